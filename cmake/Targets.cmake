@@ -1,0 +1,17 @@
+# The settings that every target of this project shares.
+function(fprev_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  # The runtime builds inputs digit by digit, and no operation may be fused.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -ffp-contract=off
+    -Wno-missing-field-initializers $<$<BOOL:${FPREV_WERROR}>:-Werror>)
+  target_include_directories(${target} PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
+endfunction()
+
+# A program or library that the tools use and users do not run themselves.
+function(fprev_install_helper target)
+  set_target_properties(${target} PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${FPREV_HELPER_DIR}
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${FPREV_HELPER_DIR})
+  install(TARGETS ${target} DESTINATION ${FPREV_HELPER_DIR})
+endfunction()

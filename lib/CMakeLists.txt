@@ -1,0 +1,45 @@
+add_library(fprev-instrument OBJECT
+  Instrument/Calls.cpp
+  Instrument/Emitter.cpp
+  Instrument/Instrumenter.cpp
+  Instrument/LowerX86.cpp
+  Instrument/Settle.cpp
+  Instrument/TracePass.cpp
+)
+add_library(fprev-plugin MODULE Instrument/Plugin.cpp)
+target_link_libraries(fprev-plugin PRIVATE fprev-instrument)
+set_target_properties(fprev-plugin PROPERTIES PREFIX "" OUTPUT_NAME FPRevTrace)
+fprev_install_helper(fprev-plugin)
+
+add_library(fprev-compiler STATIC
+  Driver/Build.cpp
+  Driver/CompilerArguments.cpp
+  Driver/Workspace.cpp
+  Kernel/CheckExpression.cpp
+  Kernel/FindKernel.cpp
+  Kernel/Harness.cpp
+  Kernel/Parse.cpp
+  Kernel/SearchFunctions.cpp
+  Kernel/SearchModule.cpp
+  Kernel/Signature.cpp
+  Kernel/Spelling.cpp
+  Kernel/Templates.cpp
+  Kernel/Uses.cpp
+  Study/Crosscheck.cpp
+  Study/Study.cpp
+  Study/TracedBuild.cpp
+  Support/Failure.cpp
+)
+target_link_libraries(fprev-compiler PUBLIC fprev-runtime fprev-llvm
+  PRIVATE fprev-instrument)
+add_dependencies(fprev-compiler fprev-trace)
+set_source_files_properties(Driver/Build.cpp PROPERTIES COMPILE_DEFINITIONS
+  "FPREV_CLANG=\"${FPREV_CLANG}\";FPREV_CLANG_BUILTINS=\"${FPREV_CLANG_BUILTINS}\"")
+
+foreach(target fprev-instrument fprev-plugin fprev-compiler)
+  fprev_configure(${target})
+  target_include_directories(${target} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(${target} PUBLIC fprev-llvm-headers)
+  # This code spends its time waiting for LLVM, and compiles much faster so.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endforeach()

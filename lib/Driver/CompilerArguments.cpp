@@ -1,0 +1,152 @@
+#include "Driver/CompilerArguments.h"
+
+#include "Support/Failure.h"
+#include "fprev/Support/Files.h"
+
+#include "clang/Driver/Types.h"
+#include "clang/Options/Options.h"
+#include "llvm/Option/ArgList.h"
+#include "llvm/Support/CommandLine.h"
+#include "llvm/Support/Path.h"
+
+using namespace llvm;
+namespace options = clang::options;
+namespace types = clang::driver::types;
+
+namespace fprev {
+
+static SmallVector<const char *> pointersTo(const Arguments &Words) {
+  SmallVector<const char *> Pointers;
+  for (const std::string &Word : Words)
+    Pointers.push_back(Word.c_str());
+  return Pointers;
+}
+
+Expected<Arguments> expandResponseFiles(const Arguments &Words) {
+  SmallVector<const char *> Pointers = pointersTo(Words);
+  BumpPtrAllocator Storage;
+  if (Error Failed = cl::ExpansionContext(Storage, cl::TokenizeGNUCommandLine)
+                         .expandResponseFiles(Pointers))
+    return Failed;
+  return Arguments(Pointers.begin(), Pointers.end());
+}
+
+/// The language of an input, or nothing if it is for the linker.
+static std::optional<Language> languageOf(StringRef Path, types::ID Stated) {
+  types::ID Type = Stated;
+  if (Type == types::TY_INVALID || Type == types::TY_Nothing)
+    Type = types::lookupTypeForExtension(sys::path::extension(Path).substr(1));
+  if (Type == types::TY_INVALID &&
+      is_contained({".inl", ".inc", ".ipp", ".tpp", ".h++"},
+                   sys::path::extension(Path)))
+    return Language::Header;
+  if (Type == types::TY_INVALID || Type == types::TY_Object)
+    return std::nullopt;
+  if (Type == types::TY_CHeader && Type != Stated)
+    return Language::Header;
+  if (Type == types::TY_C || Type == types::TY_PP_C ||
+      Type == types::TY_CHeader)
+    return Language::C;
+  if (types::isLLVMIR(Type))
+    return Language::Ir;
+  return types::isCXX(Type) && !types::isCuda(Type) ? Language::Cxx
+                                                    : Language::Other;
+}
+
+static Error addInput(CompilerArguments &Parsed, const std::string &Path,
+                      types::ID Stated) {
+  if (Path == "-")
+    return cannotRun("the source has to be a file, not standard input");
+  // Reading it also finds what is missing, unreadable or a directory.
+  Expected<std::string> Bytes = attempt([&] { return readFile(Path); });
+  if (!Bytes)
+    return Bytes.takeError();
+  std::optional<Language> Lang = languageOf(Path, Stated);
+  if (Lang && isUtf16(*Bytes))
+    return cannotRun("'" + Path +
+                     "' is encoded in UTF-16, which Clang does "
+                     "not read. Save it as UTF-8, or convert it with `iconv "
+                     "-f UTF-16 -t UTF-8`");
+  if (Lang) {
+    Parsed.Sources.push_back({Path, *Lang});
+    return Error::success();
+  }
+  // A library with no soname is loaded by the path that it was linked by.
+  std::filesystem::path Absolute = std::filesystem::absolute(Path);
+  Parsed.LinkInputs.push_back(Absolute);
+  if (Absolute.filename().string().find(".so") != std::string::npos)
+    Parsed.LibraryDirectories.push_back(Absolute.parent_path());
+  return Error::success();
+}
+
+Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Words) {
+  unsigned MissingIndex = 0;
+  unsigned MissingCount = 0;
+  SmallVector<const char *> Pointers = pointersTo(Words);
+  opt::InputArgList List = clang::getDriverOptTable().ParseArgs(
+      Pointers, MissingIndex, MissingCount,
+      opt::Visibility(options::ClangOption));
+  if (MissingCount)
+    return cannotRun(Words[MissingIndex] + " needs a value");
+
+  CompilerArguments Parsed;
+  types::ID Stated = types::TY_INVALID;
+  std::vector<const opt::Arg *> Args(List.begin(), List.end());
+  for (auto [Index, Arg] : enumerate(Args)) {
+    const opt::Option &Option = Arg->getOption();
+    size_t End =
+        Index + 1 < Args.size() ? Args[Index + 1]->getIndex() : Words.size();
+    ArrayRef Spelling =
+        ArrayRef(Words).slice(Arg->getIndex(), End - Arg->getIndex());
+    if (Option.matches(options::OPT_INPUT) ||
+        Option.matches(options::OPT__DASH_DASH)) {
+      for (const char *Path : Arg->getValues())
+        if (Error Failed = addInput(Parsed, Path, Stated))
+          return Failed;
+    } else if (Option.matches(options::OPT_x)) {
+      Stated = types::lookupTypeForTypeSpecifier(Arg->getValue());
+      if (Stated == types::TY_INVALID)
+        return cannotRun(Twine("-x names no language: ") + Arg->getValue());
+    } else if (Option.matches(options::OPT_o)) {
+      Parsed.Output = Arg->getValue();
+    } else if (Option.matches(options::OPT_c)) {
+      continue; // Flags copied from a build log have it.
+    } else if (Option.matches(options::OPT_Action_Group) ||
+               Option.matches(options::OPT_emit_llvm) ||
+               Option.matches(options::OPT_M) ||
+               Option.matches(options::OPT_MM)) {
+      return cannotRun(Spelling[0] +
+                       " does not apply: fprev-cc always builds a "
+                       "shared object. --save-temps keeps the other files");
+    } else if (Option.hasFlag(options::LinkerInput)) {
+      append_range(Parsed.LinkInputs, Spelling);
+    } else {
+      append_range(Parsed.Flags, Spelling);
+    }
+    if (Option.matches(options::OPT_L))
+      Parsed.LibraryDirectories.push_back(
+          std::filesystem::absolute(Arg->getValue()));
+  }
+  Parsed.UsesLto =
+      List.hasFlag(options::OPT_flto_EQ, options::OPT_fno_lto, false);
+
+  StringRef Standard = List.getLastArgValue(options::OPT_std_EQ);
+  for (Source &File : Parsed.Sources)
+    if (File.Lang == Language::Header && !Standard.empty())
+      File.Lang = Standard.contains("++") ? Language::Cxx : Language::C;
+  return Parsed;
+}
+
+Arguments CompilerArguments::flagsFor(Language Lang) const {
+  Arguments Kept = Flags;
+  // With one language only, the compiler should reject the flag.
+  bool IsMixed =
+      any_of(Sources, [&](const Source &File) { return File.Lang != Lang; });
+  erase_if(Kept, [&](StringRef Flag) {
+    return IsMixed && Flag.starts_with("-std=") &&
+           Flag.contains("++") != (Lang == Language::Cxx);
+  });
+  return Kept;
+}
+
+} // namespace fprev

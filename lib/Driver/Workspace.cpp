@@ -1,0 +1,57 @@
+#include "Driver/Workspace.h"
+
+#include "Support/Failure.h"
+
+#include <cstdio>
+
+using namespace llvm;
+
+namespace fprev {
+
+Expected<Workspace> Workspace::create(const std::string &KeepIn, bool Verbose) {
+  Workspace Made;
+  Made.Verbose = Verbose;
+  if (Error Failed =
+          attempt([&] { Made.Temporary = std::make_unique<TempDirectory>(); }))
+    return Failed;
+  Made.Directory = Made.Temporary->path();
+  if (!KeepIn.empty()) {
+    Made.Directory = std::filesystem::absolute(KeepIn);
+    std::error_code Code;
+    std::filesystem::create_directories(Made.Directory, Code);
+    if (Code)
+      return cannotRun("cannot make '" + KeepIn + "': " + Code.message());
+  }
+  return Made;
+}
+
+Expected<std::string> Workspace::write(const Twine &Name,
+                                       StringRef Bytes) const {
+  return attempt([&] {
+    writeFile(path(Name), Bytes);
+    return path(Name);
+  });
+}
+
+Error Workspace::run(const Arguments &Command, const Twine &Failure,
+                     Warnings Output) const {
+  if (Verbose)
+    std::fputs((quoteCommand(Command) + '\n').c_str(), stderr);
+  std::string Log;
+  Expected<int> Status = attempt([&] {
+    // The compiler's own temporary files then go when ours do.
+    Process Child(Command, {"TMPDIR=" + Temporary->path().string()});
+    int Ended = Child.wait(&Log);
+    Log += Child.log();
+    return Ended;
+  });
+  if (!Status)
+    return Status.takeError();
+  if (*Status != 0)
+    return cannotRun(Failure + ":\n" + StringRef(Log).rtrim());
+  if (Output == Warnings::Show)
+    std::fputs(Log.c_str(), stderr);
+  return Error::success();
+}
+
+} // namespace fprev

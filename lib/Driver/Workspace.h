@@ -1,0 +1,42 @@
+#ifndef FPREV_LIB_DRIVER_WORKSPACE_H
+#define FPREV_LIB_DRIVER_WORKSPACE_H
+
+#include "fprev/Support/Files.h"
+#include "fprev/Support/Process.h"
+
+#include "llvm/Support/Error.h"
+
+#include <memory>
+
+namespace fprev {
+
+/// Where intermediate files go, and how the programs that make them are run.
+/// Several threads may use one.
+class Workspace {
+public:
+  /// With \p KeepIn, the files go to that directory and stay. With \p Verbose,
+  /// each command is printed.
+  static llvm::Expected<Workspace> create(const std::string &KeepIn,
+                                          bool Verbose);
+
+  std::string path(const llvm::Twine &Name) const {
+    return Directory / Name.str();
+  }
+  /// Returns the file's path.
+  llvm::Expected<std::string> write(const llvm::Twine &Name,
+                                    llvm::StringRef Bytes) const;
+
+  enum class Warnings : bool { Hide, Show };
+  /// Runs \p Command. If it fails, the error is \p Failure and its output.
+  llvm::Error run(const Arguments &Command, const llvm::Twine &Failure,
+                  Warnings Output) const;
+
+private:
+  std::unique_ptr<TempDirectory> Temporary;
+  std::filesystem::path Directory;
+  bool Verbose = false;
+};
+
+} // namespace fprev
+
+#endif // FPREV_LIB_DRIVER_WORKSPACE_H

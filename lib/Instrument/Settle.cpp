@@ -1,0 +1,111 @@
+#include "Instrument/TracePass.h"
+
+#include "llvm/Analysis/TargetTransformInfo.h"
+#include "llvm/CodeGen/MachineModuleInfo.h"
+#include "llvm/CodeGen/TargetLowering.h"
+#include "llvm/CodeGen/TargetSubtargetInfo.h"
+#include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/Module.h"
+#include "llvm/MC/TargetRegistry.h"
+#include "llvm/Target/TargetMachine.h"
+#include "llvm/Transforms/Utils/LoopUtils.h"
+
+using namespace llvm;
+
+namespace fprev {
+
+/// Null if the module names no target that this LLVM has.
+static std::unique_ptr<TargetMachine> machineFor(const Module &M) {
+  std::string Error;
+  const Target *Found =
+      TargetRegistry::lookupTarget(M.getTargetTriple(), Error);
+  return std::unique_ptr<TargetMachine>(
+      Found ? Found->createTargetMachine(M.getTargetTriple(), "", "", {},
+                                         Reloc::PIC_)
+            : nullptr);
+}
+
+/// What ExpandReductions does for a target with no instruction of its own.
+static Value *expandReduction(IntrinsicInst &Call,
+                              const TargetMachine *Machine) {
+  IRBuilder<> Builder(&Call);
+  Value *Start = Call.getArgOperand(0);
+  Value *Vector = Call.getArgOperand(1);
+  auto *Type = dyn_cast<FixedVectorType>(Vector->getType());
+  if (!Type)
+    return nullptr;
+  if (!Call.hasAllowReassoc() || !isPowerOf2_32(Type->getNumElements()))
+    return getOrderedReduction(Builder, Start, Vector, Instruction::FAdd);
+  auto Shuffle = TargetTransformInfo::ReductionShuffle::SplitHalf;
+  if (Machine)
+    Shuffle = Machine->getTargetTransformInfo(*Call.getFunction())
+                  .getPreferredExpandedReductionShuffle(&Call);
+  return Builder.CreateFAdd(
+      Start, getShuffleReduction(Builder, Vector, Instruction::FAdd, Shuffle));
+}
+
+/// The test that SelectionDAGBuilder applies.
+static bool fuses(IntrinsicInst &Call, const TargetMachine *Machine) {
+  if (!Machine)
+    return false;
+  Function &F = *Call.getFunction();
+  MachineModuleInfo Module(Machine);
+  const TargetLowering &Lowering =
+      *Machine->getSubtargetImpl(F)->getTargetLowering();
+  return Lowering.isFMAFasterThanFMulAndFAdd(
+      Module.getOrCreateMachineFunction(F),
+      Lowering.getValueType(F.getDataLayout(), Call.getType()));
+}
+
+static Value *expandMultiplyAdd(IntrinsicInst &Call,
+                                const TargetMachine *Machine) {
+  IRBuilder<> Builder(&Call);
+  if (auto *Strict = dyn_cast<ConstrainedFPIntrinsic>(&Call)) {
+    Builder.setIsFPConstrained(true);
+    Builder.setDefaultConstrainedRounding(
+        Strict->getRoundingMode().value_or(RoundingMode::Dynamic));
+  }
+  Value *A = Call.getArgOperand(0);
+  Value *B = Call.getArgOperand(1);
+  Value *C = Call.getArgOperand(2);
+  return fuses(Call, Machine) ? Builder.CreateFMA(A, B, C)
+                              : Builder.CreateFAdd(Builder.CreateFMul(A, B), C);
+}
+
+static void settle(Function &F, const TargetMachine *Machine) {
+  for (Instruction &I : make_early_inc_range(instructions(F))) {
+    auto *Call = dyn_cast<IntrinsicInst>(&I);
+    Value *Expanded = nullptr;
+    switch (Call ? Call->getIntrinsicID() : Intrinsic::not_intrinsic) {
+    case Intrinsic::vector_reduce_fadd:
+      Expanded = expandReduction(*Call, Machine);
+      break;
+    case Intrinsic::fmuladd:
+    case Intrinsic::experimental_constrained_fmuladd:
+      Expanded = expandMultiplyAdd(*Call, Machine);
+      break;
+    default:
+      break;
+    }
+    if (Expanded) {
+      I.replaceAllUsesWith(Expanded);
+      I.eraseFromParent();
+    } else if (isa<FPMathOperator>(I)) {
+      I.copyFastMathFlags(FastMathFlags());
+    }
+  }
+  for (const char *Freedom : {"unsafe-fp-math", "no-signed-zeros-fp-math",
+                              "no-nans-fp-math", "no-infs-fp-math"})
+    F.removeFnAttr(Freedom);
+}
+
+PreservedAnalyses SettlePass::run(Module &M, ModuleAnalysisManager &) {
+  std::unique_ptr<TargetMachine> Machine = machineFor(M);
+  for (Function &F : M)
+    settle(F, Machine.get());
+  return PreservedAnalyses::none();
+}
+
+} // namespace fprev

@@ -1,0 +1,29 @@
+#ifndef FPREV_LIB_INSTRUMENT_TRACEPASS_H
+#define FPREV_LIB_INSTRUMENT_TRACEPASS_H
+
+#include "llvm/IR/PassManager.h"
+
+namespace fprev {
+
+/// Makes the choices that the IR leaves to the code generator, as the module's
+/// target would: it expands vector reductions, and fuses or splits fmuladd.
+/// Then it removes every fast-math flag, so that the IR has one meaning.
+struct SettlePass : llvm::PassInfoMixin<SettlePass> {
+  llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &);
+  static bool isRequired() { return true; }
+};
+
+/// Settles a module, and then makes it record the provenance of each value by
+/// calling the hooks of Trace/Hooks.h. Run it after all optimisation.
+struct TracePass : llvm::PassInfoMixin<TracePass> {
+  llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &AM);
+  static bool isRequired() { return true; }
+};
+
+/// Rewrites the x86 intrinsics that reductions use as ordinary IR, which can be
+/// traced, and run on a CPU that lacks them.
+void lowerX86Intrinsics(llvm::Function &F);
+
+} // namespace fprev
+
+#endif // FPREV_LIB_INSTRUMENT_TRACEPASS_H

@@ -1,0 +1,198 @@
+#include "Kernel/FindKernel.h"
+
+#include "Kernel/Search.h"
+#include "Support/Failure.h"
+
+#include "llvm/Support/FormatVariadic.h"
+
+using namespace llvm;
+
+namespace fprev {
+
+/// Runs \p Look on \p File. A header is tried as C++, and then as C.
+template <typename Fn> static auto inItsLanguage(Source &File, Fn Look) {
+  if (File.Lang != Language::Header)
+    return Look();
+  File.Lang = Language::Cxx;
+  auto AsCxx = Look();
+  if (AsCxx)
+    return AsCxx;
+  File.Lang = Language::C;
+  auto AsC = Look();
+  bool IsC = bool(AsC);
+  consumeError((IsC ? AsCxx : AsC).takeError());
+  File.Lang = IsC ? Language::C : Language::Header;
+  return IsC ? std::move(AsC) : std::move(AsCxx);
+}
+
+/// Turns a kernel that the options contradict into a function that is none.
+static void applyRequest(Sighting &Found, const KernelRequest &Request) {
+  if (!Found.Entry)
+    return;
+  const KernelInfo &Info = Found.Entry->Info;
+  if (Request.Input.value_or(Info.Input) != Info.Input)
+    Found.Obstacle =
+        formatv("its inputs are {0}, not as --type says", name(Info.Input));
+  else if (Request.Result.value_or(Info.Result) != Info.Result)
+    Found.Obstacle = formatv("its result is {0}, not as --result-type says",
+                             name(Info.Result));
+  else if (Request.IsDot.value_or(Info.HasY) != Info.HasY)
+    Found.Obstacle = Info.HasY ? "it takes two inputs, and --op=sum has one"
+                               : "it takes one input, and --op=dot has two";
+  else if (Info.Terms && Request.Terms.value_or(Info.Terms) != Info.Terms)
+    Found.Obstacle = formatv("its type fixes {0} terms, so -n {1} cannot apply",
+                             Info.Terms, Request.Terms.value_or(0));
+  else
+    return;
+  Found.Entry.reset();
+  Found.Advice.clear();
+}
+
+/// The options that single out \p Chosen among \p Rivals.
+static std::string adviceFor(const Sighting &Chosen,
+                             ArrayRef<Sighting> Rivals) {
+  std::string Advice = "--function=" + quoteCommand({Chosen.Name});
+  auto Facts = [](const Sighting &Found) {
+    KernelInfo Info = Found.Entry.value_or(KernelEntry()).Info;
+    return std::pair(Info.Input, Info.HasY);
+  };
+  auto [Input, HasY] = Facts(Chosen);
+  bool NeedsType = false;
+  bool NeedsOp = false;
+  for (const Sighting &Other : Rivals) {
+    if (&Other == &Chosen || Other.Name != Chosen.Name)
+      continue;
+    if (Facts(Other) == Facts(Chosen))
+      return Chosen.Advice;
+    (Facts(Other).first != Input ? NeedsType : NeedsOp) = true;
+  }
+  if (NeedsType)
+    Advice += formatv(" --type={0}", name(Input));
+  if (NeedsOp)
+    Advice += HasY ? " --op=dot" : " --op=sum";
+  return Advice;
+}
+
+static std::string list(ArrayRef<Sighting> Seen) {
+  constexpr size_t MostListed = 12;
+  std::string Text;
+  for (const Sighting &Found : Seen.take_front(MostListed)) {
+    Text += formatv("\n  {0}: {1}", Found.Location, Found.Signature);
+    if (!Found.Entry)
+      Text += "\n      " + Found.Obstacle;
+    std::string Advice = Found.Entry ? adviceFor(Found, Seen) : Found.Advice;
+    if (!Advice.empty())
+      Text += (Found.Entry ? "\n      use " : "\n      try ") + Advice;
+  }
+  if (Seen.size() > MostListed)
+    Text += formatv("\n  and {0} more", Seen.size() - MostListed);
+  return Text;
+}
+
+static Error noKernel(std::vector<Sighting> Seen,
+                      const KernelRequest &Request) {
+  // What the file itself declares is what its author will look for.
+  if (any_of(Seen, [](const Sighting &Found) { return Found.Rank == 0; }))
+    erase_if(Seen, [](const Sighting &Found) { return Found.Rank % 2; });
+  std::string Text = Request.Function.empty()
+                         ? "no kernel found"
+                         : "no kernel named '" + Request.Function + "' found";
+  Text += Seen.empty() ? "." : ". These functions were seen:" + list(Seen);
+  return cannotRun(
+      Text + "\nA kernel takes one or two floating-point arrays and gives one "
+             "number, like `float sum(const float *x, int n)`. For any other "
+             "signature, write the call: --call='f(n, x, 1)'");
+}
+
+static Expected<std::vector<Sighting>>
+searchAll(MutableArrayRef<Source> Sources,
+          function_ref<Arguments(Language)> CommandFor,
+          const KernelRequest &Request) {
+  std::vector<Sighting> Seen;
+  for (Source &File : Sources) {
+    if (File.Lang == Language::Other)
+      continue;
+    auto Found = inItsLanguage(File, [&] {
+      return File.Lang == Language::Ir
+                 ? searchModule(File, Request)
+                 : searchFunctions(File, CommandFor(File.Lang), Request);
+    });
+    if (!Found)
+      return Found.takeError();
+    for (Sighting &Next : *Found) {
+      applyRequest(Next, Request);
+      // Two sources may include one header.
+      if (none_of(Seen, [&](const Sighting &Earlier) {
+            return Earlier.Location == Next.Location &&
+                   Earlier.Signature == Next.Signature;
+          }))
+        Seen.push_back(std::move(Next));
+    }
+  }
+  return Seen;
+}
+
+/// The expression belongs to the first source in which it compiles.
+static Expected<KernelEntry>
+findExpression(MutableArrayRef<Source> Sources,
+               function_ref<Arguments(Language)> CommandFor,
+               const KernelRequest &Request) {
+  std::string FirstProblem;
+  for (Source &File : Sources) {
+    if (File.Lang == Language::Other || File.Lang == Language::Ir)
+      continue;
+    Expected<KernelEntry> Entry = inItsLanguage(File, [&] {
+      return checkExpression(File, CommandFor(File.Lang), Request);
+    });
+    if (Entry)
+      return Entry;
+    std::string Problem = toString(Entry.takeError());
+    if (FirstProblem.empty())
+      FirstProblem = Problem;
+  }
+  return cannotRun(
+      FirstProblem.empty()
+          ? "--call needs a C or C++ source that declares what it calls"
+          : FirstProblem);
+}
+
+Expected<KernelEntry> findKernel(MutableArrayRef<Source> Sources,
+                                 function_ref<Arguments(Language)> CommandFor,
+                                 const KernelRequest &Request) {
+  if (!Request.Call.empty())
+    return findExpression(Sources, CommandFor, Request);
+  Expected<std::vector<Sighting>> Seen =
+      searchAll(Sources, CommandFor, Request);
+  if (!Seen)
+    return Seen.takeError();
+  if (Seen->empty() && !Request.Function.empty()) {
+    KernelRequest Any;
+    Seen = searchAll(Sources, CommandFor, Any);
+    return Seen ? noKernel(*Seen, Request) : Seen.takeError();
+  }
+
+  auto Preference = [&](const Sighting &Found) {
+    return std::tuple(!Found.Entry, Found.Name != Request.Function, Found.Rank,
+                      Found.IsHelper);
+  };
+  std::vector<Sighting> Best;
+  for (const Sighting &Found : *Seen) {
+    if (!Best.empty() && Preference(Found) < Preference(Best[0]))
+      Best.clear();
+    if (Best.empty() || Preference(Found) == Preference(Best[0]))
+      Best.push_back(Found);
+  }
+  std::optional<KernelEntry> Entry =
+      Best.empty() ? std::nullopt : Best[0].Entry;
+  if (!Entry)
+    return noKernel(*Seen, Request);
+  if (Best.size() > 1)
+    return cannotRun(
+        formatv("{0} functions could be the kernel; choose one:{1}",
+                Best.size(), list(Best)));
+  Entry->Info.From.Kernel = Best[0].Signature;
+  Entry->Info.From.Location = Best[0].Location;
+  return *Entry;
+}
+
+} // namespace fprev

@@ -1,0 +1,30 @@
+#ifndef FPREV_LIB_KERNEL_HARNESS_H
+#define FPREV_LIB_KERNEL_HARNESS_H
+
+#include "Kernel/Entry.h"
+
+#include "llvm/ADT/StringRef.h"
+
+namespace fprev {
+
+/// The code that exports \p Entry as Target/Harness.h describes. It follows the
+/// kernel's source in one translation unit, so that it can reach static
+/// functions and templates, and it is valid C89 and C++98.
+///
+/// The kernel is called through a volatile pointer. The optimiser learns
+/// nothing from the harness, and compiles the kernel as it would for any
+/// caller.
+std::string writeHarness(const KernelEntry &Entry);
+
+/// The type that holds a value of \p Type in C and C++.
+std::string elementTypeName(FloatType Type);
+
+/// Includes what \p Code needs and the user's file may lack.
+std::string headersFor(llvm::StringRef Code);
+
+/// \p Text as a C string literal.
+std::string stringLiteral(llvm::StringRef Text);
+
+} // namespace fprev
+
+#endif // FPREV_LIB_KERNEL_HARNESS_H

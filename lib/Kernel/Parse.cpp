@@ -1,0 +1,95 @@
+#include "Kernel/Parse.h"
+
+#include "Support/Failure.h"
+#include "fprev/Support/Files.h"
+
+#include "clang/Frontend/CompilerInstance.h"
+#include "clang/Frontend/TextDiagnosticPrinter.h"
+#include "clang/Sema/SemaConsumer.h"
+#include "clang/Tooling/Tooling.h"
+#include "llvm/Support/VirtualFileSystem.h"
+
+using namespace clang;
+
+namespace fprev {
+
+namespace {
+
+using Visitor = llvm::function_ref<void(Sema &)>;
+
+class Consumer : public SemaConsumer {
+public:
+  Consumer(CompilerInstance &Compiler, Visitor Visit)
+      : Compiler(Compiler), Visit(Visit) {}
+
+  bool shouldSkipFunctionBody(Decl *D) override {
+    return !Compiler.getSourceManager().isInMainFile(D->getLocation());
+  }
+  void HandleTranslationUnit(ASTContext &) override {
+    if (Compiler.getDiagnostics().hasErrorOccurred())
+      return;
+    // Trying out a template may fail, and is no fault of the user's.
+    Compiler.getDiagnostics().setSuppressAllDiagnostics(true);
+    Visit(Compiler.getSema());
+  }
+
+private:
+  CompilerInstance &Compiler;
+  Visitor Visit;
+};
+
+class Action : public ASTFrontendAction {
+public:
+  explicit Action(Visitor Visit) : Visit(Visit) {}
+
+protected:
+  std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &Compiler,
+                                                 StringRef) override {
+    Compiler.getFrontendOpts().SkipFunctionBodies = true;
+    // Silences "1 error generated", which would bypass the printer.
+    Compiler.getDiagnosticOpts().ShowCarets = false;
+    return std::make_unique<Consumer>(Compiler, Visit);
+  }
+
+private:
+  Visitor Visit;
+};
+
+} // namespace
+
+llvm::Error parseSource(const Source &File, const Arguments &Command,
+                        StringRef Suffix, Visitor Visit) {
+  llvm::Expected<std::string> Text =
+      attempt([&] { return readFile(File.Path); });
+  if (!Text)
+    return Text.takeError();
+  *Text += "\n\n" + Suffix.str();
+
+  auto Edited = llvm::makeIntrusiveRefCnt<llvm::vfs::InMemoryFileSystem>(
+      /*UseNormalizedPaths=*/false);
+  auto Files = llvm::makeIntrusiveRefCnt<llvm::vfs::OverlayFileSystem>(
+      llvm::vfs::getRealFileSystem());
+  Files->pushOverlay(Edited);
+  Edited->addFile(File.Path, 0, llvm::MemoryBuffer::getMemBuffer(*Text));
+  auto Manager =
+      llvm::makeIntrusiveRefCnt<FileManager>(FileSystemOptions(), Files);
+
+  // Warnings are left to the compilation that follows.
+  Arguments Words = tooling::getClangStripDependencyFileAdjuster()(Command, "");
+  llvm::append_values(Words, "-fsyntax-only", "-w", "-x",
+                      File.Lang == Language::C ? "c" : "c++", File.Path);
+  std::string Log;
+  llvm::raw_string_ostream Stream(Log);
+  DiagnosticOptions Options;
+  Options.ShowPresumedLoc = true;
+  TextDiagnosticPrinter Printer(Stream, Options);
+  tooling::ToolInvocation Run(Words, std::make_unique<Action>(Visit),
+                              Manager.get());
+  Run.setDiagnosticConsumer(&Printer);
+  if (!Run.run() || Printer.getNumErrors())
+    return cannotRun("cannot compile '" + File.Path + "':\n" +
+                     StringRef(Log).rtrim());
+  return llvm::Error::success();
+}
+
+} // namespace fprev

@@ -1,0 +1,25 @@
+#ifndef FPREV_LIB_KERNEL_PARSE_H
+#define FPREV_LIB_KERNEL_PARSE_H
+
+#include "Kernel/Entry.h"
+
+#include "llvm/ADT/STLFunctionalExtras.h"
+#include "llvm/Support/Error.h"
+
+namespace clang {
+class Sema;
+} // namespace clang
+
+namespace fprev {
+
+/// Parses \p File with \p Suffix appended, and calls \p Visit if there were no
+/// errors. \p Command is the compiler and its flags. The error holds Clang's
+/// diagnostics. The bodies of functions in headers are skipped, which makes
+/// this several times faster than compiling.
+llvm::Error parseSource(const Source &File, const Arguments &Command,
+                        llvm::StringRef Suffix,
+                        llvm::function_ref<void(clang::Sema &)> Visit);
+
+} // namespace fprev
+
+#endif // FPREV_LIB_KERNEL_PARSE_H

@@ -1,0 +1,200 @@
+#include "Kernel/Parse.h"
+#include "Kernel/Search.h"
+#include "Kernel/Signature.h"
+#include "Kernel/Spelling.h"
+#include "Kernel/Templates.h"
+#include "Kernel/Uses.h"
+
+#include "clang/AST/DeclTemplate.h"
+#include "clang/Basic/SourceManager.h"
+#include "clang/Sema/Sema.h"
+
+using namespace clang;
+
+namespace fprev {
+
+bool matchesName(StringRef Name, StringRef Wanted) {
+  if (Wanted.consume_front("::"))
+    return Name == Wanted;
+  return Wanted.empty() ||
+         (Name.consume_back(Wanted) && (Name.empty() || Name.ends_with("::")));
+}
+
+namespace {
+
+/// One look at one translation unit.
+class Search {
+public:
+  Search(Sema &S, const Source &File, const KernelRequest &Request)
+      : S(S), Sources(S.getSourceManager()), File(File), Request(Request) {
+    StringRef Wanted = StringRef(Request.Function).trim();
+    WantedName = Wanted.substr(0, Wanted.rfind("::") + 1 > Wanted.rfind('>') + 1
+                                      ? StringRef::npos
+                                      : Wanted.find('<'));
+    WantedArguments = Wanted.drop_front(WantedName.size());
+  }
+
+  void run();
+
+  std::vector<Sighting> Seen;
+  /// Templates that could be kernels once they have these arguments.
+  std::vector<std::string> Untried;
+
+private:
+  bool isWanted(const NamedDecl &Declaration) const;
+  void visit(const Decl &Declaration);
+  void visitTemplate(const FunctionTemplateDecl &Template);
+  void add(const FunctionDecl &Function);
+  void markHelpers();
+
+  Sema &S;
+  const SourceManager &Sources;
+  const Source &File;
+  const KernelRequest &Request;
+  StringRef WantedName;
+  StringRef WantedArguments;
+  std::vector<const DeclContext *> Scopes;
+  /// The declaration behind each of Seen, or null.
+  std::vector<const FunctionDecl *> Functions;
+};
+
+} // namespace
+
+bool Search::isWanted(const NamedDecl &Declaration) const {
+  if (!Declaration.getIdentifier() || Declaration.isImplicit() ||
+      Declaration.getName() == "main" ||
+      Declaration.getName().starts_with("fprev_"))
+    return false;
+  if (WantedName.empty())
+    return !Sources.isInSystemHeader(Declaration.getLocation());
+  return WantedName.rtrim().ends_with(Declaration.getName()) &&
+         matchesName(qualifiedName(Declaration), WantedName.rtrim());
+}
+
+void Search::add(const FunctionDecl &Declared) {
+  const FunctionDecl *Definition = Declared.getDefinition();
+  const FunctionDecl &Function = Definition ? *Definition : Declared;
+  if (llvm::any_of(Functions, [&](const FunctionDecl *Other) {
+        return Other && declaresSameEntity(Other, &Function);
+      }))
+    return;
+  if (Function.isDeleted() || Function.isConsteval() ||
+      Function.isDependentContext() ||
+      Function.getReturnType()->isUndeducedType())
+    return;
+
+  Sighting Found = matchSignature(S, Function, Request);
+  bool IsDefined = Definition || Function.isTemplateInstantiation();
+  Found.Rank = !Sources.isInMainFile(Function.getLocation()) + 2 * !IsDefined;
+  if (Found.Entry) {
+    // A function that fills an array looks just the same.
+    Found.Rank += 4 * Found.Entry->IsInPlace;
+    Found.Entry->Home = File;
+  }
+  Seen.push_back(std::move(Found));
+  Functions.push_back(&Function);
+}
+
+void Search::visitTemplate(const FunctionTemplateDecl &Template) {
+  std::string Name = qualifiedName(Template);
+  if (!WantedArguments.empty()) {
+    Untried.push_back(Name + WantedArguments.str());
+    return;
+  }
+  size_t Before = Seen.size();
+  for (const FunctionDecl *Function : Template.specializations())
+    if (Function->isReferenced() || Function->isDefined())
+      add(*Function);
+  auto Serves = [&](const Sighting &Found) {
+    if (!Found.Entry)
+      return false;
+    const KernelInfo &Info = Found.Entry->Info;
+    return Request.Input.value_or(Info.Input) == Info.Input &&
+           (!Info.Terms || Request.Terms.value_or(Info.Terms) == Info.Terms);
+  };
+  // A library's templates are tried only by name: there may be thousands.
+  if (llvm::any_of(llvm::drop_begin(Seen, Before), Serves) ||
+      (WantedName.empty() && !Sources.isInMainFile(Template.getLocation())))
+    return;
+  if (auto Arguments = guessTemplateArguments(Template, Request)) {
+    Untried.push_back(Name + *Arguments);
+    return;
+  }
+  Seen.push_back({Name, signatureOf(*Template.getTemplatedDecl()),
+                  locationOf(Template), std::nullopt,
+                  "it is not clear what its template arguments should be",
+                  "--function=" + quoteCommand({Name + "<...>"})});
+  Functions.push_back(nullptr);
+}
+
+void Search::visit(const Decl &Declaration) {
+  if (isa<NamespaceDecl, LinkageSpecDecl, CXXRecordDecl>(Declaration)) {
+    if (!WantedName.empty() ||
+        !Sources.isInSystemHeader(Declaration.getLocation()))
+      Scopes.push_back(cast<DeclContext>(&Declaration));
+  } else if (const auto *Function = dyn_cast<FunctionDecl>(&Declaration)) {
+    if (WantedArguments.empty() && !Function->getPrimaryTemplate() &&
+        isWanted(*Function))
+      add(*Function);
+  } else if (const auto *Template =
+                 dyn_cast<FunctionTemplateDecl>(&Declaration)) {
+    if (Template->isFirstDecl() && isWanted(*Template) &&
+        !Template->getDeclContext()->isDependentContext())
+      visitTemplate(*Template);
+  }
+}
+
+void Search::markHelpers() {
+  for (auto [Caller, Outer] : llvm::zip(Functions, Seen)) {
+    if (!Outer.Entry)
+      continue;
+    Uses Body(Caller->getBody());
+    for (auto [Callee, Inner] : llvm::zip(Functions, Seen))
+      if (Callee && Callee != Caller &&
+          (!Callee->isExternallyVisible() || Callee->isTemplateInstantiation()))
+        Inner.IsHelper |= llvm::any_of(Body.Named, [&](const ValueDecl *Used) {
+          return declaresSameEntity(Used, Callee);
+        });
+  }
+}
+
+void Search::run() {
+  Scopes = {S.getASTContext().getTranslationUnitDecl()};
+  for (size_t I = 0; I < Scopes.size(); ++I)
+    for (const Decl *Declaration : Scopes[I]->decls())
+      visit(*Declaration);
+  for (const FunctionDecl *Function : specializeMentioned(S))
+    add(*Function);
+  markHelpers();
+
+  KernelInfo Target;
+  describeTarget(S.getASTContext(), Target);
+  for (Sighting &Found : Seen) {
+    if (!Found.Entry)
+      continue;
+    Found.Entry->Info.Features = Target.Features;
+    Found.Entry->Info.From.Target = Target.From.Target;
+  }
+}
+
+llvm::Expected<std::vector<Sighting>>
+searchFunctions(const Source &File, const Arguments &Command,
+                const KernelRequest &Request) {
+  std::vector<Sighting> Seen;
+  std::vector<std::string> Untried;
+  auto Look = [&](Sema &S) {
+    Search Pass(S, File, Request);
+    Pass.run();
+    Seen = std::move(Pass.Seen);
+    Untried = std::move(Pass.Untried);
+  };
+  if (llvm::Error Failed = parseSource(File, Command, "", Look))
+    return Failed;
+  if (!Untried.empty())
+    if (llvm::Error Failed =
+            parseSource(File, Command, mentionTemplates(Untried), Look))
+      return Failed;
+  return Seen;
+}
+
+} // namespace fprev

@@ -1,0 +1,95 @@
+#include "Kernel/Spelling.h"
+
+#include "clang/AST/ASTContext.h"
+#include "clang/AST/Attr.h"
+#include "clang/Basic/SourceManager.h"
+#include "clang/Basic/TargetInfo.h"
+
+using namespace clang;
+
+namespace fprev {
+
+std::optional<FloatType> floatTypeOf(const ASTContext &Context, QualType Type) {
+  if (!Type->isRealFloatingType())
+    return std::nullopt;
+  unsigned Digits =
+      llvm::APFloat::semanticsPrecision(Context.getFloatTypeSemantics(Type));
+  for (FloatType Format : AllFloatTypes)
+    if (unsigned(precision(Format)) == Digits)
+      return Format;
+  return std::nullopt;
+}
+
+bool canCarry(const ASTContext &Context, QualType Type, FloatType Format) {
+  return Format < FloatType::F32 && !Type->isIncompleteType() &&
+         (Type->isIntegerType() || Type->isRecordType()) &&
+         Context.getTypeSizeInChars(Type).getQuantity() == traits(Format).Bytes;
+}
+
+static PrintingPolicy policyOf(const ASTContext &Context) {
+  PrintingPolicy Policy = Context.getPrintingPolicy();
+  Policy.SuppressUnwrittenScope = true;
+  Policy.FullyQualifiedName = true;
+  return Policy;
+}
+
+std::string spell(const ASTContext &Context, QualType Type) {
+  return Type.getCanonicalType().getAsString(policyOf(Context));
+}
+
+std::string qualifiedName(const NamedDecl &Function) {
+  std::string Name;
+  llvm::raw_string_ostream Stream(Name);
+  Function.getNameForDiagnostic(Stream, policyOf(Function.getASTContext()),
+                                /*Qualified=*/true);
+  return Name;
+}
+
+FunctionName spell(const FunctionDecl &Function) {
+  const ASTContext &Context = Function.getASTContext();
+  return {(Context.getLangOpts().CPlusPlus ? "::" : "") +
+              qualifiedName(Function),
+          spell(Context, Context.getPointerType(Function.getType()))};
+}
+
+std::string signatureOf(const FunctionDecl &Function) {
+  std::string Text = qualifiedName(Function) + "(";
+  llvm::ListSeparator Comma;
+  for (const ParmVarDecl *Parameter : Function.parameters())
+    Text += StringRef(Comma).str() +
+            Parameter->getOriginalType().getAsString(
+                Function.getASTContext().getPrintingPolicy());
+  return Text + ")";
+}
+
+std::string locationOf(const Decl &Declaration) {
+  PresumedLoc Where =
+      Declaration.getASTContext().getSourceManager().getPresumedLoc(
+          Declaration.getLocation());
+  return Where.isValid()
+             ? (Twine(Where.getFilename()) + ":" + Twine(Where.getLine())).str()
+             : "";
+}
+
+void describeTarget(ASTContext &Context, KernelInfo &Info) {
+  const TargetInfo &Target = Context.getTargetInfo();
+  Info.From.Target = Target.getTriple().str();
+  auto Add = [&](const llvm::StringMap<bool> &Features) {
+    for (const auto &[Name, IsOn] : Features)
+      if (IsOn && !llvm::is_contained(Info.Features, Name))
+        Info.Features.push_back(Name.str());
+  };
+  Add(Target.getTargetOpts().FeatureMap);
+  for (const Decl *D : Context.getTranslationUnitDecl()->decls()) {
+    const auto *Function = dyn_cast<FunctionDecl>(D);
+    if (Function && Function->hasAttr<TargetAttr>() &&
+        Context.getSourceManager().isInMainFile(D->getLocation())) {
+      llvm::StringMap<bool> Features;
+      Context.getFunctionFeatureMap(Features, Function);
+      Add(Features);
+    }
+  }
+  llvm::sort(Info.Features);
+}
+
+} // namespace fprev

@@ -1,0 +1,28 @@
+#ifndef FPREV_LIB_KERNEL_USES_H
+#define FPREV_LIB_KERNEL_USES_H
+
+#include "clang/AST/Decl.h"
+#include "llvm/ADT/DenseSet.h"
+#include "llvm/ADT/SetVector.h"
+
+namespace fprev {
+
+/// How a piece of code uses the names in it. Types alone do not say whether two
+/// pointers are a range or two inputs, or which of them is the output.
+struct Uses {
+  explicit Uses(const clang::Stmt *Body);
+
+  using Declaration = const clang::ValueDecl *;
+  /// In order of appearance.
+  llvm::SetVector<Declaration> Named;
+  /// Subscripted by anything but a literal 0.
+  llvm::DenseSet<Declaration> Indexed;
+  /// Assigned to as `*p` or `p[0]`.
+  llvm::DenseSet<Declaration> StoredThrough;
+  /// Compared, subtracted, or passed one after the other.
+  llvm::DenseSet<std::pair<Declaration, Declaration>> Paired;
+};
+
+} // namespace fprev
+
+#endif // FPREV_LIB_KERNEL_USES_H

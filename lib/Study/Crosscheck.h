@@ -1,0 +1,19 @@
+#ifndef FPREV_LIB_STUDY_CROSSCHECK_H
+#define FPREV_LIB_STUDY_CROSSCHECK_H
+
+#include "Study/TracedBuild.h"
+#include "fprev/Target/WorkerKernel.h"
+
+namespace fprev {
+
+/// Compares \p Probed with \p Traced, and gives it a status and source lines.
+///
+/// A difference is put down to the code generator only by experiment. The
+/// traced IR is compiled twice and probed: as it is, it must give the probed
+/// model, and with no freedom left, the traced one.
+void crosscheck(Result &Probed, const Result &Traced, const TracedBuild &Ir,
+                const WorkerOptions &Worker, const RevealOptions &Options);
+
+} // namespace fprev
+
+#endif // FPREV_LIB_STUDY_CROSSCHECK_H

@@ -1,0 +1,40 @@
+#include "fprev/Format/Difference.h"
+
+#include "fprev/Format/Format.h"
+#include "fprev/Format/Pattern.h"
+
+#include <fmt/core.h>
+
+namespace fprev {
+
+static std::string abridged(const Tree &Shape, NodeId Top) {
+  constexpr size_t Side = 36;
+  std::string Text = toExpr(Shape, Top);
+  if (Text.size() <= 4 * Side)
+    return Text;
+  // A loop opens with one parenthesis for each of its terms.
+  size_t Start = Text.find_first_not_of('(');
+  Start -= std::min<size_t>(Start, 4);
+  size_t Cut = Text.find('+', Start + Side);
+  size_t Resume = Text.rfind('+', Text.find_last_not_of(')') - Side);
+  if (Cut >= Resume)
+    return Text;
+  return fmt::format("{}{}+…{}", Start ? "…" : "",
+                     Text.substr(Start, Cut - Start),
+                     Text.substr(Resume, 2 * Side));
+}
+
+std::string describeSide(const Model &M, NodeId Top, const Divergence &Found) {
+  if (!Found.InOrder && Found.Culprit == NoNode)
+    return describeArithmetic(M);
+  std::string Text = abridged(M.tree(), Top);
+  if (Found.InOrder)
+    return Text;
+  std::string Words = describeNode(M, Found.Culprit);
+  if (!M.tree().isLeaf(Found.Culprit))
+    return fmt::format("{}, the last sum in {}", Text, Words);
+  return fmt::format("{}, term {} {}", Text, Found.Culprit,
+                     Words.empty() ? "as it is" : Words);
+}
+
+} // namespace fprev

@@ -1,0 +1,14 @@
+#ifndef FPREV_FORMAT_DIFFERENCE_H
+#define FPREV_FORMAT_DIFFERENCE_H
+
+#include "fprev/Model/Compare.h"
+
+namespace fprev {
+
+/// The subtree of \p M at \p Top, with the arithmetic that \p Found is about.
+/// A long expression loses its middle.
+std::string describeSide(const Model &M, NodeId Top, const Divergence &Found);
+
+} // namespace fprev
+
+#endif // FPREV_FORMAT_DIFFERENCE_H

@@ -1,0 +1,295 @@
+// The stored format; docs/json.md is its specification.
+
+#include "fprev/Format/JsonFields.h"
+#include "fprev/Format/Pattern.h"
+#include "fprev/Format/Writers.h"
+#include "fprev/Support/Files.h"
+
+#include <fmt/format.h>
+
+namespace fprev {
+
+static constexpr std::string_view FormatName = "fprev-result";
+static constexpr int Version = 1;
+
+template <size_t N> using Names = std::array<std::string_view, N>;
+static constexpr Names<5> DirectionNames = {
+    "nearest-even", "toward-zero", "upward", "downward", "nearest-away"};
+static constexpr Names<6> TermNames = {"x",   "x*y",     "x^2",
+                                       "|x|", "(x-y)^2", "|x-y|"};
+static constexpr Names<3> StepNames = {"multiply", "divide", "sqrt"};
+static constexpr Names<4> StatusNames = {"unavailable", "agree", "codegen",
+                                         "mismatch"};
+
+std::string dumpJson(const Json &Value) {
+  return Value.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+std::string describe(const Json::exception &Error) {
+  std::string_view Message = Error.what();
+  return printable(Message.substr(Message.find("] ") + 2), 200);
+}
+
+FloatType typeFromJson(const Json &Value) {
+  if (std::optional<FloatType> Type = parseFloatType(Value.get<std::string>()))
+    return *Type;
+  throw RunError("unknown type " + dumpJson(Value));
+}
+
+Json originToJson(const Origin &From) {
+  return {{"kernel", From.Kernel},     {"location", From.Location},
+          {"compiler", From.Compiler}, {"flags", From.Flags},
+          {"target", From.Target},     {"library", From.Library},
+          {"cpu", From.Cpu},           {"offset", From.Offset}};
+}
+
+Origin originFromJson(const Json &Object) {
+  return {Object.at("kernel"), Object.at("location"), Object.at("compiler"),
+          Object.at("flags"),  Object.at("target"),   Object.at("library"),
+          Object.at("cpu"),    Object.at("offset")};
+}
+
+static Json roundingToJson(Rounding Step) {
+  return {{"type", name(Step.To)},
+          {"rounding", DirectionNames[size_t(Step.Mode)]},
+          {"flush", Step.Flush}};
+}
+
+static Rounding roundingFromJson(const Json &Object) {
+  return {typeFromJson(Object.at("type")),
+          nameToEnum<Direction>(Object.at("rounding"), DirectionNames),
+          Object.at("flush")};
+}
+
+static constexpr std::array<std::pair<const char *, Rounding Arithmetic::*>, 3>
+    RoundingKeys = {{{"operands", &Arithmetic::Operands},
+                     {"via", &Arithmetic::Via},
+                     {"out", &Arithmetic::Out}}};
+
+static Json arithmeticToJson(const Arithmetic &Kind) {
+  Json Object = Json::object();
+  for (auto [Key, Member] : RoundingKeys)
+    if (!(Kind.*Member).isExact())
+      Object[Key] = roundingToJson(Kind.*Member);
+  if (Kind.Align.Width)
+    Object["align"] = {{"width", Kind.Align.Width},
+                       {"rounding", DirectionNames[size_t(Kind.Align.Mode)]},
+                       {"raw_products", Kind.Align.RawProducts}};
+  if (Kind.Negate)
+    Object["negate"] = true;
+  return Object;
+}
+
+static Arithmetic arithmeticFromJson(const Json &Object) {
+  Arithmetic Kind{.Negate = Object.value("negate", false)};
+  for (auto [Key, Member] : RoundingKeys)
+    if (Object.contains(Key))
+      Kind.*Member = roundingFromJson(Object[Key]);
+  if (Object.contains("align")) {
+    const Json &Align = Object["align"];
+    Kind.Align = {Align.at("width"),
+                  nameToEnum<Direction>(Align.at("rounding"), DirectionNames),
+                  Align.at("raw_products")};
+  }
+  return Kind;
+}
+
+static Json siteToJson(const Site &Where) {
+  Json Frames = Json::array();
+  for (const auto &[File, Line, Function] : Where.Frames)
+    Frames.push_back({{"file", File}, {"line", Line}, {"function", Function}});
+  return {{"operation", Where.Operation},
+          {"type", Where.Type},
+          {"frames", std::move(Frames)}};
+}
+
+static Site siteFromJson(const Json &Object) {
+  Site Where{{}, Object.at("operation"), Object.at("type")};
+  for (const Json &Frame : Object.at("frames"))
+    Where.Frames.push_back(
+        {Frame.at("file"), Frame.at("line"), Frame.at("function")});
+  return Where;
+}
+
+static Json crosscheckToJson(const Crosscheck &Check) {
+  Json Object = {{"status", StatusNames[Check.Status]}};
+  if (!Check.Reason.empty())
+    Object["reason"] = Check.Reason;
+  if (!Check.Traced.empty())
+    Object["difference"] = {{"traced", Check.Traced},
+                            {"probed", Check.Probed},
+                            {"location", Check.Location}};
+  return Object;
+}
+
+static Crosscheck crosscheckFromJson(const Json &Object) {
+  Json Difference = Object.value("difference", Json::object());
+  return {nameToEnum<Crosscheck::Verdict>(Object.at("status"), StatusNames),
+          Object.value("reason", ""), Difference.value("traced", ""),
+          Difference.value("probed", ""), Difference.value("location", "")};
+}
+
+template <typename Range, typename Fn>
+static Json listOf(const Range &Items, Fn Convert) {
+  Json List = Json::array();
+  for (const auto &Item : Items)
+    List.push_back(Convert(Item));
+  return List;
+}
+
+std::string writeJson(const Result &Found) {
+  const Model &M = Found.Spec;
+  const Evidence &Basis = Found.Basis;
+  auto StepToJson = [](const FinalStep &Step) {
+    return Json{{"op", StepNames[Step.Op]},
+                {"constant", Step.Constant},
+                {"out", roundingToJson(Step.Out)}};
+  };
+  Json Object = {{"format", FormatName},
+                 {"version", Version},
+                 {"n", Found.n()},
+                 {"order", describeOrder(M.tree())},
+                 {"hash", M.hash()},
+                 {"calls", Basis.Calls},
+                 {"crosscheck", crosscheckToJson(Found.Check)},
+                 {"evidence",
+                  {{"source", Basis.Probed ? "probes" : "trace"},
+                   {"algorithm", Basis.Algorithm},
+                   {"shape_probes", Basis.ShapeProbes},
+                   {"check_probes", Basis.CheckProbes},
+                   {"replays", Basis.Replays},
+                   {"node_by_node", Basis.NodeByNode}}},
+                 {"origin", originToJson(Found.From)},
+                 {"type", name(M.Input)},
+                 {"term", TermNames[size_t(M.Term)]},
+                 {"arithmetic", listOf(M.kinds(), arithmeticToJson)},
+                 {"finish", listOf(M.Finish, StepToJson)},
+                 {"result", roundingToJson(M.Output)},
+                 {"keeps_negative_zero", M.KeepsNegativeZero},
+                 {"sites", listOf(Found.Sources.Sites, siteToJson)}};
+
+  // One key to a line. The long lists bypass the library's document, which
+  // would take sixteen bytes for each number.
+  std::string Text = "{\n";
+  for (const auto &[Key, Value] : Object.items())
+    Text += fmt::format("  \"{}\": {},\n", Key, dumpJson(Value));
+  auto Nodes = std::views::iota(0U, M.tree().size());
+  auto Put = [&](std::string_view Key, auto &&Numbers) {
+    fmt::format_to(std::back_inserter(Text), "  \"{}\": [{}],\n", Key,
+                   fmt::join(Numbers, ","));
+  };
+  Put("node_parent", std::views::transform(Nodes, [&](NodeId Node) {
+        return int32_t(M.tree().parent(Node));
+      }));
+  Put("node_arithmetic", std::views::transform(Nodes, [&](NodeId Node) {
+        return M.kindOf(Node);
+      }));
+  Put("node_site", Found.Sources.SiteOf);
+  Text += "  \"expr\": \"";
+  Text += toExpr(M.tree());
+  Text += "\"\n}\n";
+  return Text;
+}
+
+static void require(bool Holds, const char *Otherwise) {
+  if (!Holds)
+    throw RunError(Otherwise);
+}
+
+static Model modelFromJson(const Json &Object) {
+  std::vector<NodeId> Parents = Object.at("node_parent");
+  Model M(Tree(Object.at("n"), Parents), typeFromJson(Object.at("type")),
+          FloatType::F32, nameToEnum<TermKind>(Object.at("term"), TermNames));
+  require(M.Input <= FloatType::F64, "its input type is wider than f64");
+  require(std::ranges::equal(M.tree().parents(), Parents),
+          "its nodes are not in post-order");
+  M.Output = roundingFromJson(Object.at("result"));
+  M.KeepsNegativeZero = Object.at("keeps_negative_zero");
+  for (const Json &Step : Object.at("finish"))
+    M.Finish.push_back(
+        {nameToEnum<FinalStep::Operation>(Step.at("op"), StepNames),
+         Step.at("constant"), roundingFromJson(Step.at("out"))});
+
+  std::vector<Arithmetic> Kinds;
+  for (const Json &Kind : Object.at("arithmetic"))
+    Kinds.push_back(arithmeticFromJson(Kind));
+  std::vector<uint32_t> KindOf = Object.at("node_arithmetic");
+  require(KindOf.size() == Parents.size() &&
+              std::ranges::max(KindOf) < Kinds.size(),
+          "node_arithmetic does not give each node an entry of arithmetic");
+  for (NodeId Node = 0; Node < KindOf.size(); ++Node)
+    M.set(Node, Kinds[KindOf[Node]]);
+  M.compact();
+  require(Object.at("expr") == toExpr(M.tree()), "expr is not its tree's");
+  require(Object.at("hash") == M.hash(), "hash is not its model's");
+  return M;
+}
+
+static Result resultFromJson(const Json &Object) {
+  const Json &Basis = Object.at("evidence");
+  Result Found{modelFromJson(Object),
+               originFromJson(Object.at("origin")),
+               {Basis.at("source") == "probes", Basis.at("algorithm"),
+                Object.at("calls"), Basis.at("shape_probes"),
+                Basis.at("check_probes"), Basis.at("replays"),
+                Basis.at("node_by_node")},
+               crosscheckFromJson(Object.at("crosscheck")),
+               {{}, Object.at("node_site")}};
+  for (const Json &Where : Object.at("sites"))
+    Found.Sources.Sites.push_back(siteFromJson(Where));
+  for (int32_t Index : Found.Sources.SiteOf)
+    require(Index < std::ssize(Found.Sources.Sites),
+            "node_site names a site that is not there");
+  return Found;
+}
+
+static Json parseDocument(std::string_view Text) {
+  size_t Start = Text.find_first_not_of(" \t\r\n");
+  require(Start != std::string_view::npos, "it is empty");
+  require(Text[Start] == '{' || Text[Start] == '[',
+          "it is not JSON; save a result with --format=json");
+  // The library copies and compares by recursion.
+  auto Shallow = [](int Depth, Json::parse_event_t, Json &) {
+    require(Depth < 32, "it is not an fprev result: it nests too deep");
+    return true;
+  };
+  try {
+    return Json::parse(Text, Shallow);
+  } catch (const Json::parse_error &Error) {
+    throw RunError(Error.byte > Text.size()
+                       ? "it is truncated: the JSON ends too soon"
+                       : "it is not valid JSON: " + describe(Error));
+  } catch (const Json::exception &Error) {
+    throw RunError("it is not valid JSON: " + describe(Error));
+  }
+}
+
+Result parseResult(std::string_view Text) {
+  Json Object = parseDocument(Text);
+  require(Object.is_object() && Object["format"] == FormatName,
+          "it is not an fprev result: its \"format\" is not \"fprev-result\"");
+  if (Object["version"].is_number() && Object["version"] > Version)
+    throw RunError(fmt::format("it is from a newer release: its format has "
+                               "version {}, and this release reads version {}",
+                               dumpJson(Object["version"]), Version));
+  try {
+    require(Object["version"] == Version, "it has no valid version");
+    return resultFromJson(Object);
+  } catch (const Json::exception &Error) {
+    throw RunError("it is damaged: " + describe(Error));
+  } catch (const RunError &Error) {
+    throw RunError(std::string("it is damaged: ") + Error.what());
+  }
+}
+
+Result loadResult(const std::filesystem::path &Path) {
+  std::string Bytes = readFile(Path);
+  try {
+    return parseResult(decodeText(std::move(Bytes)));
+  } catch (const RunError &Error) {
+    throw RunError(
+        fmt::format("cannot load '{}': {}", Path.string(), Error.what()));
+  }
+}
+
+} // namespace fprev

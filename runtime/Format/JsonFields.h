@@ -1,0 +1,36 @@
+// Pieces of JSON that results and kernel objects share.
+
+#ifndef FPREV_FORMAT_JSONFIELDS_H
+#define FPREV_FORMAT_JSONFIELDS_H
+
+#include "fprev/Model/Result.h"
+#include "fprev/Support/Error.h"
+
+#include <nlohmann/json.hpp>
+
+namespace fprev {
+
+using Json = nlohmann::ordered_json;
+
+/// On one line. Bytes that are not UTF-8, as a path may have, are replaced.
+std::string dumpJson(const Json &Value);
+
+/// The library's message without its error number.
+std::string describe(const Json::exception &Error);
+
+/// The index of the string \p Value in \p Names.
+template <typename Enum>
+Enum nameToEnum(const Json &Value, std::span<const std::string_view> Names) {
+  auto Found = std::ranges::find(Names, Value.get<std::string>());
+  if (Found == Names.end())
+    throw RunError("unknown name " + dumpJson(Value));
+  return Enum(Found - Names.begin());
+}
+
+FloatType typeFromJson(const Json &Value);
+Json originToJson(const Origin &From);
+Origin originFromJson(const Json &Object);
+
+} // namespace fprev
+
+#endif // FPREV_FORMAT_JSONFIELDS_H

@@ -1,0 +1,26 @@
+#ifndef FPREV_MODEL_COMPARE_H
+#define FPREV_MODEL_COMPARE_H
+
+#include "fprev/Model/Model.h"
+
+namespace fprev {
+
+/// For each node of \p From, the node of \p To over the same leaves, or NoNode.
+std::vector<NodeId> matchNodes(const Tree &From, const Tree &To);
+
+/// Where two models of the same size part ways.
+struct Divergence {
+  /// Whether the shapes differ, and not only the arithmetic.
+  bool InOrder = false;
+  /// The smallest subtrees that have the same leaves and are not the same.
+  NodeId First = NoNode;
+  NodeId Second = NoNode;
+  /// With equal shapes, the node there that differs, if it is a node at all.
+  NodeId Culprit = NoNode;
+};
+
+Divergence findDivergence(const Model &First, const Model &Second);
+
+} // namespace fprev
+
+#endif // FPREV_MODEL_COMPARE_H

@@ -1,0 +1,150 @@
+#include "fprev/Model/Evaluate.h"
+
+#include <algorithm>
+#include <climits>
+
+namespace fprev {
+
+namespace {
+/// A node's value on its way to the node's parent.
+struct Operand {
+  Real Value;
+  /// The exponent that a fused sum sees, if it counts products raw.
+  int RawExponent = INT_MIN;
+};
+} // namespace
+
+static Real roundResult(const Arithmetic &Node, const Real &Exact) {
+  return Exact.rounded(Node.Via).rounded(Node.Out);
+}
+
+/// The direction of the operation itself, which decides the sign of x - x.
+static Direction firstDirection(const Arithmetic &Node) {
+  return Node.Via.isExact() ? Node.Out.Mode : Node.Via.Mode;
+}
+
+Real evaluateTerm(TermKind Term, const Arithmetic &Leaf, double X, double Y) {
+  Real Value(X);
+  if (isDifference(Term)) {
+    Rounding Inputs = Leaf.Operands.Flush ? Leaf.Operands : Rounding();
+    Value = Value.rounded(Inputs) - Real(Y).rounded(Inputs);
+  }
+  Value = Value.rounded(Leaf.Operands);
+  if (Term == TermKind::Product)
+    Value = Value * Real(Y).rounded(Leaf.Operands);
+  else if (isSquare(Term))
+    Value = Value * Value;
+  else if (!canCancel(Term))
+    Value = Value.abs();
+  return roundResult(Leaf, Leaf.Negate ? -Value : Value);
+}
+
+static Operand leafOperand(const Model &M, const TermInput &In) {
+  Operand Leaf{evaluateTerm(M.Term, M.at(In.Leaf), In.X, In.Y)};
+  if (M.Term == TermKind::Product && In.Leaf != M.tree().root() &&
+      M.at(M.tree().parent(In.Leaf)).Align.RawProducts) {
+    int Floor = traits(M.Input).MinExponent;
+    Leaf.RawExponent = std::max(Real(In.X).exponent(), Floor) +
+                       std::max(Real(In.Y).exponent(), Floor);
+  }
+  return Leaf;
+}
+
+static Real addOperands(const Arithmetic &Node,
+                        std::span<const Operand> Operands) {
+  int Largest = INT_MIN;
+  if (Node.Align.Width)
+    for (const auto &[Value, Raw] : Operands)
+      if (!Value.isZero())
+        Largest = std::max(Largest, Raw == INT_MIN ? Value.exponent() : Raw);
+  auto Cut = [&](const Real &Value) {
+    return Largest == INT_MIN
+               ? Value
+               : Value.quantized(Largest - Node.Align.Width, Node.Align.Mode);
+  };
+  Real Sum = Cut(Operands[0].Value);
+  for (const Operand &Next : Operands.subspan(1))
+    Sum = Real::add(Sum, Cut(Next.Value), firstDirection(Node));
+  return roundResult(Node, Sum);
+}
+
+Real finishSum(const Model &M, Real Sum) {
+  for (const FinalStep &Step : M.Finish) {
+    if (Step.Op == FinalStep::SquareRoot)
+      Sum = Sum.sqrt();
+    else if (Step.Op == FinalStep::Divide)
+      Sum = Sum / Real(Step.Constant);
+    else
+      Sum = Sum * Real(Step.Constant);
+    Sum = Sum.rounded(Step.Out);
+  }
+  return Sum.rounded(M.Output);
+}
+
+Real evaluate(const Model &M, const DenseInput &In) {
+  const Tree &Shape = M.tree();
+  bool AllNegativeZero = true;
+  auto Leaf = [&](NodeId Node) {
+    Operand Term =
+        leafOperand(M, {Node, In.X[Node], In.Y.empty() ? 0 : In.Y[Node]});
+    AllNegativeZero &= Term.Value.isZero() && Term.Value.isNegative();
+    return Term;
+  };
+
+  // In post-order, the sums that a node needs are on top of the stack.
+  std::vector<Real> Stack;
+  std::vector<Operand> Operands;
+  if (Shape.size() == 1)
+    Stack.push_back(Leaf(0).Value);
+  for (NodeId Node : Shape.sums()) {
+    Operands.clear();
+    for (NodeId Child : Shape.children(Node)) {
+      if (Shape.isLeaf(Child)) {
+        Operands.push_back(Leaf(Child));
+      } else {
+        Operands.push_back({Stack.back()});
+        Stack.pop_back();
+      }
+    }
+    Stack.push_back(addOperands(M.at(Node), Operands));
+  }
+  bool LosesSign = AllNegativeZero && !M.KeepsNegativeZero;
+  return finishSum(M, LosesSign ? Real() : Stack.back());
+}
+
+Real evaluate(const Model &M, const SparseInput &In) {
+  if (In.empty())
+    return finishSum(M, Real());
+  const Tree &Shape = M.tree();
+  // Each value waits at the node that will use it, the lowest node last.
+  using Waiting = std::pair<NodeId, Operand>;
+  std::vector<Waiting> Queue;
+  auto Post = [&](NodeId Node, const Operand &Value) {
+    Queue.emplace(
+        std::ranges::upper_bound(Queue, Node, std::greater(), &Waiting::first),
+        Node, Value);
+  };
+  for (const TermInput &Term : In)
+    Post(Shape.parent(Term.Leaf), leafOperand(M, Term));
+
+  std::vector<Operand> Operands;
+  while (Queue.back().first != NoNode) {
+    NodeId Node = Queue.back().first;
+    Operands.clear();
+    for (; !Queue.empty() && Queue.back().first == Node; Queue.pop_back())
+      Operands.push_back(Queue.back().second);
+    Real Sum = addOperands(M.at(Node), Operands);
+
+    // A lone value that has been rounded is not changed by more of the same.
+    unsigned Kind = M.kindOf(Node);
+    NodeId Limit = Queue.empty() ? NoNode : Queue.back().first;
+    NodeId Next = Shape.parent(Node);
+    if (!M.at(Node).Align.Width)
+      while (Next < Limit && M.kindOf(Next) == Kind)
+        Next = Shape.parent(Next);
+    Post(Next, {Sum});
+  }
+  return finishSum(M, Queue.back().second.Value);
+}
+
+} // namespace fprev

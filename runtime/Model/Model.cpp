@@ -1,0 +1,187 @@
+#include "fprev/Model/Model.h"
+
+#include "fprev/Support/Error.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <fmt/core.h>
+#include <limits>
+#include <utility>
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+namespace fprev {
+
+void Model::set(NodeId Node, const Arithmetic &Value) {
+  size_t Index = std::ranges::find(Kinds, Value) - Kinds.begin();
+  if (Index > std::numeric_limits<uint16_t>::max())
+    throw RunError("the model has more than 65,536 kinds of arithmetic");
+  if (Index == Kinds.size())
+    Kinds.push_back(Value);
+  KindOf[Node] = Index;
+}
+
+/// The narrowest type that holds every product of two values of \p Factor.
+static FloatType productType(FloatType Factor) {
+  for (FloatType Type : AllFloatTypes)
+    if (precision(Type) >= 2 * precision(Factor) &&
+        traits(Type).MaxExponent > 2 * traits(Factor).MaxExponent)
+      return Type;
+  return FloatType::Exact;
+}
+
+/// Clears \p Step if it leaves every value of \p Held alone. Returns a type
+/// that holds the values after the step.
+static FloatType simplify(Rounding &Step, FloatType Held) {
+  if (!holds(Step.To, Held))
+    return Step.To;
+  bool Flushes = Step.Flush &&
+                 traits(Held).tiniestExponent() < traits(Step.To).MinExponent;
+  Step = Flushes ? Rounding{Step.To, Direction::NearestEven, true} : Rounding();
+  return Held;
+}
+
+/// Whether rounding a sum by \p First and then by \p Second equals rounding it
+/// once by \p Second, for operands that \p Operands holds.
+static bool isInnocuous(Rounding First, Rounding Second, FloatType Operands) {
+  if (!holds(First.To, Second.To) || First.Mode != Second.Mode)
+    return false;
+  if (First.To == Second.To || (First.Mode != Direction::NearestEven &&
+                                First.Mode != Direction::NearestAway))
+    return true;
+  // Figueroa, "When is double rounding innocuous?", 1995.
+  return holds(Second.To, Operands) &&
+         precision(First.To) >= 2 * precision(Second.To) + 1;
+}
+
+/// Simplifies a leaf's arithmetic and returns a type that holds its value.
+static FloatType normalizeLeaf(Arithmetic &Leaf, FloatType Input,
+                               TermKind Term) {
+  if (!multiplies(Term) && Leaf.Out.isExact())
+    Leaf.Out = std::exchange(Leaf.Operands, {});
+  FloatType Held =
+      simplify(Leaf.Operands, isDifference(Term) ? FloatType::Exact : Input);
+  if (multiplies(Term))
+    Held = productType(Held);
+  Held = simplify(Leaf.Out, simplify(Leaf.Via, Held));
+  if (Leaf.Out.isExact())
+    Leaf.Out = std::exchange(Leaf.Via, {});
+  return Held;
+}
+
+/// The root's rounding and the conversion to the result's type can stand for
+/// each other. Keeps both only where two roundings can be told from one.
+static void normalizeRoot(Arithmetic &Root, Rounding &Output,
+                          FloatType Operands) {
+  if (!Root.Via.isExact() && Root.Out.To == Output.To)
+    Output = std::exchange(Root.Out, std::exchange(Root.Via, {}));
+  else if (Root.Via.isExact() &&
+           (Root.Out.isExact() || (Root.Out.To != Output.To &&
+                                   isInnocuous(Root.Out, Output, Operands))))
+    Root.Out = std::exchange(Output, {Output.To});
+}
+
+void Model::compact() {
+  std::vector<Arithmetic> Old = std::exchange(Kinds, {});
+  for (NodeId Node = 0; Node < Shape.size(); ++Node)
+    set(Node, Old[KindOf[Node]]);
+}
+
+void Model::normalize() {
+  std::vector<Arithmetic> Old = std::exchange(Kinds, {});
+  // For each node, a type that holds all its operands; then its own value.
+  std::vector<FloatType> Held(Shape.size(), FloatType::Exact);
+  for (NodeId Node = 0; Node < Shape.size(); ++Node) {
+    Arithmetic Value = Old[KindOf[Node]];
+    if (Shape.isLeaf(Node)) {
+      if (Node == Shape.root() && Finish.empty() && Value.Via.isExact() &&
+          Value.Out == Output)
+        Value.Out = {};
+      Held[Node] = normalizeLeaf(Value, Input, Term);
+      set(Node, Value);
+      continue;
+    }
+    FloatType Operands = Held[Shape.children(Node)[0]];
+    for (NodeId Child : Shape.children(Node))
+      if (!holds(Operands, Held[Child]))
+        Operands = holds(Held[Child], Operands) ? Held[Child] : FloatType::F32;
+    if (Shape.children(Node).size() > 2)
+      Operands = FloatType::Exact;
+    if (isInnocuous(Value.Via, Value.Out, Operands))
+      Value.Via = {};
+    if (Node == Shape.root() && Finish.empty())
+      normalizeRoot(Value, Output, Operands);
+    Held[Node] = Value.Out.To;
+    set(Node, Value);
+  }
+  for (FinalStep &Step : Finish) {
+    int Exponent = 0;
+    if (Step.Op == FinalStep::Divide &&
+        std::abs(std::frexp(Step.Constant, &Exponent)) == 0.5)
+      Step = {FinalStep::Multiply, 1 / Step.Constant, Step.Out};
+  }
+  FloatType Result = Output.To;
+  simplify(Output, Finish.empty() ? Held.back() : Finish.back().Out.To);
+  Output.To = Result;
+}
+
+namespace {
+/// The bytes that are hashed. Stored results hold the hash, so neither this
+/// layout nor the values of the enumerators in it may change.
+class HashInput {
+public:
+  template <typename T> void put(T Value) {
+    for (size_t Byte = 0; Byte < sizeof(T); ++Byte)
+      Bytes += char(uint64_t(Value) >> 8 * Byte);
+  }
+  void put(Rounding Step) {
+    put(Step.To);
+    put(Step.Mode);
+    put(Step.Flush);
+  }
+  std::string digest() const {
+    XXH128_hash_t Hash = XXH3_128bits(Bytes.data(), Bytes.size());
+    return fmt::format("{:016x}{:016x}", Hash.high64, Hash.low64);
+  }
+
+private:
+  std::string Bytes;
+};
+} // namespace
+
+std::string Model::hash() const {
+  HashInput Hashed;
+  Hashed.put(Input);
+  Hashed.put(Output);
+  Hashed.put(Term);
+  Hashed.put(uint32_t(Finish.size()));
+  for (const FinalStep &Step : Finish) {
+    Hashed.put(Step.Op);
+    Hashed.put(std::bit_cast<uint64_t>(Step.Constant));
+    Hashed.put(Step.Out);
+  }
+  Hashed.put(uint32_t(Kinds.size()));
+  for (const Arithmetic &Kind : Kinds) {
+    for (Rounding Step : {Kind.Operands, Kind.Via, Kind.Out})
+      Hashed.put(Step);
+    Hashed.put(Kind.Align.Width);
+    Hashed.put(Kind.Align.Mode);
+    Hashed.put(Kind.Align.RawProducts);
+    Hashed.put(Kind.Negate);
+  }
+  for (NodeId Node = 0; Node < Shape.size(); ++Node) {
+    Hashed.put(Shape.parent(Node));
+    Hashed.put(KindOf[Node]);
+  }
+  return Hashed.digest();
+}
+
+bool Model::operator==(const Model &Other) const {
+  return Input == Other.Input && Output == Other.Output && Term == Other.Term &&
+         Finish == Other.Finish && Shape == Other.Shape &&
+         Kinds == Other.Kinds && KindOf == Other.KindOf;
+}
+
+} // namespace fprev

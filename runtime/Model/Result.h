@@ -1,0 +1,86 @@
+#ifndef FPREV_MODEL_RESULT_H
+#define FPREV_MODEL_RESULT_H
+
+#include "fprev/Model/Model.h"
+
+namespace fprev {
+
+/// What was revealed, and how it was built. Any field may be empty.
+struct Origin {
+  std::string Kernel;   ///< Its signature, or the expression that calls it.
+  std::string Location; ///< file:line
+  std::string Compiler;
+  std::vector<std::string> Flags;
+  std::string Target; ///< The triple that it was compiled for.
+  std::string Library;
+  std::string Cpu;
+  uint32_t Offset = 0; ///< Of the inputs from a 64-byte boundary, in elements.
+};
+
+/// What a result rests on.
+struct Evidence {
+  /// False if the model is the trace's: the IR's, not the machine code's.
+  bool Probed = false;
+  std::string Algorithm;
+  uint64_t Calls = 0;       ///< Every call of the kernel.
+  uint64_t ShapeProbes = 0; ///< The calls that built the tree.
+  uint64_t CheckProbes = 0; ///< Fresh probes of the finished tree.
+  uint64_t Replays = 0;     ///< Inputs on which the model gave the same bits.
+  /// Whether each node's arithmetic was measured on its own.
+  bool NodeByNode = false;
+};
+
+/// An operation in the source.
+struct Site {
+  struct Frame {
+    std::string File;
+    uint32_t Line = 0;
+    std::string Function;
+    bool operator==(const Frame &) const = default;
+  };
+  /// Where it is written, then each call that it was inlined through.
+  std::vector<Frame> Frames;
+  std::string Operation;
+  std::string Type;
+
+  bool operator==(const Site &) const = default;
+};
+
+/// Where the nodes of a tree came from.
+struct SourceMap {
+  std::vector<Site> Sites;
+  /// For each node an index into Sites, or -1. Empty if nothing was traced.
+  std::vector<int32_t> SiteOf;
+
+  const Site *at(NodeId Node) const {
+    return Node < SiteOf.size() && SiteOf[Node] >= 0 ? &Sites[SiteOf[Node]]
+                                                     : nullptr;
+  }
+};
+
+/// How the trace of the IR compares with the probes of the machine code.
+struct Crosscheck {
+  enum Verdict : uint8_t { Unavailable, Agree, Codegen, Mismatch };
+  Verdict Status = Unavailable;
+  /// Why there is no trace, or what the experiment showed.
+  std::string Reason = "not traced";
+  /// The smallest subtree that differs, in both forms, and its source line.
+  std::string Traced;
+  std::string Probed;
+  std::string Location;
+};
+
+struct Result {
+  Model Spec;
+  Origin From;
+  Evidence Basis;
+  Crosscheck Check;
+  SourceMap Sources;
+
+  uint32_t n() const { return Spec.tree().leaves(); }
+  std::string hash() const { return Spec.hash(); }
+};
+
+} // namespace fprev
+
+#endif // FPREV_MODEL_RESULT_H

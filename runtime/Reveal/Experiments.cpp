@@ -1,0 +1,461 @@
+#include "fprev/Reveal/Experiments.h"
+
+#include "fprev/Reveal/Finishes.h"
+#include "fprev/Support/Random.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace fprev {
+
+bool hasAspect(const Model &M, const Terms &Sum, Aspect What, NodeId Node) {
+  const Tree &Shape = M.tree();
+  switch (What) {
+  case Aspect::Finish:
+    return Node == Shape.root() && !Sum.isPlain();
+  case Aspect::Alignment:
+    return Shape.children(Node).size() > 2;
+  case Aspect::RawProducts:
+    return M.at(Node).Align.Width && M.Term == TermKind::Product;
+  case Aspect::Term:
+  case Aspect::TermFlush:
+    return Shape.isLeaf(Node);
+  default:
+    return !Shape.isLeaf(Node);
+  }
+}
+
+namespace {
+
+constexpr NodeId A = childSlot(0);
+constexpr NodeId B = childSlot(1);
+constexpr NodeId C = SiblingSlot;
+
+class Designer {
+public:
+  Designer(const Model &M, const Terms &Sum, ExponentRange Range, NodeId Node)
+      : M(M), Sum{Sum.Sig, Sum.Kind, Sum.Scale, Sum.Rooted}, Range(Range),
+        Node(Node), Now(M.at(Node)), Cancels(canCancel(Sum.Kind)),
+        IsRoot(Node == M.tree().root()) {}
+
+  void finish();
+  void alignment();
+  void rawProducts();
+  void sumPrecision();
+  void term();
+  void via();
+  void termFlush();
+  void sumFlush();
+
+  Experiment Plan;
+
+private:
+  void guess(const Arithmetic &Value) {
+    Plan.Candidates.push_back({Value, M.Finish, M.Output});
+  }
+  void trial(std::initializer_list<std::pair<NodeId, double>> Values);
+  std::optional<double> largeFor(int Digits) const;
+  void roundingTrials(FloatType Type);
+  void mixedTrials(bool UsePartners);
+  void guessRootAndFinish();
+  std::vector<Rounding> roundingsBelow(int Digits) const;
+
+  const Model &M;
+  Terms Sum;
+  ExponentRange Range;
+  NodeId Node;
+  Arithmetic Now;
+  bool Cancels;
+  bool IsRoot;
+  Random Rng{6};
+};
+
+} // namespace
+
+void Designer::trial(std::initializer_list<std::pair<NodeId, double>> Values) {
+  int Digits = isSquare(Sum.Kind) ? 4 : 3;
+  SparseInput In;
+  for (auto [Slot, Value] : Values)
+    if (Value > 0 || (Cancels && Value < 0))
+      In.push_back(Sum.make(Slot, Value, Digits));
+  Plan.Trials.push_back(In);
+}
+
+/// A power of two with room for \p Digits more digits below it.
+std::optional<double> Designer::largeFor(int Digits) const {
+  int Exponent = std::max(Range.Low + Digits, 0);
+  if (Exponent > Range.High)
+    return std::nullopt;
+  return std::ldexp(1, Exponent);
+}
+
+/// Sums that fall between neighbours in \p Type, and are exact in wider types.
+void Designer::roundingTrials(FloatType Type) {
+  std::optional<double> Large = largeFor(precision(Type) + 1);
+  if (!Large)
+    return;
+  double Ulp = std::ldexp(*Large, 1 - precision(Type));
+  if (!Cancels) {
+    // The sibling cannot cancel, but it can add to what the node left over.
+    for (double X : {1.0, 1.5, 1.25, 1.75, 1.125, 1.375}) {
+      double Size = isSquare(Sum.Kind) ? X * X : X;
+      double U = Size < 2 ? Ulp : 2 * Ulp;
+      trial({{A, Size * *Large}, {B, 0.39 * U}, {C, 0.39 * U}});
+      for (double Part : {0.78, 0.39, 0.5})
+        trial({{A, Size * *Large}, {B, Part * U}});
+    }
+    return;
+  }
+  for (double Part : {0.75, -0.75, 0.5, 0.25}) {
+    double Big = std::copysign(1.5 * *Large, Part);
+    trial({{A, Big}, {B, Part * Ulp}, {C, -Big}});
+  }
+  // Alignment may have cut those digits. A carry brings others into play.
+  if (!Now.Align.Width || std::ilogb(*Large) + 2 > Range.High)
+    return;
+  for (double Part : {0.75, -0.75, 0.5, 1.5}) {
+    double Big = std::copysign(*Large, Part);
+    trial({{A, 1.75 * Big},
+           {B, 1.75 * Big},
+           {childSlot(2), 1.5 * Big},
+           {childSlot(3), 4 * Part * Ulp},
+           {C, -5 * Big}});
+    trial({{A, 1.5 * Big},
+           {B, 1.5 * Big},
+           {childSlot(2), 2 * Part * Ulp},
+           {C, -3 * Big}});
+  }
+}
+
+/// Sums of a few short terms of unlike size, which have many digits.
+void Designer::mixedTrials(bool UsePartners) {
+  int Widest = std::min(precision(Sum.Sig.Result) + 3, Range.High - Range.Low);
+  double Large = largeFor(Widest).value_or(1);
+  auto Pick = [&](int Digits) {
+    return std::ldexp(Large * (1 + Rng.fraction()), -Rng.between(0, Digits));
+  };
+  for (int I = 0; I < 160; ++I) {
+    double Top = Pick(1) / 4;
+    double Middle = Pick(Widest);
+    double Low = std::ldexp(Pick(3), 3 - Widest);
+    if (UsePartners)
+      trial({{A, Top}, {partnerSlot(I % 2), Middle}, {B, Low}});
+    else
+      trial({{A, Top},
+             {B, I % 2 ? Middle : Low},
+             {C, Cancels ? 0 : Pick(Widest)}});
+  }
+}
+
+void Designer::finish() {
+  if (!M.Finish.empty())
+    guess(Now);
+  for (Direction Mode : AllDirections)
+    for (std::vector<FinalStep> &Steps : possibleFinishes(Sum, Mode))
+      Plan.Candidates.push_back({Now, std::move(Steps), {M.Output.To, Mode}});
+  for (double X : {1.0, 1.5, 1.25, 1.75})
+    for (double Size : {1.0, 2.0, -1.0})
+      trial({{A, Size * X}});
+}
+
+/// The root's rounding and the final steps show only together.
+void Designer::guessRootAndFinish() {
+  Rounding Likeliest{Sum.Sig.Input};
+  for (NodeId Child : M.tree().children(Node))
+    if (Rounding Out = M.at(Child).Out;
+        !Out.isExact() && Out.To >= Likeliest.To)
+      Likeliest = {Out.To, Out.Mode};
+  std::vector<Rounding> Roundings{Likeliest};
+  for (FloatType Type : AllFloatTypes)
+    Roundings.push_back({Type, M.Output.Mode});
+  for (Rounding Out : Roundings) {
+    Arithmetic Root{{}, Now.Align, {}, Out};
+    Root.Out.Flush = Now.Out.Flush;
+    // No instruction takes an operand that is wider than its result.
+    auto Add = [&](const std::vector<FinalStep> &Steps, Rounding Output) {
+      if (holds(Steps[0].Out.To, Out.To))
+        Plan.Candidates.push_back({Root, Steps, Output});
+    };
+    Add(M.Finish, M.Output);
+    for (const std::vector<FinalStep> &Steps : possibleFinishes(Sum, Out.Mode))
+      Add(Steps, {M.Output.To, Out.Mode});
+  }
+}
+
+void Designer::alignment() {
+  guess(Now);
+  constexpr int Widest = 64;
+  for (uint8_t Width = 4; Width < Widest; ++Width) {
+    for (Direction Mode : AllDirections) {
+      Arithmetic Value = Now;
+      Value.Align = {Width, Mode};
+      guess(Value);
+    }
+  }
+  for (int Digits = 4; Digits <= Widest; ++Digits)
+    if (std::optional<double> Large = largeFor(Digits + 2))
+      for (double Part : {0.75, -0.75, 0.5})
+        trial({{A, 1.5 * *Large},
+               {B, -1.5 * *Large},
+               {childSlot(2), std::ldexp(Part * *Large, -Digits)}});
+}
+
+void Designer::rawProducts() {
+  for (bool Raw : {false, true}) {
+    Arithmetic Value = Now;
+    Value.Align.RawProducts = Raw;
+    guess(Value);
+  }
+  std::optional<double> Large = largeFor(Now.Align.Width + 2);
+  if (!Large)
+    return;
+  // 1.5 * 1.5 reaches 2, which costs the last digit unless it counts raw. Only
+  // a leaf is a product, so try the children in turn.
+  for (uint32_t K = 0; K < 3; ++K) {
+    TermInput Plus = Sum.make(childSlot(K), 1.5 * *Large / 2);
+    Plus.Y *= 1.5;
+    Plan.Trials.push_back({Plus,
+                           {childSlot((K + 1) % 3), -Plus.X, Plus.Y},
+                           Sum.make(childSlot((K + 2) % 3),
+                                    std::ldexp(*Large / 2, -Now.Align.Width))});
+  }
+}
+
+void Designer::sumPrecision() {
+  if (IsRoot && !Sum.isPlain()) {
+    guessRootAndFinish();
+  } else {
+    if (!Now.Out.isExact())
+      guess(Now);
+    // The result hides a wider root; via() looks for that.
+    for (FloatType Type : AllFloatTypes)
+      for (Direction Mode : AllDirections)
+        if (!IsRoot || Type <= Sum.Sig.Result)
+          guess({{}, Now.Align, {}, {Type, Mode}});
+  }
+  // Narrow first: such sums are exact in a wider rounding that comes before.
+  for (FloatType Type : AllFloatTypes)
+    roundingTrials(Type);
+  if (!Sum.isPlain() || !Cancels)
+    mixedTrials(/*UsePartners=*/false);
+}
+
+/// No rounding, then each rounding to fewer than \p Digits, the narrowest
+/// first.
+std::vector<Rounding> Designer::roundingsBelow(int Digits) const {
+  std::vector<Rounding> Roundings(1);
+  for (FloatType Type : AllFloatTypes)
+    for (Direction Mode : AllDirections)
+      if (precision(Type) < Digits)
+        Roundings.push_back({Type, Mode});
+  return Roundings;
+}
+
+void Designer::term() {
+  int Digits = precision(Sum.Sig.Input);
+  // A product is at least rounded to f32, if only by its range.
+  int Operand = isDifference(Sum.Kind) ? precision(FloatType::F128) : Digits;
+  int Whole = multiplies(Sum.Kind) ? std::max(2 * Operand, 25) : Operand;
+  // A difference is always rounded, if too finely to see.
+  auto IsPossible = [&](const Arithmetic &Value) {
+    return !isDifference(Sum.Kind) ||
+           !(isSquare(Sum.Kind) ? Value.Operands : Value.Out).isExact();
+  };
+  if (IsPossible(Now))
+    guess(Now);
+  for (Rounding Operands : roundingsBelow(multiplies(Sum.Kind) ? Operand : 0)) {
+    for (Rounding Out : roundingsBelow(Whole)) {
+      Arithmetic Value{Operands, {}, {}, Out, Now.Negate};
+      if (!IsPossible(Value))
+        continue;
+      if (Out.To < Sum.Sig.Input && Operand < Whole) {
+        Value.Via = {Sum.Sig.Input};
+        guess(Value);
+        Value.Via = {};
+      }
+      guess(Value);
+      // The x87 rounds a product of doubles before it is stored as one.
+      Value.Via = {FloatType::F80};
+      if (Out.To == FloatType::F64 && Whole > precision(FloatType::F80))
+        guess(Value);
+    }
+  }
+
+  // Terms of every length, so that some are ties. Each is followed by a term
+  // that cancels its leading digits, or else one that shifts its rounding.
+  double Large =
+      largeFor(2 * Digits + 2).value_or(std::ldexp(1, Range.High - 2));
+  Large =
+      std::min(Large, std::ldexp(1, traits(Sum.Sig.Result).MaxExponent - 2));
+  Large = std::min(Large, std::ldexp(1, Range.High - 2));
+  for (int I = 0; I < (Cancels ? 96 : 384); ++I) {
+    double Sign = Cancels ? Rng.sign() : 1;
+    double Offset = std::ldexp(Rng.fraction(), -Rng.between(3, Digits + 2));
+    double Factor = 1 + Rng.fraction();
+    TermInput Term = Sum.makeFactored(A, Sign * Large * (1.5 + Offset), Factor);
+    if (I >= 32 && I % 2) {
+      int XDigits = Rng.between(2, Digits);
+      Term.X = keepDigits(Term.X, XDigits);
+      Term.Y = keepDigits(Term.Y, Rng.between(2, Digits));
+    }
+    double Other = Cancels ? -Sign * 1.5 : (1 + Rng.fraction()) / 2;
+    Plan.Trials.push_back({Term, Sum.make(C, Other * Large, 3)});
+  }
+  if (Sum.Kind == TermKind::Product)
+    Plan.Trials.push_back({Sum.makeNearTie(A, 1), Sum.make(C, -1)});
+  for (FloatType Type : AllFloatTypes) {
+    const FloatTraits &Traits = traits(Type);
+    if (Type < Sum.Sig.Input) {
+      // A tie, and a product that is one only once it has been rounded.
+      double Tie = 1 + std::ldexp(1, -Traits.Precision);
+      double OddTie = 1 + std::ldexp(3, -Traits.Precision);
+      double Gap = std::ldexp(1, 1 - Digits);
+      Plan.Trials.push_back({{A, Tie, 1}, Sum.make(C, Cancels ? -1 : 0)});
+      Plan.Trials.push_back(
+          {{A, OddTie + Gap, 1 - Gap}, Sum.make(C, Cancels ? -1 : 0)});
+    } else if (multiplies(Sum.Kind) && Traits.Precision >= 2 * Digits &&
+               Traits.MaxExponent < Sum.range().High) {
+      // The product has no digits to lose in this type; only range tells.
+      double Huge = std::ldexp(1, Traits.MaxExponent);
+      double Tiny = std::ldexp(1, Traits.tiniestExponent());
+      if (Cancels)
+        trial({{A, 2 * Huge}, {C, -1.5 * Huge}});
+      else
+        trial({{A, Tiny / 2}, {C, 1.125 * Tiny}});
+    }
+  }
+}
+
+void Designer::via() {
+  if (IsRoot && !Sum.isPlain()) {
+    guessRootAndFinish();
+    mixedTrials(/*UsePartners=*/true);
+    // Scaling by a power of two shows its type only when it underflows.
+    double Normal = std::ldexp(1, traits(Sum.Sig.Input).MinExponent);
+    for (double Size : {4.0 / 3, 1.2, 1.7})
+      Plan.Trials.push_back({Sum.make(A, Size * Normal)});
+    trial({{A, std::ldexp(1.25, traits(Sum.Sig.Input).tiniestExponent())}});
+    mixedTrials(/*UsePartners=*/false);
+    return;
+  }
+  guess(Now);
+  for (FloatType Type : AllFloatTypes) {
+    Arithmetic Value = Now;
+    Value.Via = {Type};
+    if (Type > Now.Out.To)
+      guess(Value);
+  }
+  // The last block of a fused sum may have only two operands.
+  for (const Arithmetic &Kind : M.kinds())
+    if (Kind.Align.Width && !Now.Align.Width)
+      guess({{}, Kind.Align, {}, Now.Out});
+
+  // Sums next to a tie, or to a value of the type. A first rounding that loses
+  // the difference sends them the other way.
+  int Digits = precision(Now.Out.To);
+  std::vector<int> Distances{Digits + 2, Digits + 4};
+  for (FloatType Type : AllFloatTypes)
+    if (Type > Now.Out.To)
+      Distances.push_back(precision(Type) + 1);
+  for (int Distance : Distances) {
+    std::optional<double> Large = largeFor(Distance);
+    if (!Large)
+      continue;
+    double Big = (Cancels ? 1.5 : 1) * *Large;
+    double Ulp = std::ldexp(*Large, 1 - Digits);
+    double Hair = std::ldexp(*Large, -Distance);
+    for (uint32_t K : {0, 1}) {
+      NodeId First = childSlot(K);
+      NodeId Second = childSlot(1 - K);
+      trial({{First, Big}, {Second, Hair}, {C, -Big}});
+      trial({{First, Big}, {Second, -Hair}, {C, -Big}});
+      for (auto [Tie, Off] : {std::pair(0.5, 1.0), {1.5, -1.0}})
+        for (uint32_t Under : {0, 1})
+          trial({{First, Big},
+                 {partnerSlot(Under), Tie * Ulp},
+                 {Second, Off * Hair},
+                 {C, -Big}});
+      // One term can be the tie: (1 + 2^-a)(1 + 2^-b) ends in 2^-(a + b).
+      TermInput Tie = Sum.make(First, *Large);
+      int InY = multiplies(Sum.Kind) ? Digits / 2 : 0;
+      Tie.X *= 1 + std::ldexp(1, InY - Digits);
+      Tie.Y *= 1 + std::ldexp(1, -InY);
+      if (Digits - InY < precision(Sum.Sig.Input))
+        Plan.Trials.push_back(
+            {Tie, Sum.make(Second, Hair), Sum.make(C, Cancels ? -*Large : 0)});
+      if (Cancels)
+        Plan.Trials.push_back({Sum.make(First, Big),
+                               Sum.makeJustBelow(Second, 1.5 * Ulp),
+                               Sum.make(C, -Big)});
+    }
+  }
+}
+
+void Designer::termFlush() {
+  guess(Now);
+  bool HasOperands =
+      Sum.Kind != TermKind::Value && Sum.Kind != TermKind::Absolute;
+  for (bool Operands : {false, true}) {
+    for (bool Out : {false, true}) {
+      Arithmetic Value = Now;
+      if (Operands && HasOperands)
+        Value.Operands = {std::min(Now.Operands.To, Sum.Sig.Input),
+                          Now.Operands.Mode, true};
+      if (Out && !multiplies(Sum.Kind))
+        Value.Out.To = std::min(Now.Out.To, Sum.Sig.Input);
+      else if (Out && IsRoot)
+        Value.Out.To = std::min(Now.Out.To, Sum.Sig.Result);
+      Value.Out.Flush = Out && !Value.Out.isExact();
+      guess(Value);
+    }
+  }
+  const FloatTraits &Input = traits(Sum.Sig.Input);
+  double Normal = std::ldexp(1, Input.MinExponent);
+  if (isDifference(Sum.Kind))
+    Plan.Trials.push_back({{A, 2 * Normal, Normal / 2}});
+  else if (HasOperands)
+    Plan.Trials.push_back(
+        {{A, Normal / 2, std::ldexp(1, Input.MaxExponent / 2)}});
+  for (FloatType Type : {Sum.Sig.Input, Now.Out.To}) {
+    double Smallest = std::ldexp(1, traits(Type).MinExponent);
+    trial({{A, Smallest / 4}, {C, Smallest}});
+  }
+}
+
+void Designer::sumFlush() {
+  guess(Now);
+  for (int Flags = 0; Flags < (M.Finish.empty() || !IsRoot ? 2 : 8); ++Flags) {
+    Candidate Next{Now, M.Finish, M.Output};
+    Next.Node.Out.Flush = Flags & 1;
+    if (IsRoot && !M.Finish.empty()) {
+      for (FinalStep &Step : Next.Finish)
+        Step.Out.Flush = Flags & 2;
+      Next.Output.Flush = Flags & 4;
+    }
+    Plan.Candidates.push_back(Next);
+  }
+  for (FloatType Type : {Now.Out.To, Sum.Sig.Result}) {
+    double Normal = std::ldexp(1, traits(Type).MinExponent);
+    if (Cancels) {
+      trial({{A, 1.5 * Normal}, {B, -Normal}, {C, Normal}});
+    } else {
+      trial({{A, Normal / 4}, {C, Normal}});
+      trial({{B, Normal / 4}, {C, Normal}});
+    }
+    if (IsRoot)
+      trial({{A, Normal}});
+  }
+}
+
+Experiment designExperiment(const Model &M, const Terms &Sum,
+                            ExponentRange Range, Aspect What, NodeId Node) {
+  constexpr std::array Designs = {
+      &Designer::finish,       &Designer::alignment, &Designer::rawProducts,
+      &Designer::sumPrecision, &Designer::term,      &Designer::via,
+      &Designer::termFlush,    &Designer::sumFlush};
+  Designer Design(M, Sum, Range, Node);
+  (Design.*Designs[size_t(What)])();
+  return std::move(Design.Plan);
+}
+
+} // namespace fprev

@@ -1,0 +1,15 @@
+#ifndef FPREV_REVEAL_FINISHES_H
+#define FPREV_REVEAL_FINISHES_H
+
+#include "fprev/Reveal/Terms.h"
+
+namespace fprev {
+
+/// The ways in which source code commonly arrives at the scale and square root
+/// that \p Sum shows, the simplest first. Every step rounds in \p Mode.
+std::vector<std::vector<FinalStep>> possibleFinishes(const Terms &Sum,
+                                                     Direction Mode);
+
+} // namespace fprev
+
+#endif // FPREV_REVEAL_FINISHES_H

@@ -1,0 +1,46 @@
+#ifndef FPREV_REVEAL_KERNEL_H
+#define FPREV_REVEAL_KERNEL_H
+
+#include "fprev/Model/Real.h"
+#include "fprev/Reveal/Step.h"
+
+#include <functional>
+#include <vector>
+
+namespace fprev {
+
+struct Signature {
+  uint32_t Terms = 0;
+  /// Whether there is a second input, as in a dot product.
+  bool HasY = false;
+  FloatType Input = FloatType::F32;
+  FloatType Result = FloatType::F32;
+};
+
+/// Several calls of a kernel. Each batch starts from inputs that are all zero.
+struct Batch {
+  std::vector<Step> Steps;
+  std::vector<std::byte> Data;
+  size_t Calls = 0;
+};
+
+/// A black box that reduces its inputs to one value: all that the algorithms
+/// see of a compiled kernel, a library or a lambda.
+class Kernel {
+public:
+  virtual ~Kernel() = default;
+  virtual Signature signature() const = 0;
+
+  /// Told how many calls of a long batch have ended. It may throw.
+  using Heartbeat = std::function<void(size_t CallsDone)>;
+
+  /// Returns the result of each call, encoded in the result's type.
+  virtual std::vector<Bits> run(const Batch &Calls, const Heartbeat &Beat) = 0;
+
+  /// Calls that the kernel has had outside run().
+  virtual uint64_t extraCalls() const { return 0; }
+};
+
+} // namespace fprev
+
+#endif // FPREV_REVEAL_KERNEL_H

@@ -1,0 +1,144 @@
+#include "fprev/Reveal/Levels.h"
+
+#include "fprev/Reveal/Prober.h"
+#include "fprev/Support/Random.h"
+
+#include <algorithm>
+#include <fmt/core.h>
+
+namespace fprev {
+
+using Question = Oracle::Question;
+
+/// Sorts \p Leaves by falling \p Keys, and returns the length of each run.
+static std::vector<uint32_t> sortByKey(std::span<NodeId> Leaves,
+                                       std::span<const uint32_t> Keys) {
+  std::vector<uint32_t> Next(std::ranges::max(Keys) + 1, 0);
+  for (uint32_t Key : Keys)
+    ++Next[Key];
+  std::vector<uint32_t> Runs;
+  uint32_t Start = 0;
+  for (uint32_t &Slot : std::views::reverse(Next)) {
+    if (Slot)
+      Runs.push_back(Slot);
+    Start += Slot;
+    Slot = Start - Slot;
+  }
+  std::vector<NodeId> Unsorted(Leaves.begin(), Leaves.end());
+  for (size_t I = 0; I < Keys.size(); ++I)
+    Leaves[Next[Keys[I]]++] = Unsorted[I];
+  return Runs;
+}
+
+/// For each leaf, the terms of \p Live that meet the pivot higher up.
+static std::vector<uint32_t> countAbove(Oracle &Ask, NodeId Pivot,
+                                        std::span<const NodeId> Leaves,
+                                        std::span<const NodeId> Live) {
+  std::vector<Question> Questions;
+  Questions.reserve(Leaves.size());
+  for (NodeId Leaf : Leaves)
+    Questions.push_back({Pivot, Leaf});
+  return Ask.ask(Live, Questions);
+}
+
+static std::vector<uint32_t> sortInOnePass(Oracle &Ask, NodeId Pivot,
+                                           std::span<NodeId> Leaves) {
+  std::vector<uint32_t> Counts = countAbove(Ask, Pivot, Leaves, Leaves);
+  std::vector<uint32_t> Levels = sortByKey(Leaves, Counts);
+
+  // A tree has exactly as many leaves above a level as that level counted.
+  std::vector<bool> Counted(Leaves.size() + 1);
+  for (uint32_t Count : Counts)
+    Counted[Count] = true;
+  size_t Below = 0;
+  for (uint32_t Level : Levels) {
+    Below += Level;
+    if (!Counted[Leaves.size() - Below])
+      throw Disagreement(fmt::format(
+          "the sizes of the subtrees in which term {} meets the others fit no "
+          "tree, from term {} on",
+          Pivot, Leaves[Below - Level]));
+  }
+  return Levels;
+}
+
+/// Tests the likeliest case, a plain loop: each leaf is a level of its own,
+/// further from the pivot than the last. Sorts \p Leaves if so.
+static bool sortAsLoop(Oracle &Ask, NodeId Pivot, std::span<NodeId> Leaves) {
+  std::vector<NodeId> Order(Leaves.begin(), Leaves.end());
+  if (Pivot > Order.back())
+    std::ranges::reverse(Order);
+  for (size_t Stride : {Order.size() / 4 | 1, size_t(1)}) {
+    std::vector<Question> Questions;
+    for (size_t I = 0; I + 1 < Order.size(); I += Stride)
+      Questions.push_back({Pivot, Order[I], Order[I + 1]});
+    if (std::ranges::count(Ask.ask({}, Questions), 0U))
+      return false;
+  }
+  std::ranges::copy(Order, Leaves.begin());
+  return true;
+}
+
+/// For each leaf, 1 if it meets the pivot no higher than \p Lowest does.
+static std::vector<uint32_t> markLevel(Oracle &Ask, NodeId Pivot, NodeId Lowest,
+                                       std::span<const NodeId> Leaves) {
+  std::vector<uint32_t> Marks(Leaves.size(), 1);
+  std::vector<Question> Singly;
+  std::vector<size_t> Places;
+  Question Group{Pivot, Lowest};
+  for (size_t Start = 0; Start < Leaves.size(); Start += Ask.capacity()) {
+    size_t Size = std::min<size_t>(Ask.capacity(), Leaves.size() - Start);
+    if (Size > 1 && Ask.ask(Leaves.subspan(Start, Size), {&Group, 1})[0] == 0)
+      continue;
+    for (size_t I = Start; I < Start + Size; ++I) {
+      if (Leaves[I] == Lowest)
+        continue;
+      Singly.push_back({Pivot, Lowest, Leaves[I]});
+      Places.push_back(I);
+    }
+  }
+  std::vector<uint32_t> Above = Ask.ask({}, Singly);
+  for (size_t I = 0; I < Places.size(); ++I)
+    Marks[Places[I]] = !Above[I];
+  return Marks;
+}
+
+std::vector<uint32_t> sortIntoLevels(Oracle &Ask, NodeId Pivot,
+                                     std::span<NodeId> Leaves) {
+  Random Rng(Pivot);
+  std::vector<uint32_t> Levels;
+  std::vector<uint32_t> Unsorted{uint32_t(Leaves.size())}; // The lowest last.
+  while (!Unsorted.empty()) {
+    std::span<NodeId> Run = Leaves.first(Unsorted.back());
+    Unsorted.pop_back();
+    std::vector<uint32_t> Done;
+    if (Run.size() == 1) {
+      Done = {1};
+    } else if (Run.size() <= Ask.capacity()) {
+      Done = sortInOnePass(Ask, Pivot, Run);
+    } else if (Run.size() >= 8 && sortAsLoop(Ask, Pivot, Run)) {
+      Done.assign(Run.size(), 1);
+    } else {
+      std::vector<NodeId> Sample;
+      uint32_t Stride = Run.size() / Ask.capacity();
+      for (size_t I = 0; I < Ask.capacity(); ++I)
+        Sample.push_back(Run[I * Stride + Rng.below(Stride)]);
+      std::vector<uint32_t> Runs =
+          sortByKey(Run, countAbove(Ask, Pivot, Run, Sample));
+      if (Runs.size() == 1) {
+        // The whole sample lies in the lowest level.
+        Runs = sortByKey(Run, markLevel(Ask, Pivot, Sample[0], Run));
+        Done = {Runs[0]};
+        Runs.erase(Runs.begin());
+      }
+      Unsorted.insert(Unsorted.end(), Runs.rbegin(), Runs.rend());
+    }
+    for (uint32_t Level : Done) {
+      Levels.push_back(Level);
+      Leaves = Leaves.subspan(Level);
+    }
+  }
+  return Levels;
+}
+
+} // namespace fprev

@@ -1,0 +1,233 @@
+#include "fprev/Reveal/Masks.h"
+
+#include "fprev/Support/Random.h"
+
+#include <algorithm>
+#include <cmath>
+#include <fmt/core.h>
+
+namespace fprev {
+
+double MaskPlan::unit() const { return std::ldexp(1, Range.Low); }
+double MaskPlan::mask() const { return std::ldexp(1.5, Range.High); }
+
+/// A type of each exponent range, the widest first.
+static constexpr std::array Ranges = {FloatType::F64, FloatType::F32,
+                                      FloatType::F16, FloatType::E4M3};
+
+/// Binades that let M swamp MaxTerms units in the widest accumulator.
+static constexpr int AmpleSpan = precision(FloatType::F128) + 26;
+
+std::vector<std::array<NodeId, 3>> sampleTriples(uint32_t Terms) {
+  std::vector<std::array<NodeId, 3>> Triples;
+  auto Add = [&](NodeId A, NodeId B, NodeId C) {
+    std::array Triple{A, B, C};
+    if (A < B && B < C && C < Terms && !std::ranges::count(Triples, Triple))
+      Triples.push_back(Triple);
+  };
+  Add(0, 1, 2);
+  Add(0, Terms / 2, Terms - 1);
+  Add(Terms - 3, Terms - 2, Terms - 1);
+  Add(0, 8, 16);
+  Add(0, 64, 128);
+  Add(1, Terms / 3 + 1, Terms / 2 + 2);
+  return Triples;
+}
+
+std::array<bool, 3> survivals(Prober &Probe, const Terms &Sum,
+                              const std::array<NodeId, 3> &Triple, double First,
+                              double Second, double Third) {
+  std::vector<SparseInput> Inputs;
+  for (int Place = 0; Place < 3; ++Place)
+    Inputs.push_back({Sum.make(Triple[(Place + 1) % 3], First),
+                      Sum.make(Triple[(Place + 2) % 3], Second),
+                      Sum.make(Triple[Place], Third)});
+  std::vector<Real> Outputs = Probe.run(Inputs);
+  std::array<bool, 3> Survives{};
+  for (int Place = 0; Place < 3; ++Place)
+    Survives[Place] = Sum.shows(Outputs[Place].toDouble(), Third);
+  return Survives;
+}
+
+/// Whether no node is of a type with a smaller range than 2^High needs.
+bool MaskPlanner::carries(int High) {
+  int Beyond = 0;
+  for (FloatType Type : Ranges)
+    if (traits(Type).MaxExponent < High)
+      Beyond = std::max(Beyond, traits(Type).MaxExponent + 1);
+  // Alternating signs keep the total within any result type.
+  std::vector<SparseInput> Inputs(2);
+  for (NodeId Leaf = 0; Leaf < (Probe.terms() & ~1U); ++Leaf)
+    Inputs[0].push_back(Sum.make(Leaf, std::ldexp(Leaf % 2 ? -1 : 1, Beyond)));
+  Inputs[1] = {Sum.make(0, std::ldexp(1.5, High)),
+               Sum.make(Probe.terms() - 1, std::ldexp(-1.5, High))};
+  if (Probe.terms() == 1)
+    Inputs = {{Sum.make(0, std::ldexp(1, Beyond))}, {}};
+  if (High < Beyond + 2 || Beyond == 0)
+    Inputs[0].clear();
+  std::vector<Real> Outputs = Probe.run(Inputs);
+  return Outputs[0].isFinite() && Outputs[1].isZero();
+}
+
+uint32_t MaskPlanner::measureSwamping() {
+  int Span = Plan.Range.High - Plan.Range.Low;
+  std::vector<std::array<NodeId, 3>> Triples = sampleTriples(Probe.terms());
+  for (int Log = std::min(Span - 3, 25); Log >= 0; --Log) {
+    auto Swamps = [&](const std::array<NodeId, 3> &Triple) {
+      return std::ranges::count(survivals(Probe, Sum, Triple, Plan.mask(),
+                                          -Plan.mask(),
+                                          std::ldexp(Plan.unit(), Log)),
+                                true) <= 1;
+    };
+    // Half an ulp may be swamped only by the luck of a tie, so stay below it.
+    if (std::ranges::all_of(Triples, Swamps))
+      return Log == 0 ? 1 : 1U << (Log - 1);
+  }
+  return Triples.empty() ? MaxTerms : 0;
+}
+
+/// Whether about \p Units units add up exactly, close together or far apart.
+bool MaskPlanner::counts(uint32_t Units) {
+  Random Rng(Units);
+  uint32_t N = Probe.terms();
+  TermInput Unit = Sum.make(0, Plan.unit());
+  for (int Trial = 0; Trial < 6; ++Trial) {
+    uint32_t Stride = Trial % 2 ? N / Units : 1;
+    NodeId Start = Rng.below(N - (Units - 1) * Stride);
+    SparseInput In;
+    for (uint32_t I = 0; I < Units; ++I)
+      if (Rng.chance(0.9))
+        In.push_back(Sum.moved(Unit, Start + I * Stride));
+    if (!Sum.shows(Probe.run(In).toDouble(), Plan.unit() * double(In.size())))
+      return false;
+  }
+  return true;
+}
+
+/// The capacity of the widest type that counts to less than \p Capacity.
+static uint32_t nextCapacity(uint32_t Capacity) {
+  uint32_t Next = 1;
+  for (FloatType Type : AllFloatTypes)
+    if (precision(Type) <= 24 && 1U << precision(Type) < Capacity)
+      Next = 1U << precision(Type);
+  return Next;
+}
+
+/// Makes a plan for masks of 2^High and a unit of at least 2^Floor.
+bool MaskPlanner::calibrate(int High, int Floor) {
+  // Flush-to-zero, or a scale, can wipe out the smallest units.
+  auto Arrives = [&](int Low) {
+    std::vector<SparseInput> Inputs;
+    for (NodeId Leaf : {0U, Probe.terms() / 2, Probe.terms() - 1})
+      Inputs.push_back({Sum.make(Leaf, std::ldexp(1, Low))});
+    return std::ranges::all_of(Probe.run(Inputs), [&](const Real &Output) {
+      return Sum.shows(Output.toDouble(), std::ldexp(1, Low));
+    });
+  };
+  int Low = std::max({Floor, Sum.range().Low, std::min(High - AmpleSpan, 0)});
+  while (Low < High && !Arrives(Low))
+    ++Low;
+  Plan.Range = {Low, High};
+  Plan.Swamps = measureSwamping();
+  Plan.Capacity = uint32_t(
+      std::max(1.0, std::min({double(Plan.Swamps), double(Probe.terms()),
+                              Sum.countLimit()})));
+  while (Plan.Capacity > 1 && !counts(Plan.Capacity))
+    Plan.Capacity = nextCapacity(Plan.Capacity);
+  return Plan.Swamps > 0;
+}
+
+MaskPlanner::MaskPlanner(Prober &Probe, const Terms &Sum)
+    : Probe(Probe), Sum(Sum) {
+  int High = Sum.range().High;
+  int Floor = Sum.range().Low;
+  for (FloatType Type : Ranges) {
+    if (traits(Type).MaxExponent >= High)
+      continue;
+    if (carries(High))
+      break;
+    High = traits(Type).MaxExponent;
+    Floor = traits(Type).tiniestExponent();
+  }
+  // A product has a range that few accumulators share; its factors' is ample.
+  if (traits(Sum.Sig.Input).MaxExponent >= 127)
+    High = std::min(High, traits(Sum.Sig.Input).MaxExponent);
+  calibrate(High, Floor);
+}
+
+bool MaskPlanner::fallBack() {
+  if (Plan.Capacity > 1) {
+    // Capacity 1 also copes with directed rounding, which no mask survives.
+    uint32_t Next = nextCapacity(Plan.Capacity);
+    Plan.Capacity = Next >= 256 ? Next : 1;
+    return true;
+  }
+  for (FloatType Type : Ranges)
+    if (traits(Type).MaxExponent < Plan.Range.High &&
+        calibrate(traits(Type).MaxExponent, traits(Type).tiniestExponent()))
+      return true;
+  return false;
+}
+
+uint32_t MaskOracle::count(double Output, const Question &Asked,
+                           size_t Live) const {
+  double Units = std::round(Sum.sumOf(Output) / Plan.unit());
+  bool Exact = Sum.shows(Output, Units * Plan.unit());
+  // Rounding toward infinity turns a swamped unit into an ulp of M, not into 0.
+  if (Live == 1 && std::isfinite(Output))
+    return Exact && Units == 1;
+  // Algorithm 5 goes past the capacity, and reads only the small counts.
+  if (Live > size_t(Plan.Capacity) + 2 && Units >= 0)
+    return uint32_t(std::min(Units, double(Live)));
+  if (!Exact || Units < 0 || Units > double(Live))
+    throw Disagreement(fmt::format(
+        "with terms {} and {} set to +-{:g} and {} terms set to {:g}, the "
+        "result {:g} is no count of those terms",
+        Asked.I, Asked.J, Plan.mask(), Live, Plan.unit(), Output));
+  return uint32_t(Units);
+}
+
+std::vector<uint32_t> MaskOracle::ask(std::span<const NodeId> Live,
+                                      std::span<const Question> Questions) {
+  // Encoding is the costly part, so each value is encoded once for each sign.
+  using SignedSteps = std::array<Step, 2>;
+  auto Prepare = [&](Step::Operation Op, double Value) {
+    TermInput Term = Sum.make(0, Sum.isNegated(0) ? -Value : Value);
+    return SignedSteps{Probe.step(Op, Term),
+                       Probe.step(Op, {0, -Term.X, Term.Y})};
+  };
+  SignedSteps Unit = Prepare(Step::Set, Plan.unit());
+  SignedSteps ExtraUnit = Prepare(Step::Patch, Plan.unit());
+  SignedSteps Plus = Prepare(Step::Patch, Plan.mask());
+  SignedSteps Minus = Prepare(Step::Patch, -Plan.mask());
+
+  constexpr size_t CallsPerBatch = 1 << 16;
+  std::vector<uint32_t> Counts;
+  Counts.reserve(Questions.size());
+  while (!Questions.empty()) {
+    auto Part = Questions.first(std::min(Questions.size(), CallsPerBatch));
+    Questions = Questions.subspan(Part.size());
+    Batch Calls;
+    Calls.Steps.reserve(Live.size() + 4 * Part.size());
+    auto Put = [&](const SignedSteps &Value, NodeId Leaf) {
+      Calls.Steps.push_back(Value[Sum.isNegated(Leaf)]);
+      Calls.Steps.back().Index = Leaf;
+    };
+    for (NodeId Leaf : Live)
+      Put(Unit, Leaf);
+    for (const Question &Asked : Part) {
+      if (Asked.Extra != NoNode)
+        Put(ExtraUnit, Asked.Extra);
+      Put(Plus, Asked.I);
+      Put(Minus, Asked.J);
+      Prober::addCall(Calls);
+    }
+    std::span<const Bits> Outputs = Probe.runEncoded(std::move(Calls));
+    for (size_t I = 0; I < Part.size(); ++I)
+      Counts.push_back(count(Probe.toDouble(Outputs[I]), Part[I],
+                             Live.size() + (Part[I].Extra != NoNode)));
+  }
+  return Counts;
+}
+
+} // namespace fprev

@@ -1,0 +1,76 @@
+// The paper's probe. Terms I and J are +M and -M, and the live terms are a unit
+// that M swamps. Whatever meets a mask before the masks cancel is lost, so the
+// result counts the units outside.
+
+#ifndef FPREV_REVEAL_MASKS_H
+#define FPREV_REVEAL_MASKS_H
+
+#include "fprev/Reveal/Oracle.h"
+#include "fprev/Reveal/Prober.h"
+#include "fprev/Reveal/Terms.h"
+
+namespace fprev {
+
+struct MaskPlan {
+  /// The unit is 2^Low and M is 1.5 * 2^High. Mid-binade, M swamps as much
+  /// from below as from above.
+  ExponentRange Range;
+  /// The most units that are counted exactly.
+  uint32_t Capacity = 1;
+  /// The most units that M swamps. Zero if it does not swamp even one.
+  uint32_t Swamps = 0;
+
+  double unit() const;
+  double mask() const;
+};
+
+/// Plans to try in turn, the best first. The first is calibrated on the kernel;
+/// the others are for what a sample can miss, such as a single narrow node.
+class MaskPlanner {
+public:
+  MaskPlanner(Prober &Probe, const Terms &Sum);
+  const MaskPlan &current() const { return Plan; }
+  /// Moves to a more cautious plan. Returns false if there is none.
+  bool fallBack();
+
+private:
+  bool carries(int High);
+  bool calibrate(int High, int Floor);
+  uint32_t measureSwamping();
+  bool counts(uint32_t Units);
+
+  Prober &Probe;
+  const Terms &Sum;
+  MaskPlan Plan;
+};
+
+class MaskOracle : public Oracle {
+public:
+  MaskOracle(Prober &Probe, const Terms &Sum, const MaskPlan &Plan)
+      : Probe(Probe), Sum(Sum), Plan(Plan) {}
+
+  uint32_t capacity() const override { return Plan.Capacity; }
+  std::vector<uint32_t> ask(std::span<const NodeId> Live,
+                            std::span<const Question> Questions) override;
+
+private:
+  uint32_t count(double Output, const Question &Asked, size_t Live) const;
+
+  Prober &Probe;
+  const Terms &Sum;
+  MaskPlan Plan;
+};
+
+/// Triples of leaves, near and far apart, for calibration and diagnosis.
+std::vector<std::array<NodeId, 3>> sampleTriples(uint32_t Terms);
+
+/// For each leaf of \p Triple, whether \p Third comes through there when the
+/// other two leaves hold \p First and \p Second. In a binary tree, a unit
+/// survives the masks in exactly one of the three places.
+std::array<bool, 3> survivals(Prober &Probe, const Terms &Sum,
+                              const std::array<NodeId, 3> &Triple, double First,
+                              double Second, double Third);
+
+} // namespace fprev
+
+#endif // FPREV_REVEAL_MASKS_H

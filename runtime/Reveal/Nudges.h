@@ -1,0 +1,57 @@
+// The probe for terms that cannot cancel. One term is large, and two are nudges
+// of a little under half its ulp. The large term swamps each nudge alone, so
+// the total moves exactly when the nudges meet first.
+//
+// A result narrower than the accumulator hides a move of one ulp. Further
+// terms, the ballast, then lift the total to just below where the result
+// changes. They are multiples of the ulp, so it does not matter where they
+// join.
+
+#ifndef FPREV_REVEAL_NUDGES_H
+#define FPREV_REVEAL_NUDGES_H
+
+#include "fprev/Reveal/Oracle.h"
+#include "fprev/Reveal/Prober.h"
+#include "fprev/Reveal/Terms.h"
+
+namespace fprev {
+
+class NudgeOracle : public Oracle {
+public:
+  /// Calibrates on a kernel of three terms or more.
+  NudgeOracle(Prober &Probe, const Terms &Sum);
+
+  uint32_t capacity() const override { return 1; }
+  std::vector<uint32_t> ask(std::span<const NodeId> Live,
+                            std::span<const Question> Questions) override;
+
+  /// The narrowest accumulator that calibration met.
+  FloatType accumulator() const { return Accumulator; }
+
+private:
+  /// The probe for accumulators of one type.
+  struct Scale {
+    FloatType Type = FloatType::F32;
+    double Large = 0;
+    double Nudge = 0;
+    std::vector<double> Ballast = {};
+    /// The result when the nudges are lost.
+    Real Unmoved = {};
+  };
+  enum Answer : uint8_t { Lost, Moved, Wider };
+
+  std::optional<Scale> findScale(FloatType Type, double Large);
+  SparseInput input(const Scale &At, const Question &Asked, double First,
+                    double Second) const;
+  std::vector<Answer> askAt(const Scale &At,
+                            std::span<const Question> Questions);
+
+  Prober &Probe;
+  const Terms &Sum;
+  std::vector<Scale> Scales;
+  FloatType Accumulator = FloatType::Exact;
+};
+
+} // namespace fprev
+
+#endif // FPREV_REVEAL_NUDGES_H

@@ -1,0 +1,38 @@
+#ifndef FPREV_REVEAL_ORACLE_H
+#define FPREV_REVEAL_ORACLE_H
+
+#include "fprev/Model/Tree.h"
+
+namespace fprev {
+
+/// Answers the one question that every tree-building algorithm asks: of these
+/// live terms, how many join only after terms I and J have met? All other terms
+/// are zero, which leaves the order among the rest as it is.
+class Oracle {
+public:
+  struct Question {
+    NodeId I = NoNode;
+    NodeId J = NoNode;
+    /// One more live term, for this question alone.
+    NodeId Extra = NoNode;
+  };
+
+  virtual ~Oracle() = default;
+
+  /// The most live terms, I and J aside, that it counts exactly. At least 1.
+  virtual uint32_t capacity() const = 0;
+
+  /// For each question, the live terms outside the subtree where I and J meet.
+  virtual std::vector<uint32_t> ask(std::span<const NodeId> Live,
+                                    std::span<const Question> Questions) = 0;
+
+  /// Whether \p I and \p J meet before either meets \p K.
+  bool meetFirst(NodeId I, NodeId J, NodeId K) {
+    Question Only{I, J, K};
+    return ask({}, {&Only, 1})[0] == 1;
+  }
+};
+
+} // namespace fprev
+
+#endif // FPREV_REVEAL_ORACLE_H

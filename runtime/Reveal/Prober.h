@@ -1,0 +1,72 @@
+#ifndef FPREV_REVEAL_PROBER_H
+#define FPREV_REVEAL_PROBER_H
+
+#include "fprev/Model/Evaluate.h"
+#include "fprev/Reveal/Reveal.h"
+#include "fprev/Support/Error.h"
+
+#include <optional>
+
+namespace fprev {
+
+/// The kernel's answers fit no tree, or no arithmetic. Another plan may still
+/// work, and a diagnosis may find a better cause.
+class Disagreement : public NoTreeError {
+public:
+  explicit Disagreement(const std::string &Seen)
+      : NoTreeError(Cause::Unexplained, Seen) {}
+};
+
+/// Calls a kernel on values, where Kernel deals in bytes. Counts the calls and
+/// reports progress.
+class Prober {
+public:
+  explicit Prober(Kernel &Target, const RevealOptions &Options = {})
+      : Target(Target), Sig(Target.signature()),
+        OnProgress(Options.OnProgress) {}
+
+  const Signature &signature() const { return Sig; }
+  uint32_t terms() const { return Sig.Terms; }
+  uint64_t calls() const { return Calls; }
+
+  /// Names the current work, and estimates the calls that it still needs.
+  void expect(std::string_view NewPhase, uint64_t CallsLeft) {
+    Phase = NewPhase;
+    ExpectedCalls = Calls + CallsLeft;
+  }
+
+  /// A step that writes \p Term.
+  Step step(Step::Operation Op, const TermInput &Term) const;
+  static void addCall(Batch &To);
+  void add(Batch &To, const SparseInput &In) const;
+  void add(Batch &To, const DenseInput &In) const;
+
+  /// The results in the kernel's encoding, valid until the next run.
+  std::span<const Bits> runEncoded(Batch Next);
+  std::vector<Real> run(Batch Next);
+  std::vector<Real> run(std::span<const SparseInput> Inputs);
+  Real run(const SparseInput &In) { return run(std::span(&In, 1))[0]; }
+
+  double toDouble(Bits Encoded) const;
+  std::string toString(const Real &Value) const {
+    return Value.toString(Sig.Result);
+  }
+
+  /// Runs the last batch again. Returns two results that one input gave, if
+  /// they differ.
+  std::optional<std::pair<Real, Real>> repeatLastBatch();
+
+private:
+  Kernel &Target;
+  Signature Sig;
+  std::function<void(const Progress &)> OnProgress;
+  std::string_view Phase;
+  uint64_t Calls = 0;
+  uint64_t ExpectedCalls = 0;
+  Batch Last;
+  std::vector<Bits> LastResults;
+};
+
+} // namespace fprev
+
+#endif // FPREV_REVEAL_PROBER_H

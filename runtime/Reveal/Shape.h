@@ -1,0 +1,26 @@
+#ifndef FPREV_REVEAL_SHAPE_H
+#define FPREV_REVEAL_SHAPE_H
+
+#include "fprev/Reveal/Oracle.h"
+#include "fprev/Reveal/Prober.h"
+
+namespace fprev {
+
+/// The most operands of one fused sum. Such a node costs the square of its
+/// width in calls, and sorted sums look like one of width n.
+inline constexpr uint32_t MaxFusedWidth = 128;
+
+/// Finds the tree with Algorithm 4's recursion, and three changes:
+///  - it works at any capacity of the oracle (see sortIntoLevels);
+///  - a subtree whose leaves are a shifted copy of a known one is only
+///    confirmed, at one probe for each node;
+///  - after a lopsided split it changes the pivot, as quicksort does.
+Tree findShape(Oracle &Ask, Prober &Probe);
+
+/// Tests \p Shape with probes that no algorithm uses to build a tree, and
+/// throws a Disagreement if one fails.
+void checkShape(Oracle &Ask, const Tree &Shape);
+
+} // namespace fprev
+
+#endif // FPREV_REVEAL_SHAPE_H

@@ -1,0 +1,311 @@
+#include "fprev/Reveal/Survey.h"
+
+#include "fprev/Support/Random.h"
+
+#include <algorithm>
+#include <cmath>
+#include <fmt/core.h>
+
+namespace fprev {
+
+[[noreturn]] static void notASum(const std::string &Seen) {
+  throw NoTreeError(Cause::NotASum, "not a sum: " + Seen);
+}
+
+/// The result where the leaves in [Begin, End) have \p X and \p Y.
+static double runFilled(Prober &Probe, NodeId Begin, NodeId End, double X,
+                        double Y) {
+  SparseInput In;
+  for (NodeId Leaf = Begin; Leaf < End; ++Leaf)
+    In.push_back({Leaf, X, Y});
+  return Probe.run(In).toDouble();
+}
+
+/// The first and last few leaves and some between.
+static std::vector<NodeId> sampleLeaves(uint32_t Count) {
+  std::vector<NodeId> Leaves;
+  for (NodeId Leaf :
+       {0U, 1U, 2U, Count / 3, Count / 2, Count / 2 + 1, Count - 2, Count - 1})
+    if (Leaf < Count && std::ranges::count(Leaves, Leaf) == 0)
+      Leaves.push_back(Leaf);
+  return Leaves;
+}
+
+/// Explains a kernel to which no term on its own makes a difference.
+[[noreturn]] static void explainSilence(Prober &Probe) {
+  uint32_t N = Probe.terms();
+  double Ones = runFilled(Probe, 0, N, 1, 1);
+  if (Ones == 0)
+    notASum("the result is 0 even when every input is 1. Does the kernel "
+            "return its result, and read the input that it is given?");
+  SparseInput In;
+  for (NodeId Leaf = 0; Leaf < N; ++Leaf)
+    In.push_back({Leaf, Leaf == 0 ? 2.0 : Leaf == N - 1 ? 3.0 : 1.0, 1});
+  double Mixed = Probe.run(In).toDouble();
+  notASum(fmt::format(
+      "{}: the inputs 2, 1, ..., 1, 3 give {}, and one term alone gives 0",
+      Mixed == 6   ? "it is a product"
+      : Mixed == 1 ? "it is a minimum"
+                   : "the terms act only together",
+      Mixed));
+}
+
+/// A leaf that makes a difference on its own, found by bisection.
+static NodeId findLiveLeaf(Prober &Probe) {
+  auto IsLive = [&](NodeId Begin, NodeId End) {
+    return runFilled(Probe, Begin, End, 2, 1) != 0;
+  };
+  for (NodeId Leaf : sampleLeaves(Probe.terms()))
+    if (IsLive(Leaf, Leaf + 1))
+      return Leaf;
+  NodeId Begin = 0;
+  NodeId End = Probe.terms();
+  while (End - Begin > 1) {
+    NodeId Middle = Begin + (End - Begin) / 2;
+    (IsLive(Begin, Middle) ? End : Begin) = Middle;
+  }
+  if (!IsLive(Begin, End))
+    explainSilence(Probe);
+  return Begin;
+}
+
+/// Whether a result that grows as |x| is the root of a sum of squares.
+static bool isNorm(Prober &Probe, NodeId Leaf, double One) {
+  if (Probe.terms() == 1) {
+    // With no second term to go by, see whether the square underflows.
+    double Tiny = std::ldexp(1, traits(Probe.signature().Input).MinExponent);
+    return runFilled(Probe, 0, 1, Tiny, 0) == 0;
+  }
+  NodeId First = std::min(Leaf, Probe.terms() - 2);
+  double Two = runFilled(Probe, First, First + 2, 1, 0) / One;
+  return Two > 1.2 && Two < 1.6;
+}
+
+/// Tells the kind of term from the results for one leaf alone.
+static Terms classify(Prober &Probe, NodeId Leaf) {
+  Terms Sum{Probe.signature()};
+  auto At = [&](double X, double Y) {
+    return runFilled(Probe, Leaf, Leaf + 1, X, Y);
+  };
+  bool Differences = false;
+  double Y = 0;
+  if (Sum.Sig.HasY) {
+    double OnlyX = At(1, 0);
+    double OnlyY = At(0, 1);
+    double Both = At(1, 1);
+    Y = OnlyX == 0 && OnlyY == 0 ? 1 : 0;
+    Differences = OnlyX != 0 && OnlyX == OnlyY && Both == 0;
+    if (Y == 0 && !Differences && (OnlyY != 0 || Both != OnlyX))
+      notASum(fmt::format("a term is neither x*y, (x-y)^2 nor |x-y|: "
+                          "(x, y) = (1, 0) gives {}, (0, 1) gives {} and "
+                          "(1, 1) gives {}",
+                          OnlyX, OnlyY, Both));
+  }
+
+  double One = At(1, Y);
+  double Minus = At(-1, Y);
+  double Four = At(4, Y);
+  auto Grows = [&](double By) { return std::abs(Four / One / By - 1) < 0.01; };
+  if (Grows(4) && Minus == -One && !Differences) {
+    Sum.Kind = Y != 0 ? TermKind::Product : TermKind::Value;
+  } else if ((Grows(4) || Grows(16)) && Minus == One && Y == 0) {
+    Sum.Rooted = Grows(4) && isNorm(Probe, Leaf, One);
+    if (Sum.Rooted || Grows(16))
+      Sum.Kind = Differences ? TermKind::SquaredDifference : TermKind::Square;
+    else
+      Sum.Kind =
+          Differences ? TermKind::AbsoluteDifference : TermKind::Absolute;
+  } else {
+    bool Maximum = One == 1 && Minus == 0 && Probe.terms() > 1 &&
+                   runFilled(Probe, 0, Probe.terms(), 1, Y) == 1;
+    notASum(fmt::format(
+        "{}: with every other input 0, x[{}] = 1 gives {}, -1 gives {} and 4 "
+        "gives {}",
+        Maximum ? "it is a maximum"
+                : "a term is neither x, x*y, a square nor an absolute value",
+        Leaf, One, Minus, Four));
+  }
+  Sum.Scale = One;
+  return Sum;
+}
+
+/// Takes as the scale what most terms give, so that a term that is counted
+/// twice does not set the standard.
+static void findScale(Prober &Probe, Terms &Sum) {
+  std::vector<SparseInput> Singles;
+  for (NodeId Leaf : sampleLeaves(Probe.terms()))
+    Singles.push_back({Sum.make(Leaf, 1)});
+  std::vector<double> Sizes{std::abs(Sum.Scale)};
+  for (const Real &Output : Probe.run(Singles))
+    if (Output.isFinite() && !Output.isZero())
+      Sizes.push_back(Output.abs().toDouble());
+  double Common = std::ranges::max(Sizes, {}, [&](double Size) {
+    return std::tuple(Size == 1, std::ranges::count(Sizes, Size), -Size);
+  });
+
+  // Only the sign of an exact zero tells -(a + b) from -a - b.
+  bool NegatesSum = Sum.Scale < 0;
+  if (NegatesSum && canCancel(Sum.Kind) && Probe.terms() > 1) {
+    Real Zero = Probe.run({Sum.make(0, 1), Sum.make(1, -1)});
+    NegatesSum = Zero.isZero() && Zero.isNegative();
+  }
+  Sum.Scale = NegatesSum ? -Common : Common;
+}
+
+namespace {
+/// Finds how often each term counts. A range whose terms add up as they should
+/// is done in a few calls; any other is split.
+class WeightSearch {
+public:
+  WeightSearch(Prober &Probe, Terms &Sum) : Probe(Probe), Sum(Sum) {}
+  void run(bool TryEachTerm);
+
+private:
+  bool addsUp(NodeId Begin, NodeId End, double Weight);
+  void measure(NodeId Begin, NodeId End);
+  void negate(NodeId Begin, NodeId End);
+  [[noreturn]] void refuse(bool FoundAll) const;
+
+  static constexpr size_t MaxListed = 8;
+  Prober &Probe;
+  Terms &Sum;
+  Random Rng{1};
+  std::vector<std::pair<NodeId, double>> Faults;
+};
+} // namespace
+
+bool WeightSearch::addsUp(NodeId Begin, NodeId End, double Weight) {
+  if (End - Begin > Sum.countLimit())
+    return false;
+  // Random halves show a skipped term that a repeated one would make up for.
+  TermInput Unit = Sum.make(Begin, 1);
+  for (int Trial = 0; Trial < 4; ++Trial) {
+    SparseInput In;
+    for (NodeId Leaf = Begin; Leaf < End; ++Leaf)
+      if (Trial == 0 || Rng.chance(0.5))
+        In.push_back({Leaf, Unit.X, Unit.Y});
+    if (!Sum.shows(Probe.run(In).toDouble(), Weight * double(In.size())))
+      return false;
+  }
+  return true;
+}
+
+void WeightSearch::negate(NodeId Begin, NodeId End) {
+  Sum.Negated.resize(Probe.terms());
+  for (NodeId Leaf = Begin; Leaf < End; ++Leaf)
+    Sum.Negated[Leaf].flip();
+}
+
+void WeightSearch::measure(NodeId Begin, NodeId End) {
+  std::vector<SparseInput> Singles;
+  for (NodeId Leaf = Begin; Leaf < End; ++Leaf)
+    Singles.push_back({Sum.make(Leaf, 1)});
+  NodeId Leaf = Begin;
+  for (const Real &Result : Probe.run(Singles)) {
+    double Output = Result.toDouble();
+    if (canCancel(Sum.Kind) && Output == -Sum.Scale)
+      negate(Leaf, Leaf + 1);
+    else if (Output != Sum.Scale)
+      Faults.emplace_back(Leaf, Sum.sumOf(Output));
+    ++Leaf;
+  }
+}
+
+void WeightSearch::run(bool TryEachTerm) {
+  std::vector<std::pair<NodeId, NodeId>> Ranges{{0, Probe.terms()}};
+  while (!Ranges.empty() && Faults.size() <= MaxListed) {
+    auto [Begin, End] = Ranges.back();
+    Ranges.pop_back();
+    if (End - Begin <= (TryEachTerm ? 1024 : 64)) {
+      measure(Begin, End);
+    } else if (!TryEachTerm && addsUp(Begin, End, 1)) {
+      continue;
+    } else if (!TryEachTerm && canCancel(Sum.Kind) && addsUp(Begin, End, -1)) {
+      negate(Begin, End);
+    } else {
+      NodeId Middle = Begin + (End - Begin) / 2;
+      Ranges.insert(Ranges.end(), {{Middle, End}, {Begin, Middle}});
+    }
+  }
+  if (!Faults.empty())
+    refuse(Ranges.empty());
+}
+
+void WeightSearch::refuse(bool FoundAll) const {
+  double Weight = Faults[0].second;
+  std::string Leaves;
+  size_t Count = 0;
+  for (auto [Leaf, Other] : Faults)
+    if ((Other == Weight || Leaf == Faults[0].first) && ++Count <= MaxListed)
+      Leaves += fmt::format("{}{}", Count > 1 ? ", " : "", Leaf);
+  if (Count > MaxListed || !FoundAll)
+    Leaves += ", ...";
+  std::string Subject = Count > 1 ? fmt::format("terms {} are", Leaves)
+                                  : fmt::format("term {} is", Leaves);
+  std::string Seen = fmt::format(
+      "with every other input 0, term {} = 1 gives {:.6g}, where other terms "
+      "give {:.6g}",
+      Faults[0].first,
+      Sum.Scale * (Sum.Rooted ? std::sqrt(Weight) : Weight) + 0.0, Sum.Scale);
+
+  double Times = std::abs(std::round(Weight));
+  if (Weight == 0)
+    throw NoTreeError(Cause::SkippedTerm,
+                      fmt::format("{} skipped: {}", Subject, Seen));
+  if (Times > 1 && std::abs(std::abs(Weight) - Times) < 0.05)
+    throw NoTreeError(Cause::RepeatedTerm,
+                      fmt::format("{} counted more than once ({} times): {}",
+                                  Subject, Times, Seen));
+  notASum(fmt::format("{} weighted by {:.6g}: {}", Subject, Weight, Seen));
+}
+
+/// Refuses a kernel in which two terms do not give twice what one does.
+static void checkAdditive(Prober &Probe, const Terms &Sum) {
+  if (Probe.terms() < 2)
+    return;
+  NodeId Last = Probe.terms() - 1;
+  double Output = Probe.run({Sum.make(0, 1), Sum.make(Last, 1)}).toDouble();
+  if (std::abs(Sum.sumOf(Output) - 2) > 0.4)
+    notASum(fmt::format("{}term 0 = 1 gives {}, as does term {} = 1, and the "
+                        "two together give {}",
+                        Output == Sum.Scale ? "it is a maximum: " : "",
+                        Sum.Scale, Last, Output));
+}
+
+Terms surveyTerms(Prober &Probe) {
+  Real Empty = Probe.run(SparseInput());
+  if (!Empty.isZero())
+    notASum(fmt::format(
+        "the result is {} when every input is 0{}", Probe.toString(Empty),
+        Empty.isFinite() ? ". An accumulator has to start at 0" : ""));
+  Terms Sum = classify(Probe, findLiveLeaf(Probe));
+  findScale(Probe, Sum);
+  WeightSearch(Probe, Sum).run(/*TryEachTerm=*/false);
+  checkAdditive(Probe, Sum);
+  return Sum;
+}
+
+void checkEveryTerm(Prober &Probe, Terms Sum) {
+  WeightSearch(Probe, Sum).run(/*TryEachTerm=*/true);
+}
+
+uint32_t findExtent(Prober &Probe) {
+  // Random values keep subtracted terms from cancelling.
+  Random Rng(2);
+  auto RunFrom = [&](NodeId Begin) {
+    SparseInput In;
+    for (NodeId Leaf = 0; Leaf < Probe.terms(); ++Leaf)
+      if (Leaf >= Begin)
+        In.push_back({Leaf, 2 + 0.5 * Rng.below(4), 1});
+    return Probe.run(In);
+  };
+  Real Empty = RunFrom(Probe.terms());
+  auto Matters = [&](NodeId Begin) {
+    return RunFrom(Begin) != Empty || RunFrom(Begin) != Empty ||
+           RunFrom(Begin) != Empty || RunFrom(Begin) != Empty;
+  };
+  return *std::ranges::partition_point(std::views::iota(0U, Probe.terms() + 1),
+                                       Matters);
+}
+
+} // namespace fprev

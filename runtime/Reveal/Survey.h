@@ -1,0 +1,23 @@
+// The first probes: is this a sum at all, of what, and does each term count
+// exactly once? The paper's masks assume all three.
+
+#ifndef FPREV_REVEAL_SURVEY_H
+#define FPREV_REVEAL_SURVEY_H
+
+#include "fprev/Reveal/Prober.h"
+#include "fprev/Reveal/Terms.h"
+
+namespace fprev {
+
+/// Finds what the kernel sums, or throws a NoTreeError that says what it does.
+Terms surveyTerms(Prober &Probe);
+
+/// Throws if a term is skipped or repeated. Unlike the survey, tries each one.
+void checkEveryTerm(Prober &Probe, Terms Sum);
+
+/// How many elements affect the result of a kernel that takes no length.
+uint32_t findExtent(Prober &Probe);
+
+} // namespace fprev
+
+#endif // FPREV_REVEAL_SURVEY_H

@@ -1,0 +1,116 @@
+#include "fprev/Reveal/Terms.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+namespace fprev {
+
+double keepDigits(double Value, int Digits) {
+  if (Digits >= 53)
+    return Value;
+  uint64_t Half = uint64_t(1) << (52 - Digits);
+  return std::bit_cast<double>((std::bit_cast<uint64_t>(Value) + Half) &
+                               ~(2 * Half - 1));
+}
+
+static int exponentOf(double Value) {
+  return int(std::bit_cast<uint64_t>(Value) >> 52 & 0x7ff) - 1023;
+}
+
+static double powerOfTwo(int Exponent) {
+  return std::bit_cast<double>(uint64_t(Exponent + 1023) << 52);
+}
+
+/// A finite value of \p Type near \p Value.
+static double fitInput(double Value, FloatType Type, int Digits = 53) {
+  const FloatTraits &Traits = traits(Type);
+  Value = keepDigits(Value, std::min(Digits, Traits.Precision));
+  int Exponent = exponentOf(Value);
+  if (Exponent >= Traits.MinExponent && Exponent < Traits.MaxExponent)
+    return Value;
+  return Real(Value).rounded({Type, Direction::TowardZero}).toDouble();
+}
+
+Terms Terms::of(const Model &M) {
+  Terms Sum{{M.tree().leaves(), usesY(M.Term), M.Input, M.Output.To}, M.Term};
+  if (canCancel(M.Term))
+    for (NodeId Leaf = 0; Leaf < M.tree().leaves(); ++Leaf)
+      Sum.Negated.push_back(M.at(Leaf).Negate);
+  return Sum;
+}
+
+ExponentRange Terms::range() const {
+  const FloatTraits &Input = traits(Sig.Input);
+  int Factors = multiplies(Kind) ? 2 : 1;
+  return {std::max(Factors * Input.tiniestExponent(), -1074),
+          std::min(Factors * Input.MaxExponent, 1023)};
+}
+
+TermInput Terms::make(NodeId Leaf, double Value, int Digits) const {
+  if (Kind == TermKind::Product)
+    return makeFactored(Leaf, keepDigits(Value, Digits), 1);
+  if (isSquare(Kind))
+    Value = std::sqrt(Value);
+  return {Leaf, fitInput(isNegated(Leaf) ? -Value : Value, Sig.Input, Digits)};
+}
+
+TermInput Terms::makeFactored(NodeId Leaf, double Value, double Factor) const {
+  if (isDifference(Kind)) {
+    // A small y with all its digits makes the subtraction round.
+    double X = make(Leaf, Value).X;
+    int Gap =
+        int(std::bit_cast<uint64_t>(Factor) % (3 * precision(Sig.Input) / 2));
+    double Y = fitInput(X * Factor * powerOfTwo(-4 - Gap), Sig.Input);
+    return {Leaf, fitInput(X + Y, Sig.Input), Y};
+  }
+  if (Kind != TermKind::Product)
+    return make(Leaf, Value);
+  if (Value == 0)
+    return {Leaf};
+  // An even split keeps both factors normal for as long as it can be done.
+  double Y = fitInput(Factor * powerOfTwo(exponentOf(Value) / 2), Sig.Input);
+  double X = Y == 0 ? 0 : Value / Y;
+  return {Leaf, fitInput(isNegated(Leaf) ? -X : X, Sig.Input), Y};
+}
+
+TermInput Terms::makeJustBelow(NodeId Leaf, double Value) const {
+  double Gap = powerOfTwo(2 - precision(Sig.Input));
+  if (Kind != TermKind::Product)
+    return make(Leaf, Value * (1 - Gap));
+  // (1 + g)(1 - g) = 1 - g^2 uses the whole width of the product.
+  TermInput Term = make(Leaf, Value);
+  return {Leaf, fitInput(Term.X * (1 + Gap), Sig.Input),
+          fitInput(Term.Y * (1 - Gap), Sig.Input)};
+}
+
+TermInput Terms::makeNearTie(NodeId Leaf, double Value) const {
+  double Half = powerOfTwo(-precision(Sig.Input));
+  TermInput Term = make(Leaf, Value);
+  return {Leaf, fitInput(Term.X * (1 + 4 * Half), Sig.Input),
+          fitInput(Term.Y * (1 - Half), Sig.Input)};
+}
+
+TermInput Terms::moved(TermInput Term, NodeId Leaf) const {
+  return {Leaf, isNegated(Term.Leaf) == isNegated(Leaf) ? Term.X : -Term.X,
+          Term.Y};
+}
+
+double Terms::sumOf(double Output) const {
+  double Ratio = Output / Scale;
+  return Rooted ? Ratio * Ratio : Ratio;
+}
+
+double Terms::countLimit() const {
+  bool Exact = !Rooted && keepDigits(Scale, 1) == Scale;
+  int Digits = std::min(precision(Sig.Result), 53);
+  return powerOfTwo(Exact ? Digits : std::max(Digits - (Rooted ? 4 : 3), 1));
+}
+
+bool Terms::shows(double Output, double Sum) const {
+  if (isPlain())
+    return Output == Sum;
+  return std::abs(sumOf(Output) - Sum) <= 0.49 * std::abs(Sum) / countLimit();
+}
+
+} // namespace fprev

@@ -1,0 +1,65 @@
+#ifndef FPREV_REVEAL_TERMS_H
+#define FPREV_REVEAL_TERMS_H
+
+#include "fprev/Model/Evaluate.h"
+#include "fprev/Reveal/Kernel.h"
+
+namespace fprev {
+
+/// The exponents of the powers of two in some range, ends included.
+struct ExponentRange {
+  int Low = 0;
+  int High = 0;
+};
+
+/// What a kernel sums and what it does with the sum. Lets the algorithms think
+/// in terms and sums, while the kernel takes inputs and gives results.
+struct Terms {
+  Signature Sig;
+  TermKind Kind = TermKind::Value;
+  /// The result for a sum of 1.
+  double Scale = 1;
+  /// Whether the result is proportional to the square root of the sum.
+  bool Rooted = false;
+  /// Which terms are subtracted. Empty if none is.
+  std::vector<bool> Negated = {};
+
+  /// The terms of \p M. Leaves out its final steps.
+  static Terms of(const Model &M);
+
+  bool isPlain() const { return Scale == 1 && !Rooted; }
+  bool isNegated(NodeId Leaf) const {
+    return !Negated.empty() && Negated[Leaf];
+  }
+
+  /// The terms that inputs can make and a double can hold.
+  ExponentRange range() const;
+
+  /// Inputs that make term \p Leaf contribute \p Value, as nearly as an x of
+  /// \p Digits significant bits allows.
+  TermInput make(NodeId Leaf, double Value, int Digits = 53) const;
+  /// The same, with the digits of \p Factor, in [1, 2), in y.
+  TermInput makeFactored(NodeId Leaf, double Value, double Factor) const;
+  /// Inputs for a term as little below \p Value in size as the types allow.
+  /// \p Value has at most two significant bits.
+  TermInput makeJustBelow(NodeId Leaf, double Value) const;
+  /// Inputs for a product a little above \p Value, a power of two, that just
+  /// misses a tie in the inputs' type.
+  TermInput makeNearTie(NodeId Leaf, double Value) const;
+  /// \p Term moved to \p Leaf, contributing the same value there.
+  TermInput moved(TermInput Term, NodeId Leaf) const;
+
+  /// Roughly the sum that gave \p Output.
+  double sumOf(double Output) const;
+  /// Whether \p Output is what a sum of exactly \p Sum gives.
+  bool shows(double Output, double Sum) const;
+  /// The most units that the result can count one by one.
+  double countLimit() const;
+};
+
+/// \p Value rounded to \p Digits significant bits, with ties away from zero.
+double keepDigits(double Value, int Digits);
+
+} // namespace fprev
+
+#endif // FPREV_REVEAL_TERMS_H

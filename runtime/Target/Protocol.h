@@ -1,0 +1,65 @@
+// What passes between a WorkerKernel and its worker, over the worker's standard
+// input and output. Both ends are 64-bit and little-endian.
+
+#ifndef FPREV_TARGET_PROTOCOL_H
+#define FPREV_TARGET_PROTOCOL_H
+
+#include <cstdint>
+
+namespace fprev::protocol {
+
+struct Request {
+  enum Kind : uint64_t {
+    /// A Layout follows. No reply.
+    Configure,
+    /// Steps, then Bytes of data follow. Replies with Results until all are in.
+    Run,
+    /// As Run, for one call of an instrumented kernel. A Trace reply follows.
+    RunTraced,
+  };
+  Kind What = Run;
+  uint64_t Steps = 0;
+  uint64_t Bytes = 0;
+};
+
+struct Layout {
+  uint64_t Terms = 0;
+  uint64_t Operands = 1;
+  uint64_t ElementBytes = 4;
+  uint64_t ResultBytes = 4;
+  uint64_t OffsetBytes = 0;
+  /// The kernel writes to its inputs, so each call gets a fresh copy.
+  uint64_t Writable = 0;
+  /// The byte that fills the margins between an input and its guard pages.
+  uint64_t Margin = 0;
+};
+
+struct Reply {
+  enum Kind : uint64_t {
+    /// The object has loaded. Its description follows.
+    Ready = 0x7665727066,
+    /// It could not be loaded or run. A message follows.
+    Failed,
+    /// 16 bytes follow for each call that has ended.
+    Results,
+    /// A Fault follows, and the worker ends.
+    Faulted,
+    /// The graph of the traced call follows; see Trace/Graph.h.
+    Trace,
+  };
+  Kind What = Ready;
+  uint64_t Bytes = 0;
+};
+
+/// A memory access that hit the pages of an input, or the guards around them.
+struct Fault {
+  uint64_t Operand = 0;
+  /// From the start of the input.
+  int64_t Byte = 0;
+  /// The page was readable, so the access was a write.
+  uint64_t IsWrite = 0;
+};
+
+} // namespace fprev::protocol
+
+#endif // FPREV_TARGET_PROTOCOL_H

@@ -1,0 +1,238 @@
+#include "fprev/Target/WorkerKernel.h"
+
+#include "fprev/Reveal/Survey.h"
+#include "fprev/Support/Error.h"
+#include "fprev/Target/Host.h"
+
+#include <algorithm>
+#include <csignal>
+#include <cstring>
+#include <fmt/format.h>
+#include <sys/wait.h>
+
+namespace fprev {
+
+using protocol::Reply;
+using protocol::Request;
+
+template <typename T> static std::span<const std::byte> bytesOf(const T &Data) {
+  return std::as_bytes(std::span(&Data, 1));
+}
+
+static std::string asText(std::span<const std::byte> Bytes) {
+  return {reinterpret_cast<const char *>(Bytes.data()), Bytes.size()};
+}
+
+WorkerKernel::WorkerKernel(std::filesystem::path Path,
+                           const WorkerOptions &Options)
+    : Object(std::move(Path)), Options(Options) {
+  std::error_code Code;
+  if (!std::filesystem::is_regular_file(Object, Code))
+    throw RunError(fmt::format("cannot read '{}': {}", Object.string(),
+                               Code ? Code.message() : "it is not a file"));
+  start();
+  if (Options.Offset && Info.CopiesInput)
+    throw RunError("--offset cannot move a std::vector's storage. Use --call "
+                   "with a kernel that takes a pointer");
+  Layout.Operands = Info.HasY ? 2 : 1;
+  Layout.ElementBytes = traits(Info.Input).Bytes;
+  Layout.ResultBytes = traits(Info.Result).Bytes;
+  Layout.OffsetBytes = Options.Offset * Layout.ElementBytes;
+  chooseLength();
+  checkMargins();
+}
+
+Signature WorkerKernel::signature() const {
+  return {uint32_t(Layout.Terms), Info.HasY, Info.Input, Info.Result};
+}
+
+void WorkerKernel::start() {
+  constexpr size_t LogLimit = 1024;
+  Worker = std::make_unique<Process>(
+      Arguments{helperPath("fprev-worker"), std::filesystem::absolute(Object)},
+      Arguments{}, LogLimit);
+  Info = KernelInfo::fromJson(asText(receive(Reply::Ready)));
+}
+
+void WorkerKernel::configure() {
+  send(bytesOf(Request{Request::Configure}));
+  send(bytesOf(Layout));
+}
+
+/// Offers ever longer inputs until the kernel stays within them.
+uint32_t WorkerKernel::measureLength() {
+  for (Layout.Terms = 1 << 12;; Layout.Terms <<= 4) {
+    configure();
+    Prober Probe(*this);
+    try {
+      uint32_t Extent = findExtent(Probe);
+      ExtraCalls += Probe.calls();
+      return Extent;
+    } catch (const NoTreeError &Refusal) {
+      if (Refusal.cause() != Cause::OutOfBounds || Layout.Terms >= MaxTerms)
+        throw;
+      ++ExtraCalls;
+      start();
+    }
+  }
+}
+
+void WorkerKernel::chooseLength() {
+  constexpr uint32_t DefaultTerms = 32;
+  uint32_t Terms =
+      Options.Terms.value_or(Info.Terms ? Info.Terms : DefaultTerms);
+  uint32_t Own = Info.Size == KernelInfo::Length::Fixed      ? Info.Terms
+                 : Info.Size == KernelInfo::Length::Implicit ? measureLength()
+                                                             : 0;
+  if (Own && Own != Terms && (Options.Terms || Info.Terms))
+    throw RunError(fmt::format("the kernel takes no length and always uses {} "
+                               "terms, so -n {} cannot apply",
+                               Own, Terms));
+  Layout.Terms = Own ? Own : Terms;
+  if (Layout.Terms > MaxTerms)
+    throw RunError(fmt::format("the kernel has {} terms; the limit is {}",
+                               Layout.Terms, MaxTerms));
+}
+
+/// Alignment leaves a margin between an input and its guard pages. A kernel
+/// that uses what it reads there gives itself away once the margin holds NaNs.
+void WorkerKernel::checkMargins() {
+  auto GivesNaN = [&](uint8_t Margin) {
+    Layout.Margin = Margin;
+    configure();
+    ++ExtraCalls;
+    return Real::decode(Info.Result, run({{Step()}, {}, 1}, {})[0]).isNaN();
+  };
+  if (GivesNaN(0xff) && !GivesNaN(0))
+    throw NoTreeError(
+        Cause::OutOfBounds,
+        fmt::format("the kernel reads past the end of its input, or before its "
+                    "start: with n = {}, the result depends on the memory next "
+                    "to the input",
+                    Layout.Terms));
+}
+
+void WorkerKernel::explainFailure(Process::Transfer Outcome) {
+  int Status = Worker->stop(Outcome == Process::Transfer::TimedOut ? 0 : 1);
+  std::string Log = Worker->log();
+  Log.erase(Log.find_last_not_of(" \n") + 1);
+  if (!Log.empty())
+    Log = "\nThe end of its output:\n" + Log;
+
+  if (Outcome == Process::Transfer::TimedOut)
+    throw NoTreeError(Cause::Hang,
+                      fmt::format("the kernel hung: one call took more than {} "
+                                  "s. Raise --timeout if it is only slow{}",
+                                  Options.Timeout, Log));
+  if (!WIFSIGNALED(Status))
+    throw NoTreeError(Cause::Crash,
+                      fmt::format("the kernel called exit({}) and did not "
+                                  "return{}",
+                                  WEXITSTATUS(Status), Log));
+  int Signal = WTERMSIG(Status);
+  if (auto Missing = missingFeatures(Info.Features);
+      Signal == SIGILL && !Missing.empty())
+    throw RunError(fmt::format(
+        "the kernel uses instructions that this CPU lacks: it was built for "
+        "{}. --method=trace shows the IR's tree without running them",
+        fmt::join(Missing, ", ")));
+  throw NoTreeError(Cause::Crash,
+                    fmt::format("the kernel crashed: SIG{} ({}){}",
+                                sigabbrev_np(Signal), strsignal(Signal), Log));
+}
+
+void WorkerKernel::explainFault(const protocol::Fault &Access) const {
+  if (Access.IsWrite)
+    throw WroteInput();
+  auto Size = int64_t(Layout.ElementBytes);
+  throw NoTreeError(
+      Cause::OutOfBounds,
+      fmt::format("the kernel reads {} of its input: it touched {}[{}] with "
+                  "n = {}",
+                  Access.Byte < 0 ? "before the start" : "past the end",
+                  Access.Operand ? 'y' : 'x', Access.Byte / Size,
+                  Layout.Terms));
+}
+
+void WorkerKernel::send(std::span<const std::byte> Bytes) {
+  Process::Transfer Outcome = Worker->send(Bytes, Options.Timeout + 10);
+  if (Outcome != Process::Transfer::Done)
+    explainFailure(Outcome);
+}
+
+std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
+  auto Read = [&](std::span<std::byte> Bytes) {
+    // The worker reports every tenth of a second, and may have to load first.
+    double Slack = Expected == Reply::Results ? 0.25 : 5;
+    Process::Transfer Outcome = Worker->receive(Bytes, Options.Timeout + Slack);
+    if (Outcome != Process::Transfer::Done)
+      explainFailure(Outcome);
+  };
+  Reply Header;
+  Read(std::as_writable_bytes(std::span(&Header, 1)));
+  if ((Header.What != Expected && Header.What != Reply::Failed &&
+       Header.What != Reply::Faulted) ||
+      Header.Bytes >> 36)
+    throw NoTreeError(Cause::Crash, "the kernel corrupted its worker process");
+  std::vector<std::byte> Body(Header.Bytes);
+  Read(Body);
+  if (Header.What == Reply::Failed)
+    throw RunError(
+        fmt::format("cannot run '{}': {}", Object.string(), asText(Body)));
+  if (Header.What == Reply::Faulted) {
+    protocol::Fault Access;
+    std::memcpy(&Access, Body.data(), std::min(Body.size(), sizeof(Access)));
+    explainFault(Access);
+  }
+  return Body;
+}
+
+std::vector<Bits> WorkerKernel::exchange(Request::Kind What, const Batch &Calls,
+                                         const Heartbeat &Beat) {
+  while (true) {
+    try {
+      send(bytesOf(Request{What, Calls.Steps.size(), Calls.Data.size()}));
+      send(std::as_bytes(std::span(Calls.Steps)));
+      send(Calls.Data);
+      std::vector<Bits> Results;
+      while (Results.size() < Calls.Calls) {
+        std::vector<std::byte> Body = receive(Reply::Results);
+        size_t Done = Results.size();
+        Results.resize(Done + Body.size() / sizeof(Bits));
+        std::memcpy(Results.data() + Done, Body.data(),
+                    (Results.size() - Done) * sizeof(Bits));
+        if (Beat)
+          Beat(Results.size());
+      }
+      return Results;
+    } catch (const WroteInput &) {
+      // Inputs start out read-only, which spares most kernels a copy per call.
+      Layout.Writable = 1;
+      ++ExtraCalls;
+      start();
+      configure();
+    }
+  }
+}
+
+std::vector<Bits> WorkerKernel::run(const Batch &Calls, const Heartbeat &Beat) {
+  return exchange(Request::Run, Calls, Beat);
+}
+
+std::pair<Bits, std::vector<std::byte>>
+WorkerKernel::runTraced(const Batch &Call) {
+  Bits Output = exchange(Request::RunTraced, Call, {})[0];
+  return {Output, receive(Reply::Trace)};
+}
+
+Result revealObject(const std::filesystem::path &Object,
+                    const WorkerOptions &Worker, const RevealOptions &Options) {
+  WorkerKernel Target(Object, Worker);
+  Result Found = reveal(Target, Options);
+  Found.From = Target.info().From;
+  Found.From.Cpu = hostCpu();
+  Found.From.Offset = Worker.Offset;
+  return Found;
+}
+
+} // namespace fprev

@@ -1,0 +1,70 @@
+#ifndef FPREV_TARGET_WORKERKERNEL_H
+#define FPREV_TARGET_WORKERKERNEL_H
+
+#include "fprev/Reveal/Reveal.h"
+#include "fprev/Support/Process.h"
+#include "fprev/Target/KernelInfo.h"
+#include "fprev/Target/Protocol.h"
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+
+namespace fprev {
+
+struct WorkerOptions {
+  /// By default, what the kernel or its object says, or else 32.
+  std::optional<uint32_t> Terms;
+  /// Elements between a 64-byte boundary and the start of each input.
+  uint32_t Offset = 0;
+  /// Seconds, for one call.
+  double Timeout = 10;
+};
+
+/// A kernel object, run in a process of its own so that it can crash, hang or
+/// print without harm.
+class WorkerKernel : public Kernel {
+public:
+  WorkerKernel(std::filesystem::path Object, const WorkerOptions &Options);
+
+  const KernelInfo &info() const { return Info; }
+  Signature signature() const override;
+  std::vector<Bits> run(const Batch &Calls, const Heartbeat &Beat) override;
+  uint64_t extraCalls() const override { return ExtraCalls; }
+
+  /// Makes the one call in \p Call of an instrumented object. Returns its
+  /// result and the graph that the trace library recorded.
+  std::pair<Bits, std::vector<std::byte>> runTraced(const Batch &Call);
+
+private:
+  /// The kernel wrote to an input, which has stopped the worker.
+  struct WroteInput {};
+
+  void start();
+  void configure();
+  void chooseLength();
+  uint32_t measureLength();
+  void checkMargins();
+  std::vector<Bits> exchange(protocol::Request::Kind What, const Batch &Calls,
+                             const Heartbeat &Beat);
+  void send(std::span<const std::byte> Bytes);
+  std::vector<std::byte> receive(protocol::Reply::Kind Expected);
+  [[noreturn]] void explainFailure(Process::Transfer Outcome);
+  [[noreturn]] void explainFault(const protocol::Fault &Access) const;
+
+  std::filesystem::path Object;
+  WorkerOptions Options;
+  KernelInfo Info;
+  protocol::Layout Layout;
+  std::unique_ptr<Process> Worker;
+  uint64_t ExtraCalls = 0;
+};
+
+/// Reveals the kernel in an object that fprev-cc built.
+Result revealObject(const std::filesystem::path &Object,
+                    const WorkerOptions &Worker = {},
+                    const RevealOptions &Options = {});
+
+} // namespace fprev
+
+#endif // FPREV_TARGET_WORKERKERNEL_H

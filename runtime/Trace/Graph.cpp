@@ -1,0 +1,60 @@
+#include "fprev/Trace/Graph.h"
+
+#include "fprev/Support/Error.h"
+
+#include <cstring>
+
+namespace fprev::trace {
+
+/// Removes and returns the text up to the next \p End.
+static std::string take(std::string_view &Text, char End) {
+  std::string Field(Text.substr(0, Text.find(End)));
+  Text.remove_prefix(std::min(Field.size() + 1, Text.size()));
+  return Field;
+}
+
+static Site parseSite(std::string_view Text) {
+  Site Where;
+  Where.Operation = take(Text, SiteSeparator);
+  Where.Type = take(Text, SiteSeparator);
+  while (!Text.empty()) {
+    Site::Frame &Next = Where.Frames.emplace_back();
+    Next.File = take(Text, SiteSeparator);
+    Next.Line = std::strtoul(take(Text, SiteSeparator).c_str(), nullptr, 10);
+    Next.Function = take(Text, SiteSeparator);
+  }
+  return Where;
+}
+
+Graph Graph::parse(std::span<const std::byte> Bytes) {
+  // The kernel shares an address space with the recorder, so trust nothing.
+  auto Require = [](bool Holds) {
+    if (!Holds)
+      throw RunError("the kernel overwrote its own trace");
+  };
+  GraphHeader Header;
+  Require(Bytes.size() >= sizeof(Header));
+  std::memcpy(&Header, Bytes.data(), sizeof(Header));
+  size_t NodeBytes = Header.Nodes * sizeof(Node);
+  Require(Header.Root < Header.Nodes &&
+          Bytes.size() >= sizeof(Header) + NodeBytes);
+
+  Graph Parsed{Header, std::vector<Node>(Header.Nodes), {}};
+  std::memcpy(Parsed.Steps.data(), &Bytes[sizeof(Header)], NodeBytes);
+  Bytes = Bytes.subspan(sizeof(Header) + NodeBytes);
+  std::string_view Text(reinterpret_cast<const char *>(Bytes.data()),
+                        Bytes.size());
+  while (!Text.empty())
+    Parsed.Sites.push_back(parseSite(take(Text, '\0')));
+
+  Require(Header.SuspectSite < Parsed.Sites.size());
+  for (uint32_t Id = 1; Id < Header.Nodes; ++Id) {
+    const Node &Step = Parsed.Steps[Id];
+    Require(Step.Site < Parsed.Sites.size() && Step.Type <= FloatType::Exact);
+    for (uint32_t Operand : Step.Operands)
+      Require(Step.Op == Opcode::Constant || Operand < Id);
+  }
+  return Parsed;
+}
+
+} // namespace fprev::trace

@@ -1,0 +1,22 @@
+// How the worker starts and ends a trace.
+
+#ifndef FPREV_TRACE_INTERFACE_H
+#define FPREV_TRACE_INTERFACE_H
+
+#include <cstddef>
+
+namespace fprev::trace {
+
+/// Marks each element of the inputs as a source. `Y` may be null.
+inline constexpr const char *BeginSymbol = "fprev_trace_begin";
+using BeginFn = void (*)(const void *X, const void *Y, size_t Terms,
+                         size_t ElementBytes);
+
+/// Returns the graph behind the result at `Out`, and its size in `Bytes`.
+inline constexpr const char *EndSymbol = "fprev_trace_end";
+using EndFn = const void *(*)(const void *Out, size_t ResultBytes,
+                              size_t *Bytes);
+
+} // namespace fprev::trace
+
+#endif // FPREV_TRACE_INTERFACE_H

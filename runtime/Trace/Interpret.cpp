@@ -1,0 +1,390 @@
+#include "fprev/Trace/Interpret.h"
+
+#include "fprev/Format/Writers.h"
+#include "fprev/Support/Error.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <fmt/core.h>
+#include <utility>
+
+namespace fprev::trace {
+
+namespace {
+
+/// A node, once the steps that change at most its sign or its type have been
+/// peeled off. An addition of zero is one of those.
+struct Core {
+  uint32_t Id = 0;
+  /// What remains of the node: an Fma onto zero is a Multiply.
+  Opcode Op = Opcode::Constant;
+  std::array<uint32_t, 3> Operands = {};
+  bool Negated = false;
+  /// The conversions that follow it, the last first.
+  std::vector<Rounding> Conversions = {};
+};
+
+/// One leaf, as the graph has it.
+struct Term {
+  NodeId Leaf = 0;
+  TermKind Kind = TermKind::Value;
+  Arithmetic How = {};
+  /// x - y without an absolute value, which only a branch could stand for.
+  bool IsBareDifference = false;
+};
+
+class Interpreter {
+public:
+  Interpreter(const Graph &Traced, const Signature &Sig, const DenseInput &In)
+      : Traced(Traced), Steps(Traced.Steps), Sig(Sig), In(In),
+        Builder(Sig.Terms), Used(Steps.size()), Found(Sig.Terms) {}
+  Result run();
+
+private:
+  std::string where(uint32_t Site) const;
+  [[noreturn]] void cannotFollow(uint32_t Site) const;
+  [[noreturn]] void noTree(Cause Why, const std::string &Seen,
+                           uint32_t Id) const;
+  std::optional<double> constant(uint32_t Id) const;
+  Core peel(uint32_t Id) const;
+  Rounding own(uint32_t Id) const { return {Steps[Id].Type, Steps[Id].Mode}; }
+  Arithmetic roundings(const Core &Value, Rounding First) const;
+  Core peelFinish();
+  std::optional<Term> operand(const Core &Value) const;
+  Term product(const Core &Value, Rounding First) const;
+  Term term(const Core &Value) const;
+  void addLeaf(Term Next, uint32_t Id, NodeId Parent);
+  void addNode(const Core &Value, NodeId Parent);
+  void checkComplete() const;
+
+  const Graph &Traced;
+  const std::vector<Node> &Steps;
+  Signature Sig;
+  const DenseInput &In;
+
+  TreeBuilder Builder;
+  std::vector<bool> Used;
+  std::vector<bool> Found;
+  struct Pending {
+    uint32_t Id;
+    NodeId Parent;
+    bool Negated;
+  };
+  std::vector<Pending> Stack;
+  /// For each node of Builder: an index into Kinds, and a site.
+  std::vector<std::pair<uint32_t, uint32_t>> Facts;
+  std::vector<Arithmetic> Kinds;
+  std::optional<TermKind> Kind;
+  std::vector<FinalStep> Finish;
+  Rounding Output;
+  bool HasBareDifference = false;
+  bool AllPositive = true;
+};
+
+} // namespace
+
+std::string Interpreter::where(uint32_t Site) const {
+  std::string Text = describeSite(Traced.Sites[Site]);
+  return Text.empty() ? "" : " at " + Text;
+}
+
+void Interpreter::cannotFollow(uint32_t Site) const {
+  if (!Site)
+    throw RunError("the trace lost track of a value that code outside the "
+                   "kernel's sources wrote");
+  throw RunError(fmt::format("the trace cannot follow {}{}",
+                             Traced.Sites[Site].Operation, where(Site)));
+}
+
+void Interpreter::noTree(Cause Why, const std::string &Seen,
+                         uint32_t Id) const {
+  throw NoTreeError(Why, "in the IR, " + Seen + where(Steps[Id].Site));
+}
+
+std::optional<double> Interpreter::constant(uint32_t Id) const {
+  if (Steps[Id].Op != Opcode::Constant)
+    return std::nullopt;
+  return std::bit_cast<double>(
+      std::array{Steps[Id].Operands[0], Steps[Id].Operands[1]});
+}
+
+Core Interpreter::peel(uint32_t Id) const {
+  Core Value;
+  while (true) {
+    Opcode Op = Steps[Id].Op;
+    auto [A, B, C] = Steps[Id].Operands;
+    if (Op == Opcode::Lost)
+      cannotFollow(Steps[Id].Site);
+    bool Scales = Op == Opcode::Multiply || Op == Opcode::Fma;
+    if ((Scales || Op == Opcode::Add) && constant(A))
+      std::swap(A, B);
+    double Factor = Scales ? constant(B).value_or(2) : 2;
+    if (Op == Opcode::Fma && (constant(C) == 0 || Factor == 0)) {
+      Op = Factor == 0 ? Opcode::Convert : Opcode::Multiply;
+      A = Factor == 0 ? C : A;
+    }
+
+    if (Op == Opcode::Convert) {
+      Value.Conversions.push_back(own(Id));
+    } else if (Op == Opcode::Negate ||
+               (Op == Opcode::Multiply && std::abs(Factor) == 1)) {
+      Value.Negated ^= Factor != 1;
+    } else if (Op == Opcode::Subtract && constant(A) == 0) {
+      Value.Negated ^= true;
+      A = B;
+    } else if ((Op != Opcode::Add && Op != Opcode::Subtract) ||
+               constant(B) != 0) {
+      Value.Id = Id;
+      Value.Op = Op;
+      Value.Operands = {A, B, C};
+      return Value;
+    }
+    Id = A;
+  }
+}
+
+/// \p First, and then the conversions of \p Value that lose anything.
+Arithmetic Interpreter::roundings(const Core &Value, Rounding First) const {
+  Arithmetic How{.Out = First};
+  FloatType Held = Value.Op == Opcode::Input ? Sig.Input : First.To;
+  for (Rounding Next : std::views::reverse(Value.Conversions)) {
+    if (holds(Next.To, Held))
+      continue;
+    if (!How.Via.isExact())
+      throw RunError("a value is rounded three times in a row" +
+                     where(Steps[Value.Id].Site));
+    How.Via = std::exchange(How.Out, Next);
+    Held = Next.To;
+  }
+  return How;
+}
+
+/// Takes off the scale and square root, and returns the sum under them.
+Core Interpreter::peelFinish() {
+  Core Value = peel(Traced.Root);
+  Output = {Sig.Result};
+  while (true) {
+    std::optional<double> By = constant(Value.Operands[1]);
+    bool IsRoot = Value.Op == Opcode::SquareRoot;
+    if (!IsRoot &&
+        !((Value.Op == Opcode::Multiply || Value.Op == Opcode::Divide) && By))
+      break;
+    Arithmetic How = roundings(Value, own(Value.Id));
+    if (!How.Via.isExact() && Finish.empty() && How.Out.To == Sig.Result)
+      Output = How.Out;
+    else if (!How.Via.isExact())
+      Finish.insert(Finish.begin(), {FinalStep::Multiply, 1, How.Out});
+    if (Value.Negated)
+      Finish.insert(Finish.begin(), {FinalStep::Multiply, -1, own(Value.Id)});
+    Finish.insert(Finish.begin(),
+                  {IsRoot                       ? FinalStep::SquareRoot
+                   : Value.Op == Opcode::Divide ? FinalStep::Divide
+                                                : FinalStep::Multiply,
+                   IsRoot ? 0 : *By, own(Value.Id)});
+    Value = peel(Value.Operands[0]);
+  }
+  // Unlike -a - b, -(a + b) is -0 where the terms cancel.
+  if (Steps[Traced.Root].Op == Opcode::Negate && Finish.empty() &&
+      Sig.Terms > 1 && std::exchange(Value.Negated, false))
+    Finish.push_back({FinalStep::Multiply, -1, {Sig.Result}});
+  return Value;
+}
+
+/// x[i] or x[i] - y[i], with its rounding in Out; or else y[i], as a Product.
+std::optional<Term> Interpreter::operand(const Core &Value) const {
+  if (Value.Op == Opcode::Input) {
+    Term Input{(Value.Id - 1) % Sig.Terms,
+               Value.Id > Sig.Terms ? TermKind::Product : TermKind::Value,
+               roundings(Value, {})};
+    Input.How.Negate = Value.Negated;
+    return Input;
+  }
+  if (Value.Op != Opcode::Subtract)
+    return std::nullopt;
+  Core Left = peel(Value.Operands[0]);
+  Core Right = peel(Value.Operands[1]);
+  if (Left.Op != Opcode::Input || Right.Op != Opcode::Input ||
+      std::max(Left.Id, Right.Id) - std::min(Left.Id, Right.Id) != Sig.Terms ||
+      Left.Negated || Right.Negated || roundings(Left, {}) != Arithmetic() ||
+      roundings(Right, {}) != Arithmetic())
+    return std::nullopt;
+  Term Difference{std::min(Left.Id, Right.Id) - 1, TermKind::AbsoluteDifference,
+                  roundings(Value, own(Value.Id)), true};
+  Difference.How.Negate = Value.Negated != (Left.Id > Right.Id);
+  return Difference;
+}
+
+/// The product of the first two operands of \p Value, rounded by \p First.
+Term Interpreter::product(const Core &Value, Rounding First) const {
+  std::optional<Term> A = operand(peel(Value.Operands[0]));
+  std::optional<Term> B = operand(peel(Value.Operands[1]));
+  if (!A || !B || A->Leaf != B->Leaf || A->How.Out != B->How.Out ||
+      A->IsBareDifference != B->IsBareDifference ||
+      (A->Kind == B->Kind && A->Kind == TermKind::Product))
+    noTree(Cause::NotASum, "a product is neither x[i]*y[i] nor a square",
+           Value.Id);
+  Term Product{A->Leaf,
+               A->Kind != B->Kind    ? TermKind::Product
+               : A->IsBareDifference ? TermKind::SquaredDifference
+                                     : TermKind::Square,
+               First.isExact() ? Arithmetic() : roundings(Value, First)};
+  Product.How.Operands = A->How.Out;
+  Product.How.Negate = Value.Negated ^ A->How.Negate ^ B->How.Negate;
+  return Product;
+}
+
+Term Interpreter::term(const Core &Value) const {
+  if (Value.Op == Opcode::Multiply)
+    return product(Value, own(Value.Id));
+  // What a library computed looks like a constant.
+  if (Value.Op == Opcode::Constant && Traced.SuspectSite)
+    cannotFollow(Traced.SuspectSite);
+  if (Value.Op == Opcode::Constant)
+    noTree(Cause::NotASum, "the sum includes a value that no input affects", 0);
+
+  Core Inner = Value;
+  if (Value.Op == Opcode::Absolute) {
+    Inner = peel(Value.Operands[0]);
+    Inner.Conversions.insert(Inner.Conversions.begin(),
+                             Value.Conversions.begin(),
+                             Value.Conversions.end());
+  }
+  std::optional<Term> Plain = operand(Inner);
+  if (!Plain || Plain->Kind == TermKind::Product)
+    noTree(Cause::NotASum,
+           "a term is neither x, x*y, a square nor an absolute value",
+           Value.Id);
+  if (Value.Op == Opcode::Absolute) {
+    Plain->Kind = std::exchange(Plain->IsBareDifference, false)
+                      ? TermKind::AbsoluteDifference
+                      : TermKind::Absolute;
+    Plain->How.Negate = Value.Negated;
+  }
+  return *Plain;
+}
+
+static uint32_t intern(std::vector<Arithmetic> &Kinds, const Arithmetic &How) {
+  size_t Index = std::ranges::find(Kinds, How) - Kinds.begin();
+  if (Index == Kinds.size())
+    Kinds.push_back(How);
+  return Index;
+}
+
+void Interpreter::addLeaf(Term Next, uint32_t Id, NodeId Parent) {
+  if (Found[Next.Leaf])
+    noTree(Cause::RepeatedTerm,
+           fmt::format("term {} is counted more than once", Next.Leaf), Id);
+  if (Kind.value_or(Next.Kind) != Next.Kind)
+    noTree(Cause::NotASum, "the terms are not all of one kind", Id);
+  Found[Next.Leaf] = true;
+  Kind = Next.Kind;
+  HasBareDifference |= Next.IsBareDifference;
+  double Signed =
+      In.X[Next.Leaf] - (Next.IsBareDifference ? In.Y[Next.Leaf] : 0);
+  AllPositive &= (Signed < 0) == Next.How.Negate;
+  Builder.adopt(Parent, Next.Leaf);
+  Facts[Next.Leaf] = {intern(Kinds, Next.How), Steps[Id].Site};
+}
+
+void Interpreter::addNode(const Core &Value, NodeId Parent) {
+  bool IsSum = Value.Op == Opcode::Add || Value.Op == Opcode::Fma ||
+               (Value.Op == Opcode::Subtract && !operand(Value));
+  if (!IsSum)
+    return addLeaf(term(Value), Value.Id, Parent);
+  if (Used[Value.Id])
+    noTree(Cause::Compensated,
+           "a partial sum is used twice, as in compensated summation",
+           Value.Id);
+  Used[Value.Id] = true;
+
+  // Signs sink to the leaves, which mirrors a directed rounding.
+  Arithmetic How = roundings(Value, own(Value.Id));
+  for (Direction *Mode : {&How.Via.Mode, &How.Out.Mode})
+    if (Value.Negated &&
+        (*Mode == Direction::Upward || *Mode == Direction::Downward))
+      *Mode =
+          *Mode == Direction::Upward ? Direction::Downward : Direction::Upward;
+  NodeId Sum = Builder.addSum();
+  Builder.adopt(Parent, Sum);
+  Facts.emplace_back(intern(Kinds, How), Steps[Value.Id].Site);
+
+  auto [A, B, C] = Value.Operands;
+  if (Value.Op != Opcode::Fma) {
+    Stack.push_back({A, Sum, Value.Negated});
+    Stack.push_back({B, Sum, Value.Negated != (Value.Op == Opcode::Subtract)});
+    return;
+  }
+  Stack.push_back({C, Sum, Value.Negated});
+  if (double Factor = constant(B).value_or(0); std::abs(Factor) == 1)
+    Stack.push_back({A, Sum, Value.Negated != (Factor < 0)});
+  else
+    addLeaf(product(Value, {}), Value.Id, Sum);
+}
+
+void Interpreter::checkComplete() const {
+  auto Missing = std::ranges::find(Found, false);
+  if (Missing == Found.end())
+    return;
+  if (Traced.SuspectSite)
+    cannotFollow(Traced.SuspectSite);
+  noTree(Cause::SkippedTerm,
+         fmt::format("term {} is skipped", Missing - Found.begin()), 0);
+}
+
+Result Interpreter::run() {
+  if (!Traced.Root)
+    checkComplete();
+  Facts.resize(Sig.Terms);
+  addNode(peelFinish(), NoNode);
+  while (!Stack.empty()) {
+    Pending Next = Stack.back();
+    Stack.pop_back();
+    Core Value = peel(Next.Id);
+    Value.Negated ^= Next.Negated;
+    addNode(Value, Next.Parent);
+  }
+  checkComplete();
+
+  // `x < 0 ? -x : x` leaves no mark but the signs that it chose.
+  TermKind Terms = Kind.value_or(TermKind::Value);
+  bool Branches = Traced.Compared && AllPositive &&
+                  (Terms == TermKind::Value || HasBareDifference);
+  if (HasBareDifference && !Branches)
+    noTree(Cause::NotASum, "the terms are differences, x - y", 0);
+  if (Branches && Terms == TermKind::Value)
+    Terms = TermKind::Absolute;
+  for (Arithmetic &How : Kinds)
+    How.Negate &= !Branches;
+
+  std::vector<NodeId> NewId;
+  Result Read;
+  Model &M = Read.Spec =
+      Model(Builder.finish(&NewId), Sig.Input, Sig.Result, Terms);
+  M.Finish = Finish;
+  M.Output = Output;
+  Read.Sources.SiteOf.assign(NewId.size(), -1);
+  std::vector<int32_t> Numbers(Traced.Sites.size(), -1);
+  for (NodeId Node = 0; Node < NewId.size(); ++Node) {
+    auto [How, Site] = Facts[Node];
+    M.set(NewId[Node], Kinds[How]);
+    if (Site && Numbers[Site] < 0) {
+      // Unrolling makes many instructions of one line.
+      std::vector<fprev::Site> &Sites = Read.Sources.Sites;
+      Numbers[Site] =
+          int32_t(std::ranges::find(Sites, Traced.Sites[Site]) - Sites.begin());
+      if (Numbers[Site] == std::ssize(Sites))
+        Sites.push_back(Traced.Sites[Site]);
+    }
+    Read.Sources.SiteOf[NewId[Node]] = Numbers[Site];
+  }
+  M.normalize();
+  return Read;
+}
+
+Result interpret(const Graph &Traced, const Signature &Sig,
+                 const DenseInput &In) {
+  return Interpreter(Traced, Sig, In).run();
+}
+
+} // namespace fprev::trace

@@ -1,0 +1,19 @@
+#ifndef FPREV_TRACE_INTERPRET_H
+#define FPREV_TRACE_INTERPRET_H
+
+#include "fprev/Model/Evaluate.h"
+#include "fprev/Reveal/Kernel.h"
+#include "fprev/Trace/Graph.h"
+
+namespace fprev::trace {
+
+/// Reads the graph of a call on \p In as a model, with its source map.
+///
+/// Throws a RunError, with the location, if the result passed through something
+/// that the trace cannot follow, and a NoTreeError if it is no sum of terms.
+Result interpret(const Graph &Traced, const Signature &Sig,
+                 const DenseInput &In);
+
+} // namespace fprev::trace
+
+#endif // FPREV_TRACE_INTERPRET_H

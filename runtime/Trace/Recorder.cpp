@@ -1,0 +1,266 @@
+#include "fprev/Trace/Recorder.h"
+
+#include "fprev/Model/Real.h"
+
+#include <algorithm>
+#include <bit>
+#include <cfenv>
+#include <cstdio>
+#include <cstring>
+
+namespace fprev::trace {
+
+static bool isZero(auto Value) { return Value == 0; }
+
+static void fill(std::span<Label> Labels, uint32_t Node) {
+  for (size_t Byte = 0; Byte < Labels.size(); ++Byte)
+    Labels[Byte] = Node ? labelOf(Node, Byte) : 0;
+}
+
+uint32_t Recorder::siteId(const char *Site) {
+  auto [Entry, IsNew] = SiteIds.try_emplace(Site, Sites.size());
+  if (IsNew)
+    Sites.push_back(Site);
+  return Entry->second;
+}
+
+uint32_t Recorder::add(Node Step, const char *Site) {
+  if (Nodes.size() > nodeOf(~Label(0)) || Runs.size() >= Composite / 2) {
+    std::fputs("the trace has grown past its limit of 2^28 operations\n",
+               stderr);
+    std::abort();
+  }
+  Header.Threaded |= std::this_thread::get_id() != Owner;
+  Step.Site = siteId(Site);
+  Nodes.push_back(Step);
+  return Nodes.size() - 1;
+}
+
+uint32_t Recorder::lost(const char *Site) {
+  uint32_t &Id = LostAt[Site];
+  return Id ? Id : Id = add({Opcode::Lost}, Site);
+}
+
+void Recorder::noteForeignCall(const char *Site, bool GivenTracedData) {
+  LastForeignCall = Site;
+  if (GivenTracedData)
+    Header.SuspectSite = siteId(Site);
+}
+
+void Recorder::addInput(const void *Address, size_t Terms,
+                        size_t ElementBytes) {
+  std::vector<Label> Labels(ElementBytes);
+  for (size_t I = 0; I < Terms; ++I) {
+    const void *Element = static_cast<const char *>(Address) + I * ElementBytes;
+    fill(Labels,
+         add({.Op = Opcode::Input, .Bytes = uint8_t(ElementBytes)}, nullptr));
+    Memory.write(Element, Labels, Element);
+  }
+}
+
+void Recorder::unpack(Handle Value, std::span<Label> Labels) const {
+  if (!(Value & Composite))
+    return fill(Labels, Value);
+  size_t Byte = 0;
+  for (auto Run = Runs.begin() + (Value & ~Composite); Byte < Labels.size();
+       ++Run) {
+    // A run of no length ends the value, should a caller ask for more of it.
+    if (Run->second == 0)
+      return fill(Labels.subspan(Byte), 0);
+    for (uint32_t I = 0; I < Run->second && Byte < Labels.size(); ++I)
+      Labels[Byte++] = Run->first ? Run->first + I : 0;
+  }
+}
+
+/// The node that \p Labels are all the bytes of, in order, or 0.
+uint32_t Recorder::wholeNode(std::span<const Label> Labels) const {
+  uint32_t Id = nodeOf(Labels[0]);
+  for (size_t Byte = 0; Byte < Labels.size(); ++Byte)
+    if (Labels[Byte] != labelOf(Id, Byte))
+      return 0;
+  return Nodes[Id].Bytes == Labels.size() ? Id : 0;
+}
+
+Handle Recorder::pack(std::span<const Label> Labels) {
+  if (std::ranges::all_of(Labels, isZero<Label>))
+    return 0;
+  if (uint32_t Id = wholeNode(Labels))
+    return Id;
+  Handle Value = Composite | Runs.size();
+  Runs.emplace_back(Labels[0], 0);
+  for (Label Next : Labels) {
+    auto &[First, Length] = Runs.back();
+    if (Next == (First ? First + Length : 0))
+      ++Length;
+    else
+      Runs.emplace_back(Next, 1);
+  }
+  Runs.emplace_back(0, 0);
+  return Value;
+}
+
+void Recorder::load(const void *Address, std::span<Label> Labels,
+                    const void *Values) {
+  if (Memory.read(Address, Labels, Values))
+    return;
+  // Something else wrote here. Find which values it changed. Zeros are what a
+  // library leaves in memory that it hands out again.
+  const auto *Bytes = static_cast<const uint8_t *>(Values);
+  for (size_t Begin = 0, End = 0; Begin < Labels.size(); Begin = End) {
+    while (End < Labels.size() && nodeOf(Labels[End]) == nodeOf(Labels[Begin]))
+      ++End;
+    std::span<Label> Part = Labels.subspan(Begin, End - Begin);
+    if (!Memory.read(static_cast<const char *>(Address) + Begin, Part,
+                     Bytes + Begin))
+      fill(Part, std::all_of(Bytes + Begin, Bytes + End, isZero<uint8_t>)
+                     ? 0
+                     : lost(LastForeignCall));
+  }
+}
+
+/// Two bytes that are a bf16, or the upper half of a float.
+uint32_t Recorder::asBfloat(std::span<const Label> Labels, const char *Site) {
+  uint32_t Id = nodeOf(Labels[0]);
+  if (wholeNode(Labels) || Nodes[Id].Bytes != 4 ||
+      Labels[0] != labelOf(Id, 2) || Labels[1] != labelOf(Id, 3))
+    return wholeNode(Labels);
+  return add(
+      {Opcode::Convert, FloatType::BF16, Direction::TowardZero, 2, 0, {Id}},
+      Site);
+}
+
+/// The node for bytes that are used as a value of \p Type.
+uint32_t Recorder::asFloat(FloatType Type, const Label *First,
+                           const uint8_t *Value, const char *Site) {
+  std::span Labels(First, traits(Type).Bytes);
+  if (uint32_t Id = wholeNode(Labels);
+      Id && (Nodes[Id].Type == Type || Nodes[Id].Op == Opcode::Input))
+    return Id;
+  if (std::ranges::all_of(Labels, isZero<Label>)) {
+    Bits Encoded = 0;
+    std::memcpy(&Encoded, Value, Labels.size());
+    auto Wide = std::bit_cast<std::array<uint32_t, 2>>(
+        Real::decode(Type, Encoded).toDouble());
+    return add({.Op = Opcode::Constant, .Operands = {Wide[0], Wide[1]}},
+               nullptr);
+  }
+  for (Label Byte : Labels)
+    if (Nodes[nodeOf(Byte)].Op == Opcode::Lost)
+      return nodeOf(Byte);
+  // Code without a bf16 type converts by shifting.
+  bool IsShifted = Type == FloatType::F32 && !First[0] && !First[1] &&
+                   !Value[0] && !Value[1];
+  uint32_t Id =
+      IsShifted || Type == FloatType::BF16 ? asBfloat(Labels.last(2), Site) : 0;
+  return Id ? Id : lost(Site);
+}
+
+static Direction hostDirection() {
+  switch (std::fegetround()) {
+  case FE_TOWARDZERO:
+    return Direction::TowardZero;
+  case FE_UPWARD:
+    return Direction::Upward;
+  case FE_DOWNWARD:
+    return Direction::Downward;
+  default:
+    return Direction::NearestEven;
+  }
+}
+
+void Recorder::computeBitwise(Lanewise How, const char *Site,
+                              std::array<const Label *, 3> In,
+                              std::array<const uint8_t *, 3> Values,
+                              Label *Out) {
+  uint8_t Identity = How.Op == Opcode::And ? 0xff : 0;
+  for (size_t Byte = 0; Byte < How.ToBytes; ++Byte) {
+    size_t Traced = In[1][Byte] != 0;
+    Label Own = In[Traced][Byte];
+    uint8_t Mask = Values[1 - Traced][Byte];
+    bool IsPlainMask = !In[1 - Traced][Byte];
+    if (!Own || (IsPlainMask && Mask == Identity)) {
+      Out[Byte] = Own;
+    } else if (IsPlainMask && How.Op == Opcode::And && Mask == 0) {
+      Out[Byte] = 0;
+    } else {
+      // Only the sign bit of a float, whose other bytes came through, is left.
+      Out[Byte] = Own;
+      Node Float = Nodes[nodeOf(Own)];
+      size_t Size = std::clamp<size_t>(Float.Bytes, 1, Byte + 1);
+      std::span Part(Out + Byte + 1 - Size, Size);
+      if (!IsPlainMask || Mask != (Identity ^ 0x80) || How.Op == Opcode::Or ||
+          !wholeNode(Part)) {
+        Out[Byte] =
+            labelOf(Float.Op == Opcode::Lost ? nodeOf(Own) : lost(Site), Byte);
+        continue;
+      }
+      if (Float.Op == Opcode::Input && Size >= 4)
+        Float.Type = Size == 4 ? FloatType::F32 : FloatType::F64;
+      Float.Op = How.Op == Opcode::And ? Opcode::Absolute : Opcode::Negate;
+      Float.Operands = {nodeOf(Own)};
+      fill(Part, add(Float, Site));
+    }
+  }
+}
+
+void Recorder::compute(Lanewise How, const char *Site,
+                       std::array<const Label *, 3> In,
+                       std::array<const uint8_t *, 3> Values, Label *Out) {
+  std::span Result(Out, How.ToBytes);
+  bool IsTraced = false;
+  for (size_t I = 0; I < How.Operands; ++I)
+    IsTraced |= !std::all_of(In[I], In[I] + How.FromBytes, isZero<Label>);
+  if (!IsTraced)
+    return fill(Result, 0);
+
+  if (How.Op < Opcode::And) {
+    Node Step{How.Op, How.To, hostDirection(), How.ToBytes};
+    for (size_t I = 0; I < How.Operands; ++I)
+      Step.Operands[I] = asFloat(How.From, In[I], Values[I], Site);
+    return fill(Result, add(Step, Site));
+  }
+  if (How.Op <= Opcode::Xor)
+    return computeBitwise(How, Site, In, Values, Out);
+
+  // What is left moves whole bytes, or else loses them.
+  int Shift = How.Operands == 2 ? Values[1][0] : 0;
+  if (Shift % 8 || (How.Operands == 2 && In[1][0]))
+    return fill(Result, lost(Site));
+  bool IsSigned =
+      How.Op == Opcode::SignedShiftRight || How.Op == Opcode::SignedResize;
+  for (int Byte = 0; Byte < How.ToBytes; ++Byte) {
+    int From = Byte + (How.Op == Opcode::ShiftLeft ? -Shift : Shift) / 8;
+    if (From >= How.FromBytes && IsSigned && In[0][How.FromBytes - 1])
+      Out[Byte] = labelOf(lost(Site), Byte);
+    else
+      Out[Byte] = From >= 0 && From < How.FromBytes ? In[0][From] : 0;
+  }
+}
+
+std::vector<std::byte> Recorder::finish(const void *Out, size_t ResultBytes) {
+  std::vector<Label> Labels(ResultBytes);
+  load(Out, Labels, Out);
+  Header.Root =
+      ResultBytes == 2 ? asBfloat(Labels, nullptr) : wholeNode(Labels);
+  for (Label Byte : Labels)
+    if (!Header.Root && Nodes[nodeOf(Byte)].Op == Opcode::Lost)
+      Header.Root = nodeOf(Byte);
+  Header.Nodes = Nodes.size();
+  Memory = {};
+  Runs = {};
+
+  std::vector<std::byte> Bytes;
+  Bytes.reserve(Nodes.size() * sizeof(Node) + 1024 * Sites.size());
+  auto Append = [&](const void *Data, size_t Size) {
+    const auto *First = static_cast<const std::byte *>(Data);
+    Bytes.insert(Bytes.end(), First, First + Size);
+  };
+  Append(&Header, sizeof(Header));
+  for (; !Nodes.empty(); Nodes.pop_front())
+    Append(&Nodes.front(), sizeof(Node));
+  for (const char *Site : Sites)
+    Append(Site, std::strlen(Site) + 1);
+  return Bytes;
+}
+
+} // namespace fprev::trace

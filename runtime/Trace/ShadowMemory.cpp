@@ -1,0 +1,45 @@
+#include "fprev/Trace/ShadowMemory.h"
+
+namespace fprev::trace {
+
+ShadowMemory::Page *ShadowMemory::find(uintptr_t Address, bool Create) {
+  uintptr_t Number = Address / PageBytes;
+  auto &[CachedNumber, Cached] = Recent[Number % Recent.size()];
+  if (CachedNumber != Number) {
+    auto Found = Pages.find(Number);
+    CachedNumber = Number;
+    Cached = Found == Pages.end() ? nullptr : Found->second.get();
+  }
+  if (!Cached && Create)
+    Cached = (Pages[Number] = std::make_unique<Page>()).get();
+  return Cached;
+}
+
+void ShadowMemory::write(const void *Address, std::span<const Label> Labels,
+                         const void *Values) {
+  for (size_t I = 0; I < Labels.size(); ++I) {
+    uintptr_t Byte = uintptr_t(Address) + I;
+    Page *Shadow = find(Byte, /*Create=*/Labels[I] != 0);
+    if (Shadow)
+      Shadow->Labels[Byte % PageBytes] = Labels[I];
+    if (Labels[I])
+      Shadow->Values[Byte % PageBytes] =
+          static_cast<const uint8_t *>(Values)[I];
+  }
+}
+
+bool ShadowMemory::read(const void *Address, std::span<Label> Labels,
+                        const void *Values) {
+  bool Unchanged = true;
+  for (size_t I = 0; I < Labels.size(); ++I) {
+    uintptr_t Byte = uintptr_t(Address) + I;
+    const Page *Shadow = find(Byte, /*Create=*/false);
+    Labels[I] = Shadow ? Shadow->Labels[Byte % PageBytes] : 0;
+    if (Labels[I] && Values)
+      Unchanged &= Shadow->Values[Byte % PageBytes] ==
+                   static_cast<const uint8_t *>(Values)[I];
+  }
+  return Unchanged;
+}
+
+} // namespace fprev::trace

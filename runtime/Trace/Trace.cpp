@@ -1,0 +1,78 @@
+#include "fprev/Trace/Trace.h"
+
+#include "fprev/Reveal/Fit.h"
+#include "fprev/Support/Random.h"
+#include "fprev/Target/Host.h"
+#include "fprev/Trace/Interpret.h"
+
+#include <fmt/core.h>
+
+namespace fprev {
+
+/// Values of both signs that are never zero, and x[i] is never y[i]. Runs 2k
+/// and 2k + 1 have opposite signs throughout.
+static DenseInput traceInput(const Signature &Sig, unsigned Run) {
+  Random Rng(Run / 2);
+  DenseInput In;
+  double Sign = Run % 2 ? 1 : -1;
+  for (uint32_t I = 0; I < Sig.Terms;
+       ++I, Sign = Rng.chance(0.7) ? -Sign : Sign) {
+    auto Pick = [&](double Low) {
+      return Real(Sign * Low * (1 + Rng.fraction() / 2))
+          .rounded(Sig.Input)
+          .toDouble();
+    };
+    In.X.push_back(Pick(0.5));
+    if (Sig.HasY)
+      In.Y.push_back(Pick(Rng.chance(0.5) ? 0.25 : 1));
+  }
+  return In;
+}
+
+/// Returns the model, and whether another call might give another.
+static std::pair<Result, trace::GraphHeader> traceOnce(WorkerKernel &Target,
+                                                       unsigned Run) {
+  Signature Sig = Target.signature();
+  DenseInput In = traceInput(Sig, Run);
+  Batch Call;
+  Prober(Target).add(Call, In);
+  auto [Output, Bytes] = Target.runTraced(Call);
+  trace::Graph Traced = trace::Graph::parse(Bytes);
+  Bytes = std::vector<std::byte>();
+  Result Found = trace::interpret(Traced, Sig, In);
+  if (evaluate(Found.Spec, In) != Real::decode(Sig.Result, Output))
+    throw RunError("the trace does not reproduce the result of its own run, so "
+                   "it has missed a step");
+  return {std::move(Found), Traced};
+}
+
+Result traceObject(const std::filesystem::path &Object, WorkerOptions Options) {
+  constexpr double Slowdown = 20;
+  Options.Timeout *= Slowdown;
+  WorkerKernel Target(Object, Options);
+  auto [Found, Seen] = traceOnce(Target, 0);
+
+  uint32_t N = Found.n();
+  unsigned Runs = Seen.Threaded && N <= 1 << 16    ? 64
+                  : Seen.Compared || Seen.Threaded ? 4
+                                                   : 1;
+  for (unsigned Run = 1; Run < Runs; ++Run)
+    if (traceOnce(Target, Run).first.Spec != Found.Spec)
+      throw NoTreeError(
+          Seen.Compared ? Cause::DependsOnValues : Cause::VariesBetweenCalls,
+          fmt::format("in the IR, the order {}: traces 1 and {} differ",
+                      Seen.Compared ? "depends on the values"
+                                    : "varies between calls",
+                      Run + 1));
+
+  Prober Probe(Target);
+  measureNegativeZero(Probe, Found.Spec);
+  Found.From = Target.info().From;
+  Found.From.Cpu = hostCpu();
+  Found.From.Offset = Options.Offset;
+  Found.Basis.Calls = Runs + Probe.calls() + Target.extraCalls();
+  Found.Check.Reason = "not probed";
+  return std::move(Found);
+}
+
+} // namespace fprev

@@ -1,0 +1,15 @@
+// The FPRev runtime: everything that a program needs to reveal a function.
+//
+//   fprev::Result Found = fprev::reveal<float>(
+//       [](std::span<const float> X) { return mySum(X); }, 32);
+//   std::cout << fprev::render(Found);
+
+#ifndef FPREV_FPREV_H
+#define FPREV_FPREV_H
+
+#include "fprev/Format/Format.h"
+#include "fprev/Model/Evaluate.h"
+#include "fprev/Support/Error.h"
+#include "fprev/Target/FunctionKernel.h"
+
+#endif // FPREV_FPREV_H

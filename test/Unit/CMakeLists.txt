@@ -1,0 +1,20 @@
+add_executable(fprev-unit-tests
+  FormatTest.cpp
+  Generated.cpp
+  ModelTest.cpp
+  RealTest.cpp
+  ReplayTest.cpp
+  ShapeTest.cpp
+)
+fprev_configure(fprev-unit-tests)
+# These change the rounding mode.
+set_source_files_properties(Generated.cpp RealTest.cpp PROPERTIES
+  COMPILE_OPTIONS -frounding-math)
+target_compile_options(fprev-unit-tests PRIVATE $<$<CONFIG:Release>:-O1>)
+target_link_libraries(fprev-unit-tests PRIVATE
+  fprev-runtime GTest::gmock GTest::gtest_main rapidcheck)
+set_target_properties(fprev-unit-tests PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+include(GoogleTest)
+gtest_discover_tests(fprev-unit-tests TEST_PREFIX unit. DISCOVERY_MODE PRE_TEST)

@@ -1,0 +1,108 @@
+// One wrong node in a large tree has to change the result of some replay.
+
+#include "Generated.h"
+#include "Property.h"
+
+#include "fprev/Reveal/Replays.h"
+
+#include <algorithm>
+
+using namespace fprev;
+using namespace fprev::test;
+using enum FloatType;
+
+namespace {
+
+/// A dot product in \p Type, with a product fused into each sum that has one.
+Model uniformModel(Tree Shape, FloatType Input, FloatType Type) {
+  Model M(std::move(Shape), Input, Input, TermKind::Product);
+  for (NodeId Sum : M.tree().sums()) {
+    M.set(Sum, {.Out = {Type}});
+    if (std::span Pair = M.tree().children(Sum); M.tree().leafCount(Sum) == 2)
+      M.set(Pair[0], {.Out = {Input}});
+  }
+  M.normalize();
+  return M;
+}
+
+/// \p M with (a + b) + c turned into a + (b + c) at \p Sum, which is a + b.
+Model rotated(const Model &M, NodeId Sum) {
+  const Tree &Shape = M.tree();
+  std::vector<NodeId> Parents(Shape.parents().begin(), Shape.parents().end());
+  std::swap(Parents[Shape.children(Sum)[0]], Parents[Shape.sibling(Sum)]);
+  std::vector<NodeId> NewId;
+  Model Other(Tree(Shape.leaves(), Parents, &NewId), M.Input, M.Output.To,
+              M.Term);
+  for (NodeId Node = 0; Node < Shape.size(); ++Node)
+    Other.set(NewId[Node], M.at(Node));
+  return Other;
+}
+
+Model mutated(const Model &M, Random &Rng, unsigned Mutation) {
+  const Tree &Shape = M.tree();
+  NodeId Node = Shape.leaves() + Rng.below(Shape.leaves() - 2);
+  if (Mutation == 0)
+    return rotated(M, Node);
+  if (Mutation == 1)
+    Node = Rng.below(Shape.leaves());
+  Arithmetic Value = M.at(Node);
+  FloatType Type = Value.Out.To;
+  Value.Out =
+      std::array<Rounding, 6>{{{},
+                               {Value.Out.isExact() ? M.Input : Exact},
+                               {FloatType(int(Type) + 1)},
+                               {FloatType(int(Type) - 1)},
+                               {Type, Direction::TowardZero},
+                               {Type, Direction::NearestAway}}}[Mutation];
+  Model Other = M;
+  Other.set(Node, Value);
+  return Other;
+}
+
+void expectMutantsCaught(FloatType Input, FloatType Type, uint32_t N) {
+  Random Rng(N);
+  for (Style Form :
+       {Style::Forward, Style::Lanes, Style::Halving, Style::Any}) {
+    Model M = uniformModel(randomTree(Rng, N, Form), Input, Type);
+    std::vector<std::pair<DenseInput, Real>> Replays;
+    for (unsigned Index = 0; Index < ReplayCount; ++Index) {
+      DenseInput In = makeReplay(M, Index);
+      Replays.emplace_back(In, evaluate(M, In));
+    }
+    for (unsigned Case = 0; Case < 60; ++Case) {
+      Model Mutant = mutated(M, Rng, Case % 6);
+      EXPECT_TRUE(std::ranges::any_of(Replays,
+                                      [&](const auto &Replay) {
+                                        return evaluate(Mutant, Replay.first) !=
+                                               Replay.second;
+                                      }))
+          << "mutation " << Case % 6 << " of style " << int(Form);
+    }
+  }
+}
+
+TEST(Replay, CatchesOneWrongNodeInFloat) {
+  expectMutantsCaught(F32, F32, 4096);
+}
+TEST(Replay, CatchesOneWrongNodeInDouble) {
+  expectMutantsCaught(F64, F64, 1024);
+}
+TEST(Replay, CatchesOneWrongNodeBehindANarrowResult) {
+  expectMutantsCaught(F32, F64, 1024);
+}
+
+TEST(Replay, SendsARevealNodeByNode) {
+  Random Rng(1);
+  Generated Kernel(randomTree(Rng, 1024, Style::Lanes), F32, F32, F32);
+  EXPECT_FALSE(revealHost(Kernel.signature(), Kernel).Basis.NodeByNode);
+
+  // A sum keeps its extra digits only if its parent takes them.
+  NodeId Odd = 1024 + 300;
+  Kernel.Types[Odd] = Kernel.Types[Kernel.Shape.parent(Odd)] = F64;
+  Result Found = revealHost(Kernel.signature(), Kernel);
+  EXPECT_TRUE(Found.Basis.NodeByNode);
+  for (NodeId Sum : Kernel.Shape.sums())
+    EXPECT_EQ(Found.Spec.at(Sum).Out.To, Sum == Odd ? F64 : F32) << Sum;
+}
+
+} // namespace

@@ -1,0 +1,33 @@
+find_package(fmt 9 REQUIRED)
+
+add_executable(fprev-worker
+  fprev-worker/GuardedInput.cpp
+  fprev-worker/fprev-worker.cpp
+)
+fprev_configure(fprev-worker)
+target_link_libraries(fprev-worker PRIVATE ${CMAKE_DL_LIBS})
+fprev_install_helper(fprev-worker)
+
+add_library(fprev-tool-common STATIC
+  Common/OptionParser.cpp
+  Common/ProgressLine.cpp
+  Common/Tool.cpp
+)
+fprev_configure(fprev-tool-common)
+target_include_directories(fprev-tool-common PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(fprev-tool-common PUBLIC FPREV_VERSION="${PROJECT_VERSION}")
+target_link_libraries(fprev-tool-common PUBLIC fprev-runtime PRIVATE fmt::fmt)
+add_dependencies(fprev-tool-common fprev-worker)
+
+add_executable(fprev fprev/fprev.cpp)
+fprev_configure(fprev)
+target_link_libraries(fprev PRIVATE fprev-tool-common)
+install(TARGETS fprev DESTINATION bin)
+
+if(FPREV_BUILD_COMPILER)
+  add_executable(fprev-cc fprev-cc/fprev-cc.cpp)
+  fprev_configure(fprev-cc)
+  target_link_libraries(fprev-cc PRIVATE fprev-tool-common fprev-compiler)
+  set_target_properties(fprev-cc PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS fprev-cc DESTINATION bin)
+endif()

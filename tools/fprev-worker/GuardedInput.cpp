@@ -1,0 +1,67 @@
+#include "GuardedInput.h"
+
+#include <cerrno>
+#include <cstring>
+#include <sys/mman.h>
+#include <system_error>
+#include <unistd.h>
+
+namespace fprev {
+
+static size_t roundUp(size_t Value, size_t Step) {
+  return (Value + Step - 1) / Step * Step;
+}
+
+static std::byte *map(void *Where, size_t Bytes, int Access, int Flags,
+                      int File) {
+  void *Mapped = mmap(Where, Bytes, Access, Flags, File, 0);
+  if (Mapped == MAP_FAILED)
+    throw std::system_error(errno, std::generic_category(),
+                            "cannot map the inputs");
+  return static_cast<std::byte *>(Mapped);
+}
+
+GuardedInput::GuardedInput(const protocol::Layout &Layout)
+    : Writable(Layout.Writable), Bytes(Layout.Terms * Layout.ElementBytes) {
+  // As close to the upper guard as alignment allows.
+  size_t Used = roundUp(Layout.OffsetBytes + Bytes, 64);
+  MappedBytes = roundUp(Used, sysconf(_SC_PAGESIZE));
+  Start = MappedBytes - Used + Layout.OffsetBytes;
+
+  int File = memfd_create("fprev-input", MFD_CLOEXEC);
+  if (File < 0 || ftruncate(File, off_t(MappedBytes)) != 0)
+    throw std::system_error(errno, std::generic_category(),
+                            "cannot allocate the inputs");
+  constexpr int ReadWrite = PROT_READ | PROT_WRITE;
+  Master = map(nullptr, MappedBytes, ReadWrite, MAP_SHARED, File);
+  View = map(nullptr, MappedBytes + 2 * GuardBytes, PROT_NONE,
+             MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1) +
+         GuardBytes;
+  std::memset(Master, int(Layout.Margin), MappedBytes);
+  map(View, MappedBytes, Writable ? ReadWrite : PROT_READ,
+      MAP_FIXED | (Writable ? MAP_PRIVATE : MAP_SHARED), File);
+  close(File);
+}
+
+GuardedInput::~GuardedInput() {
+  munmap(Master, MappedBytes);
+  munmap(View - GuardBytes, MappedBytes + 2 * GuardBytes);
+}
+
+void *GuardedInput::prepare() const {
+  if (Writable)
+    std::memcpy(View + Start, Master + Start, MappedBytes - Start);
+  return View + Start;
+}
+
+std::optional<protocol::Fault>
+GuardedInput::explain(const void *Address) const {
+  auto Offset = int64_t(uintptr_t(Address) - uintptr_t(View));
+  if (Offset < -int64_t(GuardBytes) ||
+      Offset >= int64_t(MappedBytes + GuardBytes))
+    return std::nullopt;
+  return protocol::Fault{0, Offset - int64_t(Start),
+                         Offset >= 0 && Offset < int64_t(MappedBytes)};
+}
+
+} // namespace fprev

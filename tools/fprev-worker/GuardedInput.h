@@ -1,0 +1,44 @@
+#ifndef FPREV_TOOLS_WORKER_GUARDEDINPUT_H
+#define FPREV_TOOLS_WORKER_GUARDEDINPUT_H
+
+#include "fprev/Target/Protocol.h"
+
+#include <cstddef>
+#include <optional>
+#include <span>
+
+namespace fprev {
+
+/// One input of the kernel, between pages that fault when touched.
+///
+/// The kernel sees a read-only view of memory that the worker writes through a
+/// second mapping. A probe then changes two elements and copies nothing.
+class GuardedInput {
+public:
+  /// Throws std::system_error if the memory cannot be had.
+  explicit GuardedInput(const protocol::Layout &Layout);
+  ~GuardedInput();
+  GuardedInput(const GuardedInput &) = delete;
+  GuardedInput &operator=(const GuardedInput &) = delete;
+
+  /// What the worker writes.
+  std::span<std::byte> master() const { return {Master + Start, Bytes}; }
+  /// What the kernel is given. Call it before each call of the kernel.
+  void *prepare() const;
+
+  /// Describes an access to \p Address, if that is in or near this input.
+  std::optional<protocol::Fault> explain(const void *Address) const;
+
+private:
+  static constexpr size_t GuardBytes = size_t(1) << 28;
+  bool Writable;
+  size_t Bytes;
+  size_t Start = 0;
+  size_t MappedBytes = 0;
+  std::byte *Master = nullptr;
+  std::byte *View = nullptr;
+};
+
+} // namespace fprev
+
+#endif // FPREV_TOOLS_WORKER_GUARDEDINPUT_H
