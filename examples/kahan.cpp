@@ -1,9 +1,9 @@
 // fprev-cc kahan.cpp -O2 --reveal               refused: no tree describes it
 // fprev-cc kahan.cpp -O2 -ffast-math --reveal   the compensation is gone
 
-#include <span>
+#include <vector>
 
-float kahan(std::span<const float> Terms) {
+float kahan(const std::vector<float> &Terms) {
   float Total = 0;
   float Lost = 0;
   for (float Term : Terms) {

@@ -13,6 +13,7 @@ file(CONFIGURE OUTPUT SoftFloat.inc CONTENT "R\"c(@soft_float@)c\"" @ONLY)
 
 add_library(fprev-runtime SHARED
   Format/ArithmeticWords.cpp
+  Format/Data.cpp
   Format/Difference.cpp
   Format/Dot.cpp
   Format/Expr.cpp
@@ -21,12 +22,15 @@ add_library(fprev-runtime SHARED
   Format/Format.cpp
   Format/Json.cpp
   Format/NativeDialect.cpp
+  Format/Npy.cpp
   Format/Outline.cpp
   Format/Pattern.cpp
   Format/Replica.cpp
   Format/SoftDialect.cpp
   Format/Svg.cpp
   Format/Text.cpp
+  Format/TextData.cpp
+  Model/Accuracy.cpp
   Model/Compare.cpp
   Model/Evaluate.cpp
   Model/Model.cpp

@@ -19,9 +19,9 @@ target_compile_definitions(fprev-tool-common PUBLIC FPREV_VERSION="${PROJECT_VER
 target_link_libraries(fprev-tool-common PUBLIC fprev-runtime PRIVATE fmt::fmt)
 add_dependencies(fprev-tool-common fprev-worker)
 
-add_executable(fprev fprev/fprev.cpp)
+add_executable(fprev fprev/Replay.cpp fprev/fprev.cpp)
 fprev_configure(fprev)
-target_link_libraries(fprev PRIVATE fprev-tool-common)
+target_link_libraries(fprev PRIVATE fprev-tool-common fmt::fmt)
 install(TARGETS fprev DESTINATION bin)
 
 if(FPREV_BUILD_COMPILER)

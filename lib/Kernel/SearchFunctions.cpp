@@ -97,13 +97,10 @@ void Search::add(const FunctionDecl &Declared) {
 
 void Search::visitTemplate(const FunctionTemplateDecl &Template) {
   std::string Name = qualifiedName(Template);
-  if (!WantedArguments.empty()) {
-    Untried.push_back(Name + WantedArguments.str());
-    return;
-  }
   size_t Before = Seen.size();
   for (const FunctionDecl *Function : Template.specializations())
-    if (Function->isReferenced() || Function->isDefined())
+    if (WantedArguments.empty() &&
+        (Function->isReferenced() || Function->isDefined()))
       add(*Function);
   auto Serves = [&](const Sighting &Found) {
     if (!Found.Entry)
@@ -116,7 +113,8 @@ void Search::visitTemplate(const FunctionTemplateDecl &Template) {
   if (llvm::any_of(llvm::drop_begin(Seen, Before), Serves) ||
       (WantedName.empty() && !Sources.isInMainFile(Template.getLocation())))
     return;
-  if (auto Arguments = guessTemplateArguments(Template, Request)) {
+  if (auto Arguments =
+          guessTemplateArguments(Template, Request, WantedArguments)) {
     Untried.push_back(Name + *Arguments);
     return;
   }

@@ -19,9 +19,24 @@ static bool isParameter(QualType Type, unsigned Index) {
   return Own && Own->getIndex() == Index;
 }
 
+static std::vector<std::string> splitArguments(StringRef List) {
+  std::vector<std::string> Arguments;
+  int Depth = 0;
+  for (char Next : List) {
+    Depth -= Next == '>' || Next == ')';
+    if ((Depth == 0 && Next == '<') || (Depth == 1 && Next == ','))
+      Arguments.emplace_back();
+    else if (Depth > 0 && !Arguments.empty())
+      Arguments.back() += Next;
+    Depth += Next == '<' || Next == '(';
+  }
+  llvm::erase(Arguments, "");
+  return Arguments;
+}
+
 std::optional<std::string>
 guessTemplateArguments(const FunctionTemplateDecl &Template,
-                       const KernelRequest &Request) {
+                       const KernelRequest &Request, std::string_view Given) {
   ArrayRef<ParmVarDecl *> Parameters =
       Template.getTemplatedDecl()->parameters();
   llvm::SmallBitVector Deduced;
@@ -41,10 +56,12 @@ guessTemplateArguments(const FunctionTemplateDecl &Template,
   bool HasLength = Count(IsInteger) > 0;
   std::string Element = elementTypeName(Request.Input.value_or(FloatType::F32));
 
-  std::vector<std::string> Arguments;
-  bool HasElement = false;
+  std::vector<std::string> Arguments = splitArguments(Given);
+  bool HasElement = !Arguments.empty();
   for (auto [Index, Declaration] :
        llvm::enumerate(*Template.getTemplateParameters())) {
+    if (Index < Arguments.size())
+      continue;
     const auto *Type = dyn_cast<TemplateTypeParmDecl>(Declaration);
     const auto *Value = dyn_cast<NonTypeTemplateParmDecl>(Declaration);
     if (!Deduced[Index] && ((Type && Type->hasDefaultArgument()) ||

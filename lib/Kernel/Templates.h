@@ -11,10 +11,11 @@ class Sema;
 
 namespace fprev {
 
-/// Arguments, such as `<float, 32>`, that would make \p Template a kernel.
+/// Arguments, such as `<float, 32>`, that would make \p Template a kernel. They
+/// start with those in \p Given, which is empty or in angle brackets.
 std::optional<std::string>
 guessTemplateArguments(const clang::FunctionTemplateDecl &Template,
-                       const KernelRequest &Request);
+                       const KernelRequest &Request, std::string_view Given);
 
 /// Code to append to a source so that Clang parses \p Names, which are
 /// template-ids, without resolving any overloads.

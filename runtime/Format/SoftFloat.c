@@ -3,6 +3,7 @@
    then rounds as if the result had been exact. */
 #include <stdint.h>
 #include <string.h>
+#pragma GCC diagnostic ignored "-Wunused-function"
 
 #if defined(__clang__) ? __clang_major__ >= 17 : __GNUC__ >= 13
 typedef __bf16 fprev_bf16;

@@ -53,8 +53,7 @@ static std::string describeEvidence(const Result &Found) {
     return "traced only: this is the tree of the optimised IR, not of the "
            "machine code, which the code generator may have changed";
   constexpr std::array<std::string_view, 4> Verdicts = {
-      "no trace", "trace agrees", "the code generator changed the IR's result",
-      "TRACE MISMATCH"};
+      "no trace", "trace agrees", "trace differs (codegen)", "TRACE MISMATCH"};
   return fmt::format(
       "{0} of {0} nodes probed{1}; {2} of {2} replays bit-exact; {3}; {4}",
       Found.Spec.tree().sums().size(),

@@ -76,6 +76,8 @@ struct Result {
   Evidence Basis;
   Crosscheck Check;
   SourceMap Sources;
+  /// About this run, and not stored.
+  std::vector<std::string> Warnings = {};
 
   uint32_t n() const { return Spec.tree().leaves(); }
   std::string hash() const { return Spec.hash(); }

@@ -232,6 +232,11 @@ Result revealObject(const std::filesystem::path &Object,
   Found.From = Target.info().From;
   Found.From.Cpu = hostCpu();
   Found.From.Offset = Worker.Offset;
+  if (auto Missing = missingFeatures(Target.info().Features); !Missing.empty())
+    Found.Warnings.push_back(
+        fmt::format("the kernel was built for instructions that this CPU lacks "
+                    "({}), but used none of them at this size",
+                    fmt::join(Missing, ", ")));
   return Found;
 }
 

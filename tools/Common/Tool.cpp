@@ -91,10 +91,11 @@ std::optional<Outcome> AboutOptions::answer(std::string_view Usage,
 }
 
 Outcome present(const Result &Found, Format As) {
-  Outcome Done{render(Found, As)};
+  Outcome Done{render(Found, As), ExitCode::Done, Found.Warnings};
   if (As == Format::Text)
     return Done;
-  Done.Warnings = warningsFor(Found.Spec);
+  for (const std::string &Warning : warningsFor(Found.Spec))
+    Done.Warnings.push_back(Warning);
   if (const Crosscheck &Check = Found.Check;
       Check.Status == Crosscheck::Mismatch)
     Done.Warnings.push_back(

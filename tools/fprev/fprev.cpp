@@ -2,6 +2,7 @@
 
 #include "Common/ProgressLine.h"
 #include "Common/Tool.h"
+#include "Replay.h"
 #include "fprev/Support/Error.h"
 
 using namespace fprev;
@@ -51,10 +52,28 @@ static Outcome showCommand(const Arguments &Words) {
   return present(loadResult(Files[0]), As);
 }
 
+static Outcome replayCommand(const Arguments &Words) {
+  const char *Usage =
+      "usage: fprev replay RESULT.json X [Y] [options]\n\n"
+      "Evaluates a result on your data (.npy or text), beside the exact\n"
+      "answer and the most that rounding can account for.\n";
+  OptionParser Parser;
+  ReplayOptions Options;
+  Options.addTo(Parser);
+  AboutOptions About(Parser);
+  Arguments Files = Parser.parse(Words);
+  if (std::optional<Outcome> Answer = About.answer(Usage, Version))
+    return *Answer;
+  requireFiles(Files, 2, 3, Usage);
+  return replayOnData(loadResult(Files[0]), std::span(Files).subspan(1),
+                      Options);
+}
+
 static Outcome dispatch(const Arguments &Words) {
   const char *Usage =
       "usage: fprev reveal KERNEL.so [options]    probe what fprev-cc built\n"
       "       fprev show RESULT.json [options]    print a saved result again\n"
+      "       fprev replay RESULT.json X [Y]      evaluate a result on data\n"
       "\n`fprev COMMAND --help` lists a command's options.\n";
   if (Words.empty())
     throw RunError(std::string("no command\n") + Usage);
@@ -63,6 +82,8 @@ static Outcome dispatch(const Arguments &Words) {
     return revealCommand(Rest);
   if (Words[0] == "show")
     return showCommand(Rest);
+  if (Words[0] == "replay")
+    return replayCommand(Rest);
 
   OptionParser Parser;
   AboutOptions About(Parser);
