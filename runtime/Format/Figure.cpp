@@ -77,8 +77,9 @@ std::vector<Mark> Opener::run() {
   bool Full = Shape.leaves() <= FullLeaves;
   for (size_t Index = 0; Index < Marks.size(); ++Index)
     if (Marks[Index].What == Mark::Closed &&
-        (Full || (Columns < FoldedColumns &&
-                  Opened.insert(Fold.form(Marks[Index].Node)).second)))
+        (Full || Marks[Index].Terms == 2 ||
+         (Columns < FoldedColumns &&
+          Opened.insert(Fold.form(Marks[Index].Node)).second)))
       open(Index);
   return std::move(Marks);
 }

@@ -9,6 +9,8 @@
 
 namespace fprev {
 
+static constexpr std::string_view Separator = " · ";
+
 static std::string escaped(std::string_view Text) {
   std::string Safe;
   for (char Byte : printable(Text))
@@ -19,13 +21,17 @@ static std::string escaped(std::string_view Text) {
   return Safe;
 }
 
-/// Breaks \p Text at spaces into lines of at most \p Limit characters.
+/// Breaks \p Text into lines of at most \p Limit characters, between phrases if
+/// it can.
 static std::vector<std::string> wrapped(std::string Text, size_t Limit) {
   std::vector<std::string> Lines;
   while (!Text.empty() && Lines.size() < 4) {
     size_t End = Text.size() <= Limit
                      ? Text.size()
                      : std::min(Text.rfind(' ', Limit), Text.size());
+    if (size_t Dot = Text.rfind(Separator, Limit);
+        End < Text.size() && Dot < End)
+      Text.replace(End = Dot, Separator.size(), " ");
     Lines.push_back(printable(Text.substr(0, End), Limit));
     Text.erase(0, Text.find_first_not_of(' ', End));
   }
@@ -155,7 +161,11 @@ double Painter::captions() {
       text(Width / 2, Y += 1.3 * Size, Line, Style);
   };
   Write(Order, 13, R"( font-size="13")");
-  Write(fmt::format("{}", fmt::join(describeOrigin(Found), " · ")), 10.5,
+  std::vector<std::string> Phrases = describeOrigin(Found);
+  std::ranges::replace(
+      Phrases, Found.From.Location,
+      std::filesystem::path(Found.From.Location).filename().string());
+  Write(fmt::format("{}", fmt::join(Phrases, Separator)), 10.5,
         R"( font-size="10.5" fill="#555")");
   return Y;
 }

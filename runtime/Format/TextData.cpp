@@ -53,10 +53,10 @@ struct Line {
 static std::string withoutDecoration(std::string Text) {
   for (const char *Comment : {"#", "//", "dtype=", "device=", "grad_fn="})
     Text.erase(std::min(Text.find(Comment), Text.size()));
-  if (size_t Open = Text.find_first_of("[{");
-      Open != std::string::npos &&
-      Text.find_first_of("=(") < Text.rfind(Text[Open]))
-    Text.erase(0, Text.find_first_of("[{", Text.find_first_of("=(")));
+  // As in `float x[4] = {` or `array([`.
+  if (size_t Open = Text.find_first_of("[{", Text.find_first_of("=("));
+      Open != std::string::npos)
+    Text.erase(0, Open);
   for (const char *Wrapper : {"np.float16(", "np.float32(", "np.float64("})
     replaceAll(Text, Wrapper, "(");
   // An accountant's (1.5) is negative, so a lone pair of parentheses stays.

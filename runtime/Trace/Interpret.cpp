@@ -272,9 +272,13 @@ static uint32_t intern(std::vector<Arithmetic> &Kinds, const Arithmetic &How) {
 }
 
 void Interpreter::addLeaf(Term Next, uint32_t Id, NodeId Parent) {
+  // An input has no site of its own.
   if (Found[Next.Leaf])
-    noTree(Cause::RepeatedTerm,
-           fmt::format("term {} is counted more than once", Next.Leaf), Id);
+    throw NoTreeError(
+        Cause::RepeatedTerm,
+        fmt::format("in the IR, term {} is used more than once{}, by mistake "
+                    "or to compensate for rounding",
+                    Next.Leaf, where(Facts[Parent].second)));
   if (Kind.value_or(Next.Kind) != Next.Kind)
     noTree(Cause::NotASum, "the terms are not all of one kind", Id);
   Found[Next.Leaf] = true;

@@ -71,11 +71,11 @@ double flushed(const double *x, const double *y, int n) {
 float alternating(const float *x, int n) { float s = 0; EACH s += i % 2 ? -x[i] : x[i]; return s; }
 
 // RUN: %{check} --function=mean | FileCheck %s --check-prefix=MEAN
-// RUN: %{check} --function=tenth | FileCheck %s --check-prefix=TENTH
+// RUN: %{check} --function=scaled | FileCheck %s --check-prefix=SCALED
 // MEAN: then divided by 37 in f32
-// TENTH: then scaled by 0.1 in f64
+// SCALED: then scaled by 0.3 in f64
 float mean(const float *x, int n) { return wide<float>(x, n) / n; }
-float tenth(const float *x, int n) { return wide<float>(x, n) * 0.1; }
+float scaled(const float *x, int n) { return wide<float>(x, n) * 0.3; }
 
 // RUN: %{check} --function=norm | FileCheck %s --check-prefix=NORM
 // NORM: f64 adds, round to nearest; squares rounded to f32; then a square root in f64; f32 result

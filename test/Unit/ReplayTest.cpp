@@ -3,6 +3,7 @@
 #include "Generated.h"
 #include "Property.h"
 
+#include "fprev/Model/Accuracy.h"
 #include "fprev/Reveal/Replays.h"
 
 #include <algorithm>
@@ -89,6 +90,22 @@ TEST(Replay, CatchesOneWrongNodeInDouble) {
 }
 TEST(Replay, CatchesOneWrongNodeBehindANarrowResult) {
   expectMutantsCaught(F32, F64, 1024);
+}
+
+TEST(Replay, StaysWithinTheErrorBounds) {
+  forAll(200, 2, 200, [](Random &Rng, uint32_t N) {
+    Model M = uniformModel(randomTree(Rng, N), F32, oneOf(Rng, {F32, F64}));
+    DenseInput In = freshInput(Rng, {N, true, F32, F32});
+    Real Exact;
+    for (uint32_t I = 0; I < N; ++I)
+      Exact = Exact + Real(In.X[I]) * Real(In.Y[I]);
+    Accuracy Found = analyze(M, In);
+    RC_ASSERT(Found.Exact.toDouble() == Exact.toDouble());
+    if (Real Value = evaluate(M, In); Value.isFinite()) {
+      RC_ASSERT(magnitude(Value - Exact) <= Found.TreeBound);
+      RC_ASSERT(magnitude(Value - Exact) <= Found.AnyOrderBound);
+    }
+  });
 }
 
 TEST(Replay, SendsARevealNodeByNode) {
