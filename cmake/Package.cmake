@@ -7,7 +7,7 @@ write_basic_package_version_file(fprevConfigVersion.cmake
 install(FILES ${PROJECT_BINARY_DIR}/fprevConfigVersion.cmake
   DESTINATION lib/cmake/fprev)
 install(FILES README.md LICENSE DESTINATION share/doc/fprev-cc)
-install(DIRECTORY docs examples DESTINATION share/doc/fprev-cc)
+install(DIRECTORY docs examples USE_SOURCE_PERMISSIONS DESTINATION share/doc/fprev-cc)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)
@@ -17,4 +17,5 @@ set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "clang-22, lld-22")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libclang-rt-22-dev, libomp-22-dev")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "llvm-22-tools, qemu-user")
 include(CPack)

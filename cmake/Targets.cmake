@@ -15,3 +15,10 @@ function(fprev_install_helper target)
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${FPREV_HELPER_DIR})
   install(TARGETS ${target} DESTINATION ${FPREV_HELPER_DIR})
 endfunction()
+
+# Copies a file to a path in both the build tree and an installation.
+function(fprev_install_data source path)
+  configure_file(${source} ${PROJECT_BINARY_DIR}/${path} COPYONLY)
+  cmake_path(GET path PARENT_PATH directory)
+  install(FILES ${PROJECT_BINARY_DIR}/${path} DESTINATION ${directory})
+endfunction()

@@ -13,6 +13,7 @@ fprev_install_helper(fprev-plugin)
 
 add_library(fprev-compiler STATIC
   Driver/Build.cpp
+  Driver/Compiler.cpp
   Driver/CompilerArguments.cpp
   Driver/Workspace.cpp
   Kernel/CheckExpression.cpp
@@ -25,15 +26,21 @@ add_library(fprev-compiler STATIC
   Kernel/Spelling.cpp
   Kernel/Templates.cpp
   Kernel/Uses.cpp
+  Study/Blame.cpp
   Study/Crosscheck.cpp
+  Study/Permission.cpp
+  Study/Pipeline.cpp
+  Study/Remedy.cpp
+  Study/Retarget.cpp
   Study/Study.cpp
   Study/TracedBuild.cpp
+  Study/Verdict.cpp
   Support/Failure.cpp
 )
 target_link_libraries(fprev-compiler PUBLIC fprev-runtime fprev-llvm
   PRIVATE fprev-instrument)
 add_dependencies(fprev-compiler fprev-trace)
-set_source_files_properties(Driver/Build.cpp PROPERTIES COMPILE_DEFINITIONS
+set_source_files_properties(Driver/Build.cpp Driver/Compiler.cpp PROPERTIES COMPILE_DEFINITIONS
   "FPREV_CLANG=\"${FPREV_CLANG}\";FPREV_CLANG_BUILTINS=\"${FPREV_CLANG_BUILTINS}\"")
 
 foreach(target fprev-instrument fprev-plugin fprev-compiler)

@@ -14,25 +14,32 @@ file(CONFIGURE OUTPUT SoftFloat.inc CONTENT "R\"c(@soft_float@)c\"" @ONLY)
 add_library(fprev-runtime SHARED
   Format/ArithmeticWords.cpp
   Format/Data.cpp
-  Format/Difference.cpp
+  Format/Diff.cpp
   Format/Dot.cpp
   Format/Expr.cpp
   Format/Figure.cpp
   Format/Folding.cpp
   Format/Format.cpp
+  Format/GroupsJson.cpp
+  Format/GroupsText.cpp
   Format/Json.cpp
+  Format/Load.cpp
   Format/NativeDialect.cpp
   Format/Npy.cpp
   Format/Outline.cpp
   Format/Pattern.cpp
   Format/Replica.cpp
+  Format/Screen.cpp
   Format/SoftDialect.cpp
+  Format/Subtree.cpp
   Format/Svg.cpp
   Format/Text.cpp
   Format/TextData.cpp
+  Format/TreePicture.cpp
   Model/Accuracy.cpp
   Model/Compare.cpp
   Model/Evaluate.cpp
+  Model/Groups.cpp
   Model/Model.cpp
   Model/Real.cpp
   Model/Tree.cpp
@@ -50,9 +57,12 @@ add_library(fprev-runtime SHARED
   Reveal/Shape.cpp
   Reveal/Survey.cpp
   Reveal/Terms.cpp
+  Reveal/Witness.cpp
   Support/Files.cpp
   Support/Interrupt.cpp
+  Support/Parallel.cpp
   Support/Process.cpp
+  Target/ForeignWorker.cpp
   Target/FunctionKernel.cpp
   Target/Host.cpp
   Target/KernelInfo.cpp
@@ -87,9 +97,11 @@ fprev_install_helper(fprev-trace)
 # fprev.h and what it includes are the public interface.
 foreach(header
     fprev.h
+    Format/Diff.h
     Format/Format.h
     Model/Evaluate.h
     Model/FloatType.h
+    Model/Groups.h
     Model/Model.h
     Model/Real.h
     Model/Result.h

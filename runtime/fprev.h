@@ -7,6 +7,7 @@
 #ifndef FPREV_FPREV_H
 #define FPREV_FPREV_H
 
+#include "fprev/Format/Diff.h"
 #include "fprev/Format/Format.h"
 #include "fprev/Model/Evaluate.h"
 #include "fprev/Support/Error.h"

@@ -8,9 +8,19 @@ fprev_configure(fprev-worker)
 target_link_libraries(fprev-worker PRIVATE ${CMAKE_DL_LIBS})
 fprev_install_helper(fprev-worker)
 
+# A worker for another CPU is compiled when it is first needed, from these.
+set(worker_dir ${FPREV_HELPER_DIR}/worker)
+foreach(file GuardedInput.cpp GuardedInput.h fprev-worker.cpp)
+  fprev_install_data(fprev-worker/${file} ${worker_dir}/${file})
+endforeach()
+foreach(file Reveal/Step.h Target/Harness.h Target/Protocol.h Trace/Interface.h)
+  fprev_install_data(../runtime/${file} ${worker_dir}/fprev/${file})
+endforeach()
+
 add_library(fprev-tool-common STATIC
   Common/OptionParser.cpp
   Common/ProgressLine.cpp
+  Common/Sweep.cpp
   Common/Tool.cpp
 )
 fprev_configure(fprev-tool-common)

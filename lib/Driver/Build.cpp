@@ -4,18 +4,27 @@
 #include "Kernel/Harness.h"
 #include "Support/Failure.h"
 
-#include "llvm/Config/llvm-config.h"
 #include "llvm/Support/Path.h"
+#include "llvm/TargetParser/Host.h"
+#include "llvm/TargetParser/Triple.h"
 
 using namespace llvm;
 
 namespace fprev {
 
-std::string compilerVersion() { return "clang " LLVM_VERSION_STRING; }
-
-Arguments Build::commandFor(Language Lang) const {
-  Arguments Command{FPREV_CLANG, "-Qunused-arguments"};
-  append_range(Command, Inputs.flagsFor(Lang));
+/// The compiler and the user's \p Flags, after any that those may overrule.
+static Arguments commandFor(const Compiler &Using, const Arguments &Flags) {
+  // Without this, -fPIC would keep GCC from inlining what it otherwise does.
+  Arguments Command{Using.Path, Using.Kind == Compiler::Gcc
+                                    ? "-fno-semantic-interposition"
+                                    : "-Qunused-arguments"};
+  for (size_t I = 0; I < Flags.size(); ++I) {
+    // GCC's target is in its name.
+    if (Using.Kind == Compiler::Gcc && Flags[I] == "-target")
+      ++I;
+    else if (Using.Kind != Compiler::Gcc || !Flags[I].starts_with("--target="))
+      Command.push_back(Flags[I]);
+  }
   Command.emplace_back("-fPIC");
   return Command;
 }
@@ -34,61 +43,142 @@ static Expected<std::string> includeSource(const Source &File,
   });
 }
 
-Error Build::addHarness(const KernelEntry &Entry) {
-  Unit Harness{{"", Language::C}, {}, Entry.Home.Path};
+static Error addHarness(Build &To, const KernelEntry &Entry) {
+  Build::Unit Harness{{"", Language::C}, {}, Entry.Home.Path};
   std::string Text;
-  for (const Source &File : Inputs.Sources) {
+  for (const Source &File : To.Inputs.Sources) {
     if (File.Path != Entry.Home.Path || File.Lang == Language::Ir) {
       Language Lang = File.Lang == Language::Header ? Language::Cxx : File.Lang;
-      Units.push_back({{File.Path, Lang}, {}, File.Path});
+      To.Units.push_back({{File.Path, Lang}, {}, File.Path});
       continue;
     }
     Harness.File.Lang = File.Lang;
     if (Error Failed = includeSource(File, Harness.Flags).moveInto(Text))
       return Failed;
   }
-  if (Error Failed = Space->write("harness.h", writeHarness(Entry)).takeError())
+  if (Error Failed =
+          To.Space.write("harness.h", writeHarness(Entry)).takeError())
     return Failed;
   if (Error Failed =
-          Space
-              ->write(Harness.File.Lang == Language::C ? "harness.c"
-                                                       : "harness.cpp",
-                      Text + "#include \"harness.h\"\n")
+          To.Space
+              .write(Harness.File.Lang == Language::C ? "harness.c"
+                                                      : "harness.cpp",
+                     Text + "#include \"harness.h\"\n")
               .moveInto(Harness.File.Path))
     return Failed;
-  Units.insert(Units.begin(), Harness);
+  To.Units.insert(To.Units.begin(), Harness);
   return Error::success();
 }
 
+/// Only this tool's Clang can show its AST. It reads a source that is meant for
+/// another compiler as well as it can.
+static Expected<KernelEntry> findKernelOf(Build &Kernel,
+                                          const KernelRequest &Request) {
+  Build Reader = Kernel.withOwnClang(/*ForHost=*/false);
+  auto Find = [&](const CompilerArguments &With, bool Tolerant) {
+    for (Source &File : Kernel.Inputs.Sources)
+      File.ToleratesErrors = Tolerant;
+    return findKernel(
+        Kernel.Inputs.Sources,
+        [&](Language Lang) {
+          return commandFor(Reader.Using, With.flagsFor(Lang));
+        },
+        Request);
+  };
+  if (Kernel.Using.Kind == Compiler::OwnClang)
+    return Find(Kernel.Inputs, /*Tolerant=*/false);
+
+  CompilerArguments Exact = Reader.Inputs;
+  copy_if(Kernel.Inputs.Flags, std::back_inserter(Exact.Flags),
+          [](const Flag &Each) { return Each.Kind == Flag::Machine; });
+  Expected<KernelEntry> Entry = Find(Exact, /*Tolerant=*/false);
+  if (Entry)
+    return Entry;
+  for (const CompilerArguments *With : {&Exact, &Reader.Inputs}) {
+    Expected<KernelEntry> Retried = Find(*With, /*Tolerant=*/true);
+    if (Retried) {
+      consumeError(Entry.takeError());
+      return Retried;
+    }
+    consumeError(Retried.takeError());
+  }
+  return Entry;
+}
+
 Expected<Build> Build::prepare(CompilerArguments Inputs,
+                               const std::string &CompilerName,
                                const KernelRequest &Request,
                                const Workspace &Space) {
-  if (Inputs.Sources.empty())
-    return cannotRun("no source file: give a C or C++ source or header, or "
-                     "LLVM IR. `fprev reveal` takes an object that is built");
-  Build Made;
-  Made.Inputs = std::move(Inputs);
-  Made.Space = &Space;
-  Expected<KernelEntry> Entry = findKernel(
-      Made.Inputs.Sources, [&](Language Lang) { return Made.commandFor(Lang); },
-      Request);
+  Expected<Compiler> Using =
+      Compiler::identify(CompilerName, Inputs.Target, Space);
+  if (!Using)
+    return Using.takeError();
+  Build Made{std::move(Inputs), *Using, Space};
+  Expected<KernelEntry> Entry = findKernelOf(Made, Request);
   if (!Entry)
     return Entry.takeError();
   if (!Entry->Info.Terms)
     Entry->Info.Terms = Request.Terms.value_or(0);
-  Entry->Info.From.Compiler = compilerVersion();
-  Entry->Info.From.Flags = Made.Inputs.Flags;
+  Entry->Info.From.Compiler = Using->Version;
+  Entry->Info.From.Flags = Made.Inputs.flags();
   Made.Info = Entry->Info;
-  if (Error Failed = Made.addHarness(*Entry))
+  if (Error Failed = addHarness(Made, *Entry))
     return Failed;
   return Made;
 }
 
+Build Build::copyIn(const Twine &Directory) const {
+  Build Copy = *this;
+  Copy.Space = Space.nested(Directory);
+  Copy.Inputs.Output.clear();
+  Copy.ShowsWarnings = false;
+  return Copy;
+}
+
+Build Build::withOwnClang(bool ForHost) const {
+  Build Copy = *this;
+  if (Using.Kind == Compiler::OwnClang && !ForHost)
+    return Copy;
+  Copy.Using = Compiler::own();
+  std::vector<Flag> &Flags = Copy.Inputs.Flags;
+  erase_if(Flags, [&](const Flag &Each) {
+    return Each.Kind != Flag::Portable &&
+           (Each.Kind != Flag::Platform || ForHost);
+  });
+  if (ForHost)
+    Copy.Info.From.Target = Copy.Using.Triple;
+  else if (Triple(Using.Triple).getArch() !=
+           Triple(Copy.Using.Triple).getArch())
+    Flags.insert(Flags.begin(), {{"--target=" + Using.Triple}, Flag::Platform});
+  return Copy;
+}
+
+bool Build::isCross() const {
+  return !Info.From.Target.empty() &&
+         Triple(Info.From.Target).getArch() !=
+             Triple(sys::getProcessTriple()).getArch();
+}
+
+/// Runs \p Command, which makes \p Output.
+static Expected<std::string> make(const Workspace &Space, Arguments Command,
+                                  const Twine &Output, const Twine &Failure,
+                                  std::string *Log) {
+  append_values(Command, "-o", Space.path(Output));
+  Expected<std::string> Printed = Space.run(Command, Failure);
+  if (!Printed)
+    return Printed.takeError();
+  if (Log)
+    *Log = std::move(*Printed);
+  return Space.path(Output);
+}
+
 Expected<std::string> Build::compile(const Unit &Input, const Arguments &Extra,
                                      const Twine &Output,
-                                     Workspace::Warnings Show) const {
+                                     std::string *Log) const {
   Language Lang = Input.File.Lang;
-  Arguments Command = commandFor(Lang);
+  if (Lang == Language::Ir && Using.Kind == Compiler::Gcc)
+    return cannotRun("GCC cannot compile the LLVM IR in '" + Input.Name + "'");
+  Arguments Command = commandFor(Using, Inputs.flagsFor(Lang));
   Command.insert(Command.begin() + 1, Input.Flags.begin(), Input.Flags.end());
   append_range(Command, Extra);
   if (Lang != Language::Other)
@@ -96,44 +186,54 @@ Expected<std::string> Build::compile(const Unit &Input, const Arguments &Extra,
                   Lang == Language::C    ? "c"
                   : Lang == Language::Ir ? "ir"
                                          : "c++");
-  append_values(Command, "-c", Input.File.Path, "-o", Space->path(Output));
-  if (Error Failed =
-          Space->run(Command, "cannot compile '" + Input.Name + "'", Show))
-    return Failed;
-  return Space->path(Output);
+  append_values(Command, "-c", Input.File.Path);
+  return make(Space, Command, Output, "cannot compile '" + Input.Name + "'",
+              Log);
 }
 
 Expected<std::string> Build::link(const Arguments &Objects,
-                                  const Arguments &Extra,
-                                  const Twine &Output) const {
+                                  const Arguments &Extra, const Twine &Output,
+                                  std::string *Log) const {
   // The user's flags come later, and so can overrule these. -Bsymbolic keeps a
   // function called, say, `fadd` from being taken for the C library's.
-  Arguments Command{FPREV_CLANG,     "--driver-mode=g++", "-Qunused-arguments",
-                    "-shared",       "-fuse-ld=lld",      "-Wl,-z,defs",
-                    "-Wl,-Bsymbolic"};
-  append_range(Command, Inputs.Flags);
+  Arguments Flags{"-shared", "-Wl,-z,defs", "-Wl,-Bsymbolic"};
+  if (Using.Kind != Compiler::Gcc)
+    Flags.emplace_back("--driver-mode=g++");
+  if (Using.Kind == Compiler::OwnClang)
+    Flags.emplace_back("-fuse-ld=lld");
+  append_range(Flags, Inputs.flags());
+  Arguments Command = commandFor(Using, Flags);
   append_range(Command, Objects);
   append_range(Command, Inputs.LinkInputs);
   for (const std::string &Directory : Inputs.LibraryDirectories)
     append_values(Command, "-Xlinker", "-rpath", "-Xlinker", Directory);
   // libgcc 12 has no conversions for __bf16.
-  if (std::filesystem::exists(FPREV_CLANG_BUILTINS))
+  if (!isCross() && Using.Kind != Compiler::Gcc &&
+      std::filesystem::exists(FPREV_CLANG_BUILTINS))
     Command.emplace_back(FPREV_CLANG_BUILTINS);
   append_range(Command, Extra);
-  append_values(Command, "-Wl,--as-needed", "-o", Space->path(Output));
-  if (Error Failed = Space->run(Command, "cannot link the kernel",
-                                Workspace::Warnings::Hide))
-    return Failed;
-  return Space->path(Output);
+  Command.emplace_back("-Wl,--as-needed");
+  if (Using.Kind == Compiler::Gcc)
+    append_values(Command, "-lstdc++", "-lm");
+  std::string Hint;
+  if (isCross())
+    Hint = (" (on Debian, g++-" + Triple(Info.From.Target).getArchName() +
+            "-linux-gnu has this target's libraries)")
+               .str();
+  return make(Space, Command, Output, "cannot link the kernel" + Hint, Log);
 }
 
 Expected<std::string> Build::buildKernel() const {
   Arguments Objects;
-  for (auto [Index, Input] : enumerate(Units))
-    if (Error Failed = compile(Input, {}, "kernel-" + Twine(Index) + ".o",
-                               Workspace::Warnings::Show)
-                           .moveInto(Objects.emplace_back()))
+  for (auto [Index, Input] : enumerate(Units)) {
+    std::string Warnings;
+    if (Error Failed =
+            compile(Input, {}, "kernel-" + Twine(Index) + ".o", &Warnings)
+                .moveInto(Objects.emplace_back()))
       return Failed;
+    if (ShowsWarnings)
+      std::fputs(Warnings.c_str(), stderr);
+  }
   Expected<std::string> Object = link(Objects, {}, "kernel.so");
   if (!Object || Inputs.Output.empty())
     return Object;

@@ -79,6 +79,20 @@ static Error addInput(CompilerArguments &Parsed, const std::string &Path,
   return Error::success();
 }
 
+static Flag::Role roleOf(const opt::Option &Option) {
+  auto IsOneOf = [&](std::initializer_list<options::ID> Known) {
+    return any_of(Known, [&](options::ID Id) { return Option.matches(Id); });
+  };
+  using namespace options;
+  if (IsOneOf({OPT_target, OPT__sysroot_EQ, OPT_gcc_toolchain}))
+    return Flag::Platform;
+  if (IsOneOf({OPT_IncludePath_Group, OPT_D, OPT_U, OPT_include, OPT_imacros,
+               OPT_std_EQ, OPT_O_Group, OPT_ffast_math, OPT_fopenmp,
+               OPT_pthread, OPT_L, OPT_stdlib_EQ}))
+    return Flag::Portable;
+  return Option.matches(OPT_m_Group) ? Flag::Machine : Flag::Other;
+}
+
 Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Words) {
   unsigned MissingIndex = 0;
   unsigned MissingCount = 0;
@@ -121,12 +135,13 @@ Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Words) {
     } else if (Option.hasFlag(options::LinkerInput)) {
       append_range(Parsed.LinkInputs, Spelling);
     } else {
-      append_range(Parsed.Flags, Spelling);
+      Parsed.Flags.push_back({Spelling, roleOf(Option)});
     }
     if (Option.matches(options::OPT_L))
       Parsed.LibraryDirectories.push_back(
           std::filesystem::absolute(Arg->getValue()));
   }
+  Parsed.Target = List.getLastArgValue(options::OPT_target);
   Parsed.UsesLto =
       List.hasFlag(options::OPT_flto_EQ, options::OPT_fno_lto, false);
 
@@ -137,8 +152,15 @@ Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Words) {
   return Parsed;
 }
 
+Arguments CompilerArguments::flags() const {
+  Arguments Words;
+  for (const Flag &Each : Flags)
+    append_range(Words, Each.Words);
+  return Words;
+}
+
 Arguments CompilerArguments::flagsFor(Language Lang) const {
-  Arguments Kept = Flags;
+  Arguments Kept = flags();
   // With one language only, the compiler should reject the flag.
   bool IsMixed =
       any_of(Sources, [&](const Source &File) { return File.Lang != Lang; });

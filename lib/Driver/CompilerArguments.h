@@ -7,22 +7,40 @@
 
 namespace fprev {
 
+/// One option of the compiler, with its values.
+struct Flag {
+  /// What it means to this tool's Clang, when it was written for another.
+  enum Role : uint8_t {
+    Portable, ///< It bears on how the source reads or links, in any compiler.
+    Machine,  ///< It picks instructions, by names that vary with the version.
+    Platform, ///< It picks the target and its libraries.
+    Other,
+  };
+  Arguments Words;
+  Role Kind = Other;
+
+  bool operator==(const Flag &) const = default;
+};
+
 /// The part of a command line that is meant for the compiler.
 struct CompilerArguments {
   /// Sorts \p Words by Clang's own table of options.
   static llvm::Expected<CompilerArguments> parse(const Arguments &Words);
 
-  /// Flags, without a -std of the other language.
+  Arguments flags() const;
+  /// The same, without a -std of the other language.
   Arguments flagsFor(Language Lang) const;
 
   std::vector<Source> Sources;
   /// For compiling and for linking, as the user wrote them.
-  Arguments Flags;
+  std::vector<Flag> Flags;
   /// Objects, libraries and linker options, in order.
   Arguments LinkInputs;
   /// Where the shared libraries among them lie.
   Arguments LibraryDirectories;
   std::string Output;
+  /// The value of --target.
+  std::string Target;
   bool UsesLto = false;
 };
 

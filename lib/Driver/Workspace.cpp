@@ -12,7 +12,7 @@ Expected<Workspace> Workspace::create(const std::string &KeepIn, bool Verbose) {
   Workspace Made;
   Made.Verbose = Verbose;
   if (Error Failed =
-          attempt([&] { Made.Temporary = std::make_unique<TempDirectory>(); }))
+          attempt([&] { Made.Temporary = std::make_shared<TempDirectory>(); }))
     return Failed;
   Made.Directory = Made.Temporary->path();
   if (!KeepIn.empty()) {
@@ -33,14 +33,24 @@ Expected<std::string> Workspace::write(const Twine &Name,
   });
 }
 
-Error Workspace::run(const Arguments &Command, const Twine &Failure,
-                     Warnings Output) const {
+Workspace Workspace::nested(const Twine &Name) const {
+  Workspace Made = *this;
+  Made.Directory = path(Name);
+  // If this fails, the first file says so.
+  std::error_code Ignored;
+  std::filesystem::create_directories(Made.Directory, Ignored);
+  return Made;
+}
+
+Expected<std::string> Workspace::run(const Arguments &Command,
+                                     const Twine &Failure) const {
   if (Verbose)
     std::fputs((quoteCommand(Command) + '\n').c_str(), stderr);
   std::string Log;
   Expected<int> Status = attempt([&] {
     // The compiler's own temporary files then go when ours do.
-    Process Child(Command, {"TMPDIR=" + Temporary->path().string()});
+    Process Child(Command, {"TMPDIR=" + Temporary->path().string()},
+                  /*LogLimit=*/1 << 29);
     int Ended = Child.wait(&Log);
     Log += Child.log();
     return Ended;
@@ -49,9 +59,7 @@ Error Workspace::run(const Arguments &Command, const Twine &Failure,
     return Status.takeError();
   if (*Status != 0)
     return cannotRun(Failure + ":\n" + StringRef(Log).rtrim());
-  if (Output == Warnings::Show)
-    std::fputs(Log.c_str(), stderr);
-  return Error::success();
+  return Log;
 }
 
 } // namespace fprev

@@ -26,13 +26,16 @@ public:
   llvm::Expected<std::string> write(const llvm::Twine &Name,
                                     llvm::StringRef Bytes) const;
 
-  enum class Warnings : bool { Hide, Show };
-  /// Runs \p Command. If it fails, the error is \p Failure and its output.
-  llvm::Error run(const Arguments &Command, const llvm::Twine &Failure,
-                  Warnings Output) const;
+  /// A workspace in a subdirectory of this one.
+  Workspace nested(const llvm::Twine &Name) const;
+
+  /// Runs \p Command and returns all that it printed. If it fails, the error is
+  /// \p Failure and that output.
+  llvm::Expected<std::string> run(const Arguments &Command,
+                                  const llvm::Twine &Failure) const;
 
 private:
-  std::unique_ptr<TempDirectory> Temporary;
+  std::shared_ptr<TempDirectory> Temporary;
   std::filesystem::path Directory;
   bool Verbose = false;
 };

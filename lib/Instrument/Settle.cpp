@@ -1,12 +1,14 @@
 #include "Instrument/TracePass.h"
 
 #include "llvm/Analysis/TargetTransformInfo.h"
+#include "llvm/Analysis/VectorUtils.h"
 #include "llvm/CodeGen/MachineModuleInfo.h"
 #include "llvm/CodeGen/TargetLowering.h"
 #include "llvm/CodeGen/TargetSubtargetInfo.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/IntrinsicsAArch64.h"
 #include "llvm/IR/Module.h"
 #include "llvm/MC/TargetRegistry.h"
 #include "llvm/Target/TargetMachine.h"
@@ -27,6 +29,35 @@ static std::unique_ptr<TargetMachine> machineFor(const Module &M) {
             : nullptr);
 }
 
+/// Adds the even lanes of \p A, followed by \p B, to the odd ones.
+static Value *addPairs(IRBuilder<> &Builder, Value *A, Value *B,
+                       unsigned Sums) {
+  Value *Even = Builder.CreateShuffleVector(A, B, createStrideMask(0, 2, Sums));
+  return Builder.CreateFAdd(
+      Even, Builder.CreateShuffleVector(A, B, createStrideMask(1, 2, Sums)));
+}
+
+static unsigned lanes(const Value *Vector) {
+  return cast<FixedVectorType>(Vector->getType())->getNumElements();
+}
+
+/// AArch64 adds the halves of a vector until it fits a register, and then
+/// neighbours, with faddp.
+static Value *reduceAsNeon(IRBuilder<> &Builder, Value *Vector) {
+  while (unsigned Half = lanes(Vector) / 2) {
+    if (Vector->getType()->getPrimitiveSizeInBits() <= 128) {
+      Vector = addPairs(Builder, Vector, Vector, Half);
+      continue;
+    }
+    Value *Low =
+        Builder.CreateShuffleVector(Vector, createSequentialMask(0, Half, 0));
+    Vector = Builder.CreateFAdd(
+        Low, Builder.CreateShuffleVector(Vector,
+                                         createSequentialMask(Half, Half, 0)));
+  }
+  return Builder.CreateExtractElement(Vector, uint64_t(0));
+}
+
 /// What ExpandReductions does for a target with no instruction of its own.
 static Value *expandReduction(IntrinsicInst &Call,
                               const TargetMachine *Machine) {
@@ -38,6 +69,8 @@ static Value *expandReduction(IntrinsicInst &Call,
     return nullptr;
   if (!Call.hasAllowReassoc() || !isPowerOf2_32(Type->getNumElements()))
     return getOrderedReduction(Builder, Start, Vector, Instruction::FAdd);
+  if (Call.getModule()->getTargetTriple().isAArch64())
+    return Builder.CreateFAdd(Start, reduceAsNeon(Builder, Vector));
   auto Shuffle = TargetTransformInfo::ReductionShuffle::SplitHalf;
   if (Machine)
     Shuffle = Machine->getTargetTransformInfo(*Call.getFunction())
@@ -74,7 +107,7 @@ static Value *expandMultiplyAdd(IntrinsicInst &Call,
                               : Builder.CreateFAdd(Builder.CreateFMul(A, B), C);
 }
 
-static void settle(Function &F, const TargetMachine *Machine) {
+static void settle(Function &F, const TargetMachine *Machine, bool MayFuse) {
   for (Instruction &I : make_early_inc_range(instructions(F))) {
     auto *Call = dyn_cast<IntrinsicInst>(&I);
     Value *Expanded = nullptr;
@@ -84,8 +117,19 @@ static void settle(Function &F, const TargetMachine *Machine) {
       break;
     case Intrinsic::fmuladd:
     case Intrinsic::experimental_constrained_fmuladd:
-      Expanded = expandMultiplyAdd(*Call, Machine);
+      Expanded = expandMultiplyAdd(*Call, MayFuse ? Machine : nullptr);
       break;
+    case Intrinsic::aarch64_neon_faddv: {
+      IRBuilder<> Builder(Call);
+      Expanded = reduceAsNeon(Builder, Call->getArgOperand(0));
+      break;
+    }
+    case Intrinsic::aarch64_neon_faddp: {
+      IRBuilder<> Builder(Call);
+      Expanded = addPairs(Builder, Call->getArgOperand(0),
+                          Call->getArgOperand(1), lanes(Call));
+      break;
+    }
     default:
       break;
     }
@@ -104,7 +148,7 @@ static void settle(Function &F, const TargetMachine *Machine) {
 PreservedAnalyses SettlePass::run(Module &M, ModuleAnalysisManager &) {
   std::unique_ptr<TargetMachine> Machine = machineFor(M);
   for (Function &F : M)
-    settle(F, Machine.get());
+    settle(F, Machine.get(), MayFuse);
   return PreservedAnalyses::none();
 }
 

@@ -9,6 +9,8 @@ namespace fprev {
 /// target would: it expands vector reductions, and fuses or splits fmuladd.
 /// Then it removes every fast-math flag, so that the IR has one meaning.
 struct SettlePass : llvm::PassInfoMixin<SettlePass> {
+  /// If not, fmuladd is split on every target.
+  bool MayFuse = true;
   llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &);
   static bool isRequired() { return true; }
 };

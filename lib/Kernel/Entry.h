@@ -24,6 +24,8 @@ enum class Language : uint8_t {
 struct Source {
   std::string Path;
   Language Lang = Language::Cxx;
+  /// It is written for another compiler, which alone can judge it.
+  bool ToleratesErrors = false;
 };
 
 /// What the user said about the kernel.

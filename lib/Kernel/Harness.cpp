@@ -118,7 +118,9 @@ static std::string callExpression(const KernelEntry &Entry, Body &Code) {
               "  {0} *out = ({0} *)fprev_out;\n"
               "  int n = fprev_n, rows = fprev_rows, cols = fprev_cols;\n",
               elementTypeName(Entry.Info.Result));
-  Code.Statements += "  __attribute__((noinline))\n";
+  Code.Statements += "#if __clang_major__ >= 15\n"
+                     "  __attribute__((noinline))\n"
+                     "#endif\n";
   return "\n#line 1 \"--call\"\n" + Entry.Expression + "\n";
 }
 
@@ -140,6 +142,13 @@ std::string writeHarness(const KernelEntry &Entry) {
       "#pragma GCC system_header\n" + headersFor(Code.Declarations);
   if (Entry.NeedsExternalDefinition)
     Text += formatv("extern __typeof__({0}) {0};\n", Entry.Function.Name);
+  // Other compilers can forbid inlining only for a whole function.
+  const char *NoInlining = Entry.Expression.empty() ? "" : R"(
+#if !defined(__clang__)
+__attribute__((optimize("no-inline", "no-ipa-cp")))
+#elif __clang_major__ < 15
+__attribute__((optnone))
+#endif)";
   const char *Export =
       Entry.Home.Lang == Language::Cxx
           ? "extern \"C\" __attribute__((visibility(\"default\")))"
@@ -149,7 +158,7 @@ std::string writeHarness(const KernelEntry &Entry) {
 {1}
 const char {2}[] = {3};
 
-{1}
+{1}{7}
 void {4}(void *fprev_first, void *fprev_second, void *fprev_out,
     long fprev_n, long fprev_rows, long fprev_cols) {{
   fprev_element *fprev_x = (fprev_element *)fprev_first;
@@ -158,7 +167,7 @@ void {4}(void *fprev_first, void *fprev_second, void *fprev_out,
 )",
                         Entry.ElementType, Export, harness::DescriptionSymbol,
                         stringLiteral(Entry.Info.toJson()), harness::CallSymbol,
-                        Code.Declarations, Code.Statements)
+                        Code.Declarations, Code.Statements, NoInlining)
                     .str();
 }
 

@@ -26,8 +26,6 @@ public:
     return !Compiler.getSourceManager().isInMainFile(D->getLocation());
   }
   void HandleTranslationUnit(ASTContext &) override {
-    if (Compiler.getDiagnostics().hasErrorOccurred())
-      return;
     // Trying out a template may fail, and is no fault of the user's.
     Compiler.getDiagnostics().setSuppressAllDiagnostics(true);
     Visit(Compiler.getSema());
@@ -83,10 +81,17 @@ llvm::Error parseSource(const Source &File, const Arguments &Command,
   DiagnosticOptions Options;
   Options.ShowPresumedLoc = true;
   TextDiagnosticPrinter Printer(Stream, Options);
-  tooling::ToolInvocation Run(Words, std::make_unique<Action>(Visit),
+  bool Visited = false;
+  auto VisitIfSound = [&](Sema &S) {
+    Visited = File.ToleratesErrors || !Printer.getNumErrors();
+    if (Visited)
+      Visit(S);
+  };
+  tooling::ToolInvocation Run(Words, std::make_unique<Action>(VisitIfSound),
                               Manager.get());
   Run.setDiagnosticConsumer(&Printer);
-  if (!Run.run() || Printer.getNumErrors())
+  Run.run();
+  if (!Visited)
     return cannotRun("cannot compile '" + File.Path + "':\n" +
                      StringRef(Log).rtrim());
   return llvm::Error::success();

@@ -1,9 +1,8 @@
 #include "Study/Crosscheck.h"
 
-#include "Support/Failure.h"
-#include "fprev/Format/Difference.h"
+#include "Study/Verdict.h"
+#include "fprev/Format/Subtree.h"
 #include "fprev/Format/Writers.h"
-#include "fprev/Reveal/Replays.h"
 
 #include <future>
 
@@ -11,37 +10,17 @@ using namespace llvm;
 
 namespace fprev {
 
-/// Flush-to-zero is a mode of the CPU, which the IR does not describe.
-static Model withoutFlush(Model M) {
-  for (NodeId Node = 0; Node < M.tree().size(); ++Node) {
-    Arithmetic How = M.at(Node);
-    How.Operands.Flush = How.Via.Flush = How.Out.Flush = false;
-    M.set(Node, How);
-  }
-  for (FinalStep &Step : M.Finish)
-    Step.Out.Flush = false;
-  M.Output.Flush = false;
-  M.normalize();
-  return M;
-}
-
-/// The trace sees roundings that no input can expose, and probes do not.
-static bool agree(const Model &A, const Model &B) {
-  return A == B || (A.tree() == B.tree() && A.Term == B.Term &&
-                    !findDifferingInput(A, B));
-}
-
 /// Returns what is wrong unless the object in \p Path has the model \p Wanted.
 static std::string probeAgain(Expected<std::string> Path, const Model &Wanted,
                               const WorkerOptions &Worker,
                               RevealOptions Options) {
   Options.Method = Algorithm::Auto;
-  Expected<Result> Found =
-      Path ? attempt([&] { return revealObject(*Path, Worker, Options); })
-           : Path.takeError();
+  Expected<Verdict> Found = Verdict::of(std::move(Path), Worker, Options);
   if (!Found)
     return "fails (" + toString(Found.takeError()) + ")";
-  return agree(withoutFlush(Found->Spec), Wanted) ? "" : "gives another result";
+  return Found->matches({Wanted}) ? ""
+         : Found->Spec            ? "gives another result"
+                                  : "fails (" + Found->Refusal + ")";
 }
 
 static void runExperiment(Crosscheck &Check, const Model &Probed,
@@ -80,7 +59,7 @@ void crosscheck(Result &Probed, const Result &Traced, const TracedBuild &Ir,
 
   Crosscheck &Check = Probed.Check = {Crosscheck::Agree, ""};
   Model Binary = withoutFlush(Probed.Spec);
-  if (agree(Binary, Traced.Spec))
+  if (Verdict{Binary}.matches({Traced.Spec}))
     return;
   Divergence Found = findDivergence(Traced.Spec, Binary);
   Check.Traced = describeSide(Traced.Spec, Found.First, Found);

@@ -3,8 +3,6 @@
 #include "Study/Crosscheck.h"
 #include "Support/Failure.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Target/Host.h"
-#include "fprev/Trace/Trace.h"
 
 #include <future>
 
@@ -19,10 +17,10 @@ struct Instrumented {
 };
 } // namespace
 
-static Expected<Instrumented> instrument(const Build &Kernel,
-                                         TracedBuild::Variant Which) {
+static Expected<Instrumented> instrument(const Build &Kernel) {
   Expected<TracedBuild> Ir = TracedBuild::create(Kernel);
-  Expected<std::string> Object = Ir ? Ir->build(Which) : Ir.takeError();
+  Expected<std::string> Object =
+      Ir ? Ir->build(TracedBuild::Variant::Instrumented) : Ir.takeError();
   if (!Object)
     return Object.takeError();
   return Instrumented{std::move(*Ir), *Object};
@@ -38,16 +36,13 @@ static Expected<Result> probe(const Build &Kernel, const WorkerOptions &Worker,
 
 static Expected<Result> trace(const Build &Kernel,
                               const WorkerOptions &Worker) {
-  if (!Kernel.inputs().Output.empty())
+  if (!Kernel.Inputs.Output.empty())
     if (Error Failed = Kernel.buildKernel().takeError())
       return Failed;
-  Expected<Instrumented> Built =
-      instrument(Kernel, missingFeatures(Kernel.info().Features).empty()
-                             ? TracedBuild::Variant::Instrumented
-                             : TracedBuild::Variant::InstrumentedForHost);
+  Expected<Instrumented> Built = instrument(Kernel);
   if (!Built)
     return Built.takeError();
-  return attempt([&] { return traceObject(Built->Object, Worker); });
+  return Built->Ir.trace(Built->Object, Worker);
 }
 
 Expected<Result> study(const Build &Kernel, Method Using,
@@ -59,8 +54,7 @@ Expected<Result> study(const Build &Kernel, Method Using,
     return trace(Kernel, Worker);
 
   // The traced kernel is built meanwhile, but run only if there is a tree.
-  auto Building = std::async(std::launch::async, instrument, std::cref(Kernel),
-                             TracedBuild::Variant::Instrumented);
+  auto Building = std::async(std::launch::async, instrument, std::cref(Kernel));
   Expected<Result> Probed = probe(Kernel, Worker, Options);
   Expected<Instrumented> Built = Building.get();
   if (!Probed) {
@@ -68,7 +62,7 @@ Expected<Result> study(const Build &Kernel, Method Using,
     return Probed;
   }
   Error Failed = !Built ? Built.takeError() : attempt([&] {
-    Result Traced = traceObject(Built->Object, Worker);
+    Result Traced = valueOrThrow(Built->Ir.trace(Built->Object, Worker));
     if (Traced.n() != Probed->n())
       throw RunError("the traced kernel uses another number of terms");
     crosscheck(*Probed, Traced, Built->Ir, Worker, Options);

@@ -1,8 +1,10 @@
 #include "Study/TracedBuild.h"
 
 #include "Instrument/TracePass.h"
+#include "Study/Retarget.h"
 #include "Support/Failure.h"
 #include "fprev/Target/Host.h"
+#include "fprev/Trace/Trace.h"
 
 #include "llvm/Bitcode/BitcodeWriter.h"
 #include "llvm/IR/DebugInfo.h"
@@ -10,8 +12,6 @@
 #include "llvm/IRReader/IRReader.h"
 #include "llvm/Support/SourceMgr.h"
 #include "llvm/Support/TargetSelect.h"
-#include "llvm/TargetParser/Host.h"
-#include "llvm/TargetParser/SubtargetFeature.h"
 
 #include <mutex>
 
@@ -19,13 +19,12 @@ using namespace llvm;
 
 namespace fprev {
 
-Error TracedBuild::optimizeAtLinkTime() {
-  const Workspace &Space = Kernel->workspace();
+Error TracedBuild::optimizeAtLinkTime(const Arguments &Extra) {
   auto SavedModules = [&] {
     Arguments Paths;
     std::error_code Ignored;
     for (const auto &File :
-         std::filesystem::directory_iterator(Space.path(""), Ignored))
+         std::filesystem::directory_iterator(Kernel.Space.path(""), Ignored))
       if (File.path().native().ends_with(".precodegen.bc"))
         Paths.push_back(File.path());
     sort(Paths);
@@ -35,82 +34,118 @@ Error TracedBuild::optimizeAtLinkTime() {
     std::remove(Stale.c_str());
   Arguments Inputs = Modules;
   append_range(Inputs, Objects);
-  Error Linked = Kernel->link(Inputs, {"-Wl,--save-temps=precodegen"}, "lto.so")
-                     .takeError();
+  Arguments Flags = Extra;
+  Flags.emplace_back("-Wl,--save-temps=precodegen");
+  Error Linked =
+      Kernel.link(Inputs, Flags, "lto.so", &Logs.emplace_back()).takeError();
   Modules = SavedModules();
-  return Linked;
+  if (!Linked || Kernel.Using.Kind == Compiler::OwnClang)
+    return Linked;
+  consumeError(std::move(Linked));
+  return cannotRun("only LLD 15 or later saves the IR after link-time "
+                   "optimisation; add -fuse-ld=lld");
 }
 
-Expected<TracedBuild> TracedBuild::create(const Build &Kernel) {
-  TracedBuild Made;
-  Made.Kernel = &Kernel;
-  for (auto [Index, Input] : enumerate(Kernel.units())) {
+Expected<TracedBuild> TracedBuild::create(const Build &Kernel,
+                                          std::optional<PassLimit> Limit) {
+  if (Kernel.Using.Kind == Compiler::Gcc)
+    return cannotRun("GCC makes no LLVM IR to trace");
+  auto Bisect = [&](size_t Stage) {
+    // -1 would stop some versions from listing the passes.
+    int Count = Stage > Limit->Stage                       ? 0
+                : Stage < Limit->Stage || Limit->Count < 0 ? INT_MAX - 1
+                                                           : Limit->Count;
+    return "-opt-bisect-limit=" + std::to_string(Count);
+  };
+  TracedBuild Made(Kernel);
+  for (auto [Index, Input] : enumerate(Kernel.Units)) {
     bool HasIr = Input.File.Lang != Language::Other;
     Arguments Flags;
     if (HasIr)
       Flags = {"-gline-tables-only", "-emit-llvm"};
+    if (HasIr && Limit)
+      append_values(Flags, "-mllvm", Bisect(Index));
     if (Error Failed =
             Kernel
                 .compile(Input, Flags,
-                         "optimised-" + Twine(Index) + (HasIr ? ".bc" : ".o"))
+                         "optimised-" + Twine(Index) + (HasIr ? ".bc" : ".o"),
+                         &Made.Logs.emplace_back())
                 .moveInto((HasIr ? Made.Modules : Made.Objects).emplace_back()))
       return Failed;
   }
-  if (Kernel.inputs().UsesLto)
-    if (Error Failed = Made.optimizeAtLinkTime())
-      return Failed;
+  if (!Kernel.Inputs.UsesLto)
+    return Made;
+  Arguments Flags;
+  if (Limit)
+    Flags = {"-Wl,--thinlto-jobs=1,-mllvm," + Bisect(Kernel.Units.size())};
+  if (Error Failed = Made.optimizeAtLinkTime(Flags))
+    return Failed;
   return Made;
 }
 
-/// The IR's vectors are split as needed, and its meaning stays the same.
-static void retargetToHost(Module &M) {
-  SubtargetFeatures Features;
-  for (const auto &[Name, IsOn] : sys::getHostCPUFeatures())
-    Features.AddFeature(Name, IsOn);
-  for (Function &F : M) {
-    if (F.isDeclaration())
-      continue;
-    F.addFnAttr("target-cpu", "x86-64");
-    F.addFnAttr("target-features", Features.getString());
-    F.removeFnAttr("tune-cpu");
-  }
-}
-
-static Expected<std::string> transform(const std::string &Path,
-                                       TracedBuild::Variant Which) {
+static Expected<std::string>
+transform(const std::string &Path, TracedBuild::Variant Which, bool ForHost) {
   static std::once_flag Once;
-  std::call_once(Once, [] { InitializeNativeTarget(); });
+  std::call_once(Once, [] {
+    InitializeAllTargetInfos();
+    InitializeAllTargets();
+    InitializeAllTargetMCs();
+  });
   LLVMContext Context;
   SMDiagnostic Diagnostic;
   std::unique_ptr<Module> M = parseIRFile(Path, Diagnostic, Context);
   if (!M)
-    return cannotRun("cannot read the IR: " + Diagnostic.getMessage());
+    return cannotRun("cannot read this compiler's IR: " +
+                     Diagnostic.getMessage());
+  // A pipeline that was cut short may not have inlined these.
+  for (Function &F : *M)
+    if (F.hasAvailableExternallyLinkage())
+      F.setLinkage(GlobalValue::InternalLinkage);
+
   ModuleAnalysisManager Analyses;
-  if (Which == TracedBuild::Variant::Settled)
-    SettlePass().run(*M, Analyses);
-  else if (Which != TracedBuild::Variant::Free)
+  SettlePass{.MayFuse = Which != TracedBuild::Variant::Unfused}.run(*M,
+                                                                    Analyses);
+  if (Which == TracedBuild::Variant::Instrumented)
     TracePass().run(*M, Analyses);
-  if (Which == TracedBuild::Variant::InstrumentedForHost &&
-      M->getTargetTriple().isX86())
-    retargetToHost(*M);
   StripDebugInfo(*M);
+  if (ForHost)
+    if (Error Failed = retargetToHost(*M))
+      return Failed;
 
   std::string Bitcode;
   raw_string_ostream Out(Bitcode);
-  // The order of uses can decide the code generator's ties.
-  WriteBitcodeToFile(*M, Out, /*ShouldPreserveUseListOrder=*/true);
+  WriteBitcodeToFile(*M, Out);
   return Bitcode;
 }
 
-Expected<std::string> TracedBuild::build(Variant Which) const {
-  const char *Name = Which == Variant::Free      ? "free"
-                     : Which == Variant::Settled ? "settled"
-                                                 : "traced";
+/// Clang gives its code generator some options, -ffp-contract=fast among them,
+/// only when the input is a source. So IR that came from one is linked into an
+/// empty source.
+static Error wrapInSource(const Build &Kernel, Build::Unit &Ir) {
+  if (Kernel.Inputs.UsesLto ||
+      is_contained(map_range(Kernel.Inputs.Sources, std::mem_fn(&Source::Lang)),
+                   Language::Ir))
+    return Error::success();
+  Ir.Flags = {"-Xclang", "-mlink-bitcode-file", "-Xclang", Ir.File.Path};
+  Ir.File.Lang = Language::Other;
+  return Kernel.Space.write("empty.i", "").moveInto(Ir.File.Path);
+}
+
+Expected<std::string> TracedBuild::build(Variant Which,
+                                         const Arguments &Extra) const {
+  const char *Name =
+      std::array{"free", "settled", "unfused", "traced"}[size_t(Which)];
+  bool IsTraced = Which == Variant::Instrumented;
+  bool ForHost = IsTraced && (Kernel.isCross() ||
+                              !missingFeatures(Kernel.Info.Features).empty());
+  // Another Clang could not read what this LLVM writes.
+  Build Maker = Which == Variant::Free ? Kernel : Kernel.withOwnClang(ForHost);
   Arguments Flags{"-Xclang", "-disable-llvm-passes", "-fno-lto", "-w"};
+  append_range(Flags, Extra);
   Arguments LinkFlags{"-fno-lto"};
   if (Which != Variant::Free)
     append_values(Flags, "-fno-fast-math", "-ffp-contract=off");
-  if (Which >= Variant::Instrumented) {
+  if (IsTraced) {
     Flags.emplace_back("-O0");
     std::filesystem::path Library = helperPath("libfprev-trace.so");
     append_values(LinkFlags, Library.string(), "-Xlinker", "-rpath", "-Xlinker",
@@ -121,19 +156,29 @@ Expected<std::string> TracedBuild::build(Variant Which) const {
   for (auto [Index, Path] : enumerate(Modules)) {
     std::string Stem = (Twine(Name) + "-" + Twine(Index)).str();
     Build::Unit Input{
-        {"", Language::Ir}, {}, "the " + std::string(Name) + " IR"};
-    Expected<std::string> Bitcode = transform(Path, Which);
-    if (!Bitcode)
-      return Bitcode.takeError();
-    if (Error Failed = Kernel->workspace()
-                           .write(Stem + ".bc", *Bitcode)
-                           .moveInto(Input.File.Path))
+        {Path, Language::Ir}, {}, "the " + std::string(Name) + " IR"};
+    if (Which != Variant::Free) {
+      Expected<std::string> Bitcode = transform(Path, Which, ForHost);
+      if (!Bitcode)
+        return Bitcode.takeError();
+      if (Error Failed = Kernel.Space.write(Stem + ".bc", *Bitcode)
+                             .moveInto(Input.File.Path))
+        return Failed;
+    } else if (Error Failed = wrapInSource(Kernel, Input)) {
       return Failed;
-    if (Error Failed = Kernel->compile(Input, Flags, Stem + ".o")
+    }
+    if (Error Failed = Maker.compile(Input, Flags, Stem + ".o")
                            .moveInto(Inputs.emplace_back()))
       return Failed;
   }
-  return Kernel->link(Inputs, LinkFlags, Twine(Name) + ".so");
+  return Maker.link(Inputs, LinkFlags, Twine(Name) + ".so");
+}
+
+Expected<Result> TracedBuild::trace(const std::string &Object,
+                                    WorkerOptions Worker) const {
+  if (Kernel.isCross())
+    Worker.Launcher.clear();
+  return attempt([&] { return traceObject(Object, Worker); });
 }
 
 } // namespace fprev

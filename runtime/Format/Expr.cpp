@@ -30,7 +30,9 @@ Tree parseExpr(std::string_view Text) {
   const char *End = Text.data() + Text.size();
   const char *Next = Text.data();
   auto Take = [&](char Wanted) {
-    return Next != End && *Next == Wanted && ++Next;
+    bool Found = Next != End && *Next == Wanted;
+    Next += Found;
+    return Found;
   };
   bool Valid = true;
   do {

@@ -1,5 +1,6 @@
 #include "fprev/Format/Writers.h"
 
+#include "fprev/Support/Error.h"
 #include "fprev/Support/Process.h"
 
 #include <algorithm>
@@ -25,6 +26,31 @@ std::string render(const Result &Found, Format As) {
   return writeText(Found);
 }
 
+std::string render(const Groups &Found, Format As) {
+  if (As == Format::Text)
+    return writeText(Found);
+  if (As == Format::Json)
+    return writeJson(Found);
+  if (As == Format::Svg)
+    return writeSvg(Found);
+  if (As != Format::Expr)
+    throw RunError(fmt::format("--format={} shows one result. For several, use "
+                               "text, expr, json or svg",
+                               FormatNames[size_t(As)]));
+  std::string Lines;
+  for (const Group &Each : Found.list())
+    if (Each.Found)
+      Lines += render(*Each.Found, As);
+  return Lines;
+}
+
+std::string groupName(size_t Index) {
+  std::string Name;
+  for (++Index; Index; Index = (Index - 1) / 26)
+    Name.insert(Name.begin(), char('A' + (Index - 1) % 26));
+  return Name;
+}
+
 std::vector<std::string> describeOrigin(const Result &Found) {
   const Origin &From = Found.From;
   std::string Build = From.Compiler;
@@ -34,6 +60,9 @@ std::vector<std::string> describeOrigin(const Result &Found) {
                                    Build, fmt::format("n = {}", Found.n())};
   if (From.Offset)
     Phrases.push_back(fmt::format("offset {}", From.Offset));
+  Phrases.push_back(quoteCommand(From.Environment));
+  if (!From.RunWith.empty())
+    Phrases.push_back("under " + quoteCommand(From.RunWith));
   std::erase(Phrases, "");
   return Phrases;
 }

@@ -3,14 +3,10 @@
 #include "fprev/Format/JsonFields.h"
 #include "fprev/Format/Pattern.h"
 #include "fprev/Format/Writers.h"
-#include "fprev/Support/Files.h"
 
 #include <fmt/format.h>
 
 namespace fprev {
-
-static constexpr std::string_view FormatName = "fprev-result";
-static constexpr int Version = 1;
 
 template <size_t N> using Names = std::array<std::string_view, N>;
 static constexpr Names<5> DirectionNames = {
@@ -40,13 +36,15 @@ Json originToJson(const Origin &From) {
   return {{"kernel", From.Kernel},     {"location", From.Location},
           {"compiler", From.Compiler}, {"flags", From.Flags},
           {"target", From.Target},     {"library", From.Library},
-          {"cpu", From.Cpu},           {"offset", From.Offset}};
+          {"cpu", From.Cpu},           {"offset", From.Offset},
+          {"run_with", From.RunWith},  {"environment", From.Environment}};
 }
 
 Origin originFromJson(const Json &Object) {
-  return {Object.at("kernel"), Object.at("location"), Object.at("compiler"),
-          Object.at("flags"),  Object.at("target"),   Object.at("library"),
-          Object.at("cpu"),    Object.at("offset")};
+  return {Object.at("kernel"),     Object.at("location"), Object.at("compiler"),
+          Object.at("flags"),      Object.at("target"),   Object.at("library"),
+          Object.at("cpu"),        Object.at("offset"),   Object.at("run_with"),
+          Object.at("environment")};
 }
 
 static Json roundingToJson(Rounding Step) {
@@ -137,6 +135,44 @@ static Json listOf(const Range &Items, Fn Convert) {
   return List;
 }
 
+static constexpr std::array<
+    std::pair<const char *, std::string Blame::Change::*>, 8>
+    ChangeKeys = {{{"pass", &Blame::Change::Pass},
+                   {"function", &Blame::Change::Function},
+                   {"location", &Blame::Change::Location},
+                   {"before", &Blame::Change::Before},
+                   {"after", &Blame::Change::After},
+                   {"subtree_before", &Blame::Change::SubtreeBefore},
+                   {"subtree_after", &Blame::Change::SubtreeAfter},
+                   {"permitted_by", &Blame::Change::Permission}}};
+
+static Json blameToJson(const Blame &Found) {
+  auto ChangeToJson = [](const Blame::Change &Change) {
+    Json Object;
+    for (auto [Key, Member] : ChangeKeys)
+      Object[Key] = Change.*Member;
+    return Object;
+  };
+  auto RemedyToJson = [](const Blame::Remedy &Edit) {
+    return Json{{"remove", Edit.Removed}, {"add", Edit.Added}};
+  };
+  return {{"source", Found.Source},
+          {"changes", listOf(Found.Changes, ChangeToJson)},
+          {"remedies", listOf(Found.Remedies, RemedyToJson)}};
+}
+
+static Blame blameFromJson(const Json &Object) {
+  Blame Found{Object.at("source")};
+  for (const Json &Entry : Object.at("changes")) {
+    Blame::Change &Change = Found.Changes.emplace_back();
+    for (auto [Key, Member] : ChangeKeys)
+      Change.*Member = Entry.at(Key);
+  }
+  for (const Json &Edit : Object.at("remedies"))
+    Found.Remedies.push_back({Edit.at("remove"), Edit.at("add")});
+  return Found;
+}
+
 std::string writeJson(const Result &Found) {
   const Model &M = Found.Spec;
   const Evidence &Basis = Found.Basis;
@@ -145,10 +181,11 @@ std::string writeJson(const Result &Found) {
                 {"constant", Step.Constant},
                 {"out", roundingToJson(Step.Out)}};
   };
-  Json Object = {{"format", FormatName},
-                 {"version", Version},
+  Json Object = {{"format", ResultFormat},
+                 {"version", FormatVersion},
                  {"n", Found.n()},
                  {"order", describeOrder(M.tree())},
+                 {"summary", describeArithmetic(M)},
                  {"hash", M.hash()},
                  {"calls", Basis.Calls},
                  {"crosscheck", crosscheckToJson(Found.Check)},
@@ -167,6 +204,9 @@ std::string writeJson(const Result &Found) {
                  {"result", roundingToJson(M.Output)},
                  {"keeps_negative_zero", M.KeepsNegativeZero},
                  {"sites", listOf(Found.Sources.Sites, siteToJson)}};
+
+  if (Found.Blamed)
+    Object["blame"] = blameToJson(*Found.Blamed);
 
   // One key to a line. The long lists bypass the library's document, which
   // would take sixteen bytes for each number.
@@ -189,11 +229,6 @@ std::string writeJson(const Result &Found) {
   Text += toExpr(M.tree());
   Text += "\"\n}\n";
   return Text;
-}
-
-static void require(bool Holds, const char *Otherwise) {
-  if (!Holds)
-    throw RunError(Otherwise);
 }
 
 static Model modelFromJson(const Json &Object) {
@@ -225,7 +260,7 @@ static Model modelFromJson(const Json &Object) {
   return M;
 }
 
-static Result resultFromJson(const Json &Object) {
+Result resultFromJson(const Json &Object) {
   const Json &Basis = Object.at("evidence");
   Result Found{modelFromJson(Object),
                originFromJson(Object.at("origin")),
@@ -240,56 +275,9 @@ static Result resultFromJson(const Json &Object) {
   for (int32_t Index : Found.Sources.SiteOf)
     require(Index < std::ssize(Found.Sources.Sites),
             "node_site names a site that is not there");
+  if (Object.contains("blame"))
+    Found.Blamed = blameFromJson(Object["blame"]);
   return Found;
-}
-
-static Json parseDocument(std::string_view Text) {
-  size_t Start = Text.find_first_not_of(" \t\r\n");
-  require(Start != std::string_view::npos, "it is empty");
-  require(Text[Start] == '{' || Text[Start] == '[',
-          "it is not JSON; save a result with --format=json");
-  // The library copies and compares by recursion.
-  auto Shallow = [](int Depth, Json::parse_event_t, Json &) {
-    require(Depth < 32, "it is not an fprev result: it nests too deep");
-    return true;
-  };
-  try {
-    return Json::parse(Text, Shallow);
-  } catch (const Json::parse_error &Error) {
-    throw RunError(Error.byte > Text.size()
-                       ? "it is truncated: the JSON ends too soon"
-                       : "it is not valid JSON: " + describe(Error));
-  } catch (const Json::exception &Error) {
-    throw RunError("it is not valid JSON: " + describe(Error));
-  }
-}
-
-Result parseResult(std::string_view Text) {
-  Json Object = parseDocument(Text);
-  require(Object.is_object() && Object["format"] == FormatName,
-          "it is not an fprev result: its \"format\" is not \"fprev-result\"");
-  if (Object["version"].is_number() && Object["version"] > Version)
-    throw RunError(fmt::format("it is from a newer release: its format has "
-                               "version {}, and this release reads version {}",
-                               dumpJson(Object["version"]), Version));
-  try {
-    require(Object["version"] == Version, "it has no valid version");
-    return resultFromJson(Object);
-  } catch (const Json::exception &Error) {
-    throw RunError("it is damaged: " + describe(Error));
-  } catch (const RunError &Error) {
-    throw RunError(std::string("it is damaged: ") + Error.what());
-  }
-}
-
-Result loadResult(const std::filesystem::path &Path) {
-  std::string Bytes = readFile(Path);
-  try {
-    return parseResult(decodeText(std::move(Bytes)));
-  } catch (const RunError &Error) {
-    throw RunError(
-        fmt::format("cannot load '{}': {}", Path.string(), Error.what()));
-  }
 }
 
 } // namespace fprev

@@ -1,9 +1,9 @@
-// Pieces of JSON that results and kernel objects share.
+// Pieces of JSON that results, groups and kernel objects share.
 
 #ifndef FPREV_FORMAT_JSONFIELDS_H
 #define FPREV_FORMAT_JSONFIELDS_H
 
-#include "fprev/Model/Result.h"
+#include "fprev/Model/Groups.h"
 #include "fprev/Support/Error.h"
 
 #include <nlohmann/json.hpp>
@@ -11,6 +11,15 @@
 namespace fprev {
 
 using Json = nlohmann::ordered_json;
+
+inline constexpr std::string_view ResultFormat = "fprev-result";
+inline constexpr std::string_view GroupsFormat = "fprev-groups";
+inline constexpr int FormatVersion = 1;
+
+inline void require(bool Holds, const char *Otherwise) {
+  if (!Holds)
+    throw RunError(Otherwise);
+}
 
 /// On one line. Bytes that are not UTF-8, as a path may have, are replaced.
 std::string dumpJson(const Json &Value);
@@ -30,6 +39,8 @@ Enum nameToEnum(const Json &Value, std::span<const std::string_view> Names) {
 FloatType typeFromJson(const Json &Value);
 Json originToJson(const Origin &From);
 Origin originFromJson(const Json &Object);
+Result resultFromJson(const Json &Object);
+Groups groupsFromJson(const Json &Object);
 
 } // namespace fprev
 

@@ -60,8 +60,8 @@ std::string ReplicaWriter::parameters() const {
 }
 
 /// A subtree of up to four leaves is written out, which bounds the recursion.
-CValue ReplicaWriter::value(NodeId Node,
-                            Frame In) { // NOLINT(misc-no-recursion)
+// NOLINTNEXTLINE(misc-no-recursion)
+CValue ReplicaWriter::value(NodeId Node, Frame In) {
   std::string Index = In.index(Shape.firstLeaf(Node));
   if (Shape.isLeaf(Node))
     return Spell.term(M.at(Node), "x[" + Index + "]", "y[" + Index + "]");

@@ -1,17 +1,13 @@
-#include "fprev/Format/Figure.h"
-#include "fprev/Format/Folding.h"
-#include "fprev/Format/Pattern.h"
+#include "fprev/Format/Svg.h"
+
 #include "fprev/Format/Writers.h"
 
 #include <algorithm>
-#include <cmath>
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 namespace fprev {
 
-static constexpr std::string_view Separator = " · ";
-
-static std::string escaped(std::string_view Text) {
+std::string svg::escaped(std::string_view Text) {
   std::string Safe;
   for (char Byte : printable(Text))
     Safe += Byte == '<'   ? "&lt;"
@@ -21,9 +17,7 @@ static std::string escaped(std::string_view Text) {
   return Safe;
 }
 
-/// Breaks \p Text into lines of at most \p Limit characters, between phrases if
-/// it can.
-static std::vector<std::string> wrapped(std::string Text, size_t Limit) {
+std::vector<std::string> svg::wrapped(std::string Text, size_t Limit) {
   std::vector<std::string> Lines;
   while (!Text.empty() && Lines.size() < 4) {
     size_t End = Text.size() <= Limit
@@ -38,168 +32,7 @@ static std::vector<std::string> wrapped(std::string Text, size_t Limit) {
   return Lines;
 }
 
-namespace {
-
-class Painter {
-public:
-  explicit Painter(const Result &Found);
-  std::string paint();
-
-private:
-  template <typename... Args>
-  void put(fmt::format_string<Args...> Text, Args &&...Values) {
-    fmt::format_to(std::back_inserter(Body), Text,
-                   std::forward<Args>(Values)...);
-  }
-  double x(const Mark &At) const { return Left + At.Column * ColumnWidth; }
-  double y(const Mark &At) const { return Baseline - At.Level * LevelHeight; }
-  std::string_view colour(const std::string &Meaning);
-  void text(double X, double Y, std::string_view Words, const char *Style = "");
-  void edges(const Mark &From);
-  void mark(const Mark &At);
-  double captions();
-  double legend();
-
-  static constexpr double Margin = 14;
-  static constexpr double Radius = 7;
-  const Result &Found;
-  const Model &M;
-  Folding Fold;
-  Figure Laid;
-  double ColumnWidth = 0;
-  double LevelHeight = 0;
-  double Width = 0;
-  double Left = 0;
-  double Baseline = 0;
-  std::vector<std::string> Meanings;
-  std::string Body;
-};
-
-} // namespace
-
-/// Okabe and Ito's colours, lightened; they stay apart in colour blindness.
-static constexpr std::array<std::string_view, 7> Palette = {
-    "#bfe0f5", "#f6d79a", "#a6dcca", "#e9c3d9",
-    "#f2b894", "#f7f2a8", "#cccccc"};
-
-Painter::Painter(const Result &Found)
-    : Found(Found), M(Found.Spec), Fold(M.tree()), Laid(layOut(M)) {
-  double Digits = double(std::to_string(Found.n() - 1).size());
-  ColumnWidth = std::max(22.0, 7 * Digits + 8);
-  LevelHeight = Laid.Marks[0].Level > 16 ? 17 : 28;
-  Width = std::max(Laid.Columns * ColumnWidth + 2 * Margin, 440.0);
-  Left = (Width - Laid.Columns * ColumnWidth) / 2;
-}
-
-std::string_view Painter::colour(const std::string &Meaning) {
-  size_t Index = std::ranges::find(Meanings, Meaning) - Meanings.begin();
-  if (Index == Meanings.size())
-    Meanings.push_back(Meaning);
-  return Palette[std::min(Index, Palette.size() - 1)];
-}
-
-void Painter::text(double X, double Y, std::string_view Words,
-                   const char *Style) {
-  put("<text x=\"{:g}\" y=\"{:g}\"{}>{}</text>\n", X, Y, Style, escaped(Words));
-}
-
-/// Each operand rises to the level of its sum, and turns toward it.
-void Painter::edges(const Mark &From) {
-  for (size_t Child : From.Children) {
-    const Mark &To = Laid.Marks[Child];
-    put("<path d=\"M{:g} {:g}V{:g}H{:g}\"{}/>\n", x(To), y(To), y(From),
-        x(From), From.What == Mark::Skipped ? " stroke-dasharray=\"3 3\"" : "");
-  }
-}
-
-void Painter::mark(const Mark &At) {
-  const Tree &Shape = M.tree();
-  double X = x(At);
-  double Y = y(At);
-  constexpr const char *Small = R"( font-size="9.5" fill="#555")";
-  if (At.What == Mark::Leaf) {
-    std::string Meaning = describeNode(M, At.Node);
-    put("<rect x=\"{:g}\" y=\"{:g}\" width=\"{:g}\" height=\"16\" rx=\"2\" "
-        "fill=\"{}\" stroke=\"#333\"/>\n",
-        X - ColumnWidth / 2 + 2, Y - 8, ColumnWidth - 4,
-        Meaning.empty() ? "#fff" : colour("term " + Meaning));
-    text(X, Y + 4, std::to_string(At.Node));
-  } else if (At.What == Mark::Sum) {
-    const Site *Where = Found.Sources.at(At.Node);
-    put("<g><title>{}</title><circle cx=\"{:g}\" cy=\"{:g}\" r=\"{:g}\" "
-        "fill=\"{}\" stroke=\"#333\"/><path d=\"M{:g} {:g}h7m-3.5 -3.5v7\" "
-        "stroke=\"#222\"/></g>\n",
-        escaped(Where ? Where->Operation + " " + describeSite(*Where) : "add"),
-        X, Y, Radius, colour("add in " + describeNode(M, At.Node)), X - 3.5, Y);
-  } else if (At.What == Mark::Closed) {
-    put("<path d=\"M{:g} {:g}L{:g} {:g}h{:g}z\" fill=\"#eee\" "
-        "stroke=\"#333\"/>\n",
-        X, Y, X - ColumnWidth + 4, Baseline + 8, 2 * ColumnWidth - 8);
-    NodeId First = Shape.firstLeaf(At.Node);
-    text(X, Baseline + 20, fmt::format("{}…{}", First, Fold.lastLeaf(At.Node)),
-         R"( font-size="9.5")");
-    text(X, Baseline + 31,
-         Fold.isEven(At.Node) && Fold.stride(At.Node) > 1
-             ? fmt::format("step {}", Fold.stride(At.Node))
-             : counted(At.Terms, "term"),
-         Small);
-  } else {
-    text(X, Baseline + 4, "· · ·");
-    text(X, Baseline + 20, fmt::format("{} more", At.Terms), Small);
-  }
-}
-
-/// Writes the heading and returns its lower edge.
-double Painter::captions() {
-  std::string Order = describeOrder(M.tree());
-  if (!Found.Basis.Probed)
-    Order += " (the IR's tree)";
-  double Y = Margin;
-  auto Write = [&](const std::string &Words, double Size, const char *Style) {
-    for (const std::string &Line :
-         wrapped(Words, size_t((Width - 2 * Margin) / (0.58 * Size))))
-      text(Width / 2, Y += 1.3 * Size, Line, Style);
-  };
-  Write(Order, 13, R"( font-size="13")");
-  std::vector<std::string> Phrases = describeOrigin(Found);
-  std::ranges::replace(
-      Phrases, Found.From.Location,
-      std::filesystem::path(Found.From.Location).filename().string());
-  Write(fmt::format("{}", fmt::join(Phrases, Separator)), 10.5,
-        R"( font-size="10.5" fill="#555")");
-  return Y;
-}
-
-/// Explains the colours, and returns the lower edge of the figure.
-double Painter::legend() {
-  bool Folded = std::ranges::any_of(
-      Laid.Marks, [](const Mark &At) { return At.What >= Mark::Closed; });
-  double X = Margin;
-  double Y = Baseline + (Folded ? 54 : 32);
-  for (const std::string &Meaning : Meanings) {
-    double Length = 30 + 6 * double(Meaning.size());
-    if (X > Margin && X + Length > Width) {
-      X = Margin;
-      Y += 16;
-    }
-    put("<rect x=\"{:g}\" y=\"{:g}\" width=\"10\" height=\"10\" rx=\"{}\" "
-        "fill=\"{}\" stroke=\"#333\"/>\n",
-        X, Y - 9, Meaning.starts_with("add") ? 5 : 1, colour(Meaning));
-    text(X + 15, Y, Meaning, R"( font-size="10.5" text-anchor="start")");
-    X += Length;
-  }
-  return Y + Margin;
-}
-
-std::string Painter::paint() {
-  Baseline = std::ceil(captions()) + 22 + Laid.Marks[0].Level * LevelHeight;
-  put("<g fill=\"none\" stroke=\"#333\">\n");
-  for (const Mark &At : Laid.Marks)
-    edges(At);
-  put("</g>\n");
-  for (const Mark &At : Laid.Marks)
-    mark(At);
-  double Height = legend();
+std::string svg::Picture::document() const {
   return fmt::format(
       "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{0:g}\" "
       "height=\"{1:g}\" viewBox=\"0 0 {0:g} {1:g}\" font-family=\"Helvetica, "
@@ -209,6 +42,35 @@ std::string Painter::paint() {
       Width, Height, Body);
 }
 
-std::string writeSvg(const Result &Found) { return Painter(Found).paint(); }
+std::string writeSvg(const Result &Found) {
+  std::vector<std::string> Phrases = describeOrigin(Found);
+  std::ranges::replace(
+      Phrases, Found.From.Location,
+      std::filesystem::path(Found.From.Location).filename().string());
+  return svg::drawTree(Found, Phrases).document();
+}
+
+std::string writeSvg(const Groups &Found) {
+  std::vector<svg::Picture> Parts;
+  for (size_t Index = 0; Index < Found.list().size(); ++Index) {
+    const Group &Each = Found.list()[Index];
+    std::vector<std::string> Labels;
+    for (uint32_t Member : Each.Members)
+      Labels.push_back(Found.label(Member));
+    Labels[0].insert(0, groupName(Index) + ": ");
+    if (Each.Found)
+      Parts.push_back(svg::drawTree(*Each.Found, Labels));
+  }
+  svg::Picture Whole{"", 1, 1};
+  for (const svg::Picture &Part : Parts)
+    Whole.Width = std::max(Whole.Width, Part.Width);
+  for (const svg::Picture &Part : Parts) {
+    Whole.Body +=
+        fmt::format("<g transform=\"translate({:g} {:g})\">\n{}</g>\n",
+                    (Whole.Width - Part.Width) / 2, Whole.Height, Part.Body);
+    Whole.Height += Part.Height;
+  }
+  return Whole.document();
+}
 
 } // namespace fprev

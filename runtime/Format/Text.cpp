@@ -1,51 +1,13 @@
 #include "fprev/Format/Outline.h"
 #include "fprev/Format/Pattern.h"
+#include "fprev/Format/Screen.h"
 #include "fprev/Format/Writers.h"
+#include "fprev/Support/Process.h"
 
 #include <algorithm>
 #include <fmt/format.h>
 
 namespace fprev {
-
-static constexpr size_t ScreenColumns = 100;
-static constexpr size_t LabelColumns = 12;
-
-/// \p Words after \p Label, wrapped to the screen and cut after three lines.
-static std::string field(std::string_view Label, std::string_view Words) {
-  constexpr size_t Room = ScreenColumns - LabelColumns;
-  std::string Rest = printable(Words);
-  std::string Text;
-  for (int Line = 1; !Rest.empty(); ++Line, Label = "") {
-    size_t End = Rest.size();
-    if (columns(Rest) > Room && Line < 3) {
-      // Breaking between phrases keeps each one whole for a search.
-      End = std::max(Rest.rfind(", ", Room - 1) + 1,
-                     Rest.rfind("; ", Room - 1) + 1);
-      if (End < Room / 3)
-        End = std::min(Rest.rfind(' ', Room), Rest.size());
-    }
-    Text += fmt::format("{:{}}{}\n", Label, LabelColumns,
-                        printable(Rest.substr(0, End), Room));
-    Rest.erase(0, End + 1);
-  }
-  return Text;
-}
-
-static std::string heading(const Result &Found) {
-  std::string Text;
-  size_t Used = 0;
-  for (const std::string &Phrase : describeOrigin(Found)) {
-    std::string Clean = printable(Phrase, ScreenColumns);
-    if (Used) {
-      bool Fits = Used + 3 + columns(Clean) <= ScreenColumns;
-      Text += Fits ? "   " : "\n";
-      Used = Fits ? Used + 3 : 0;
-    }
-    Text += Clean;
-    Used += columns(Clean);
-  }
-  return Text + '\n';
-}
 
 static std::string describeEvidence(const Result &Found) {
   const Evidence &Basis = Found.Basis;
@@ -76,13 +38,57 @@ static std::string describeCrosscheck(const Result &Found) {
          field("  IR", Check.Traced) + field("  binary", Check.Probed);
 }
 
+static std::string describeRemedy(const Blame::Remedy &Edit) {
+  std::vector<std::string> Parts;
+  if (!Edit.Removed.empty())
+    Parts.push_back("remove " + quoteCommand(Edit.Removed));
+  if (!Edit.Added.empty())
+    Parts.push_back("add " + quoteCommand(Edit.Added));
+  return conjoined(Parts);
+}
+
+static std::string describeBlame(const Blame &Found) {
+  if (Found.Changes.empty())
+    return field("blame", "no pass changed the result: the machine code has "
+                          "the source's order and arithmetic");
+  std::string Text;
+  for (size_t Index = 0; Index < Found.Changes.size(); ++Index) {
+    const Blame::Change &Change = Found.Changes[Index];
+    std::string Culprit = Change.Pass;
+    if (!Change.Function.empty())
+      Culprit += " on " + printable(Change.Function, 60);
+    if (!Change.Location.empty())
+      Culprit += ", at " + Change.Location;
+    Text += field(fmt::format("pass {}", Index + 1), Culprit) +
+            field("  before", Change.Before) + field("  after", Change.After);
+    if (!Change.SubtreeBefore.empty())
+      Text += field("  turned", Change.SubtreeBefore) +
+              field("  into", Change.SubtreeAfter);
+    Text += field("  permitted", "by " + Change.Permission);
+  }
+  if (Found.Remedies.empty())
+    return Text + field("remedy", "no change of flags that was tried restores "
+                                  "the source order; the source has to change");
+  Text += field("remedy", describeRemedy(Found.Remedies[0]) +
+                              ": tried, and it restores the source order");
+  for (const Blame::Remedy &Other : std::span(Found.Remedies).subspan(1))
+    Text += field("  or", describeRemedy(Other));
+  return Text;
+}
+
 std::string writeText(const Result &Found) {
-  std::string Text = heading(Found);
+  std::string Text = heading(describeOrigin(Found));
   Text += field("order", describeOrder(Found.Spec.tree()));
   Text += field("arithmetic", describeArithmetic(Found.Spec));
   for (const std::string &Warning : warningsFor(Found.Spec))
     Text += field("warning", Warning);
   Text += field("evidence", describeEvidence(Found));
+  if (Found.Blamed)
+    return Text +
+           (Found.Check.Status == Crosscheck::Mismatch
+                ? describeCrosscheck(Found)
+                : "") +
+           '\n' + describeBlame(*Found.Blamed);
   Text += describeCrosscheck(Found) + '\n';
 
   constexpr long ScreenRows = 24;

@@ -183,7 +183,8 @@ static void checkNotThousands(std::span<const Line> Lines) {
          splitFields(Next.Text, /*DecimalComma=*/true))
       if (size_t Point = Field.find('.');
           Point != std::string::npos && parseNumber(Field, FloatType::F64) &&
-          (Field.size() != Point + 4 || std::abs(std::atof(Field.c_str())) < 1))
+          (Field.size() != Point + 4 ||
+           std::abs(*parseNumber(Field, FloatType::F64)) < 1))
         return;
   throw RunError(
       "each comma is followed by three digits, so it could mark "

@@ -13,6 +13,13 @@ std::string writeDot(const Result &Found);
 std::string writeSvg(const Result &Found);
 std::string writeReplica(const Result &Found);
 
+std::string writeText(const Groups &Found);
+std::string writeJson(const Groups &Found);
+std::string writeSvg(const Groups &Found);
+
+/// A, B, ..., Z, AA, ...
+std::string groupName(size_t Index);
+
 /// The kernel, its compiler and flags, and n, each as a phrase.
 std::vector<std::string> describeOrigin(const Result &Found);
 

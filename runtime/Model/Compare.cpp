@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <set>
 
 namespace fprev {
 
@@ -64,6 +65,68 @@ Divergence findDivergence(const Model &First, const Model &Second) {
     }
   }
   return Found;
+}
+
+/// Whether \p Trait, a small number for each node, tells two models apart. In
+/// different trees no node has a counterpart, so only its values are compared.
+template <typename Fn>
+static bool differsIn(const Model &First, const Model &Second, Fn Trait) {
+  auto Nodes = [&](const Model &M) {
+    return std::views::iota(0U, M.tree().size()) |
+           std::views::transform([&](NodeId Node) {
+             return Trait(M.at(Node), M.tree().isLeaf(Node));
+           });
+  };
+  if (First.tree() == Second.tree())
+    return !std::ranges::equal(Nodes(First), Nodes(Second));
+  auto Values = [&](const Model &M) {
+    std::set<int> Seen{0};
+    for (int Value : Nodes(M))
+      Seen.insert(Value);
+    return Seen;
+  };
+  return Values(First) != Values(Second);
+}
+
+std::vector<std::string> differingAspects(const Model &First,
+                                          const Model &Second) {
+  if (First.tree().leaves() != Second.tree().leaves())
+    return {"number of terms"};
+  if (First.Term != Second.Term)
+    return {"kind of term"};
+  std::vector<std::string> Aspects;
+  auto Check = [&](const char *Name, bool Differs, auto Trait) {
+    if (Differs || differsIn(First, Second, Trait))
+      Aspects.emplace_back(Name);
+  };
+  using Node = const Arithmetic &;
+  if (First.tree() != Second.tree())
+    Aspects.emplace_back("order");
+  auto SumTypes = [](Node How, bool IsLeaf) {
+    return IsLeaf ? 0 : 1 + int(How.Out.To) + 16 * int(How.Via.To);
+  };
+  // A wider accumulator takes products unrounded with no fusion at all.
+  bool Wider = differsIn(First, Second, SumTypes);
+  if (multiplies(First.Term) && (!Wider || First.tree() == Second.tree()))
+    Check("fusion", false,
+          [](Node How, bool IsLeaf) { return IsLeaf && How.Out.isExact(); });
+  Check("precision",
+        Wider || First.Input != Second.Input ||
+            First.Output.To != Second.Output.To,
+        [&](Node How, bool IsLeaf) {
+          bool Usual = How.Out.isExact() || How.Out.To == First.Input;
+          return !IsLeaf ? How.Align.Width : Usual ? 0 : 1 + int(How.Out.To);
+        });
+  Check("rounding", First.Output.Mode != Second.Output.Mode,
+        [](Node How, bool) { return int(How.Out.Mode); });
+  Check("flush-to-zero", false,
+        [](Node How, bool) { return How.Out.Flush || How.Operands.Flush; });
+  Check("signs", false, [](Node How, bool) { return How.Negate; });
+  if (First.Finish != Second.Finish)
+    Aspects.emplace_back("final steps");
+  if (Aspects.empty() && First != Second)
+    Aspects.emplace_back("rounding");
+  return Aspects;
 }
 
 } // namespace fprev

@@ -21,6 +21,17 @@ struct Divergence {
 
 Divergence findDivergence(const Model &First, const Model &Second);
 
+/// The ways in which two models differ: "order", "fusion", "precision" and so
+/// on. Empty exactly when they are equal.
+std::vector<std::string> differingAspects(const Model &First,
+                                          const Model &Second);
+
+/// Whether both take the same inputs, so that their values can be compared.
+inline bool areComparable(const Model &First, const Model &Second) {
+  return First.tree().leaves() == Second.tree().leaves() &&
+         usesY(First.Term) == usesY(Second.Term);
+}
+
 } // namespace fprev
 
 #endif // FPREV_MODEL_COMPARE_H

@@ -1,16 +1,13 @@
 #include "fprev/Model/Model.h"
 
 #include "fprev/Support/Error.h"
+#include "fprev/Support/Files.h"
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <fmt/core.h>
 #include <limits>
 #include <utility>
-
-#define XXH_INLINE_ALL
-#include <xxhash.h>
 
 namespace fprev {
 
@@ -141,10 +138,7 @@ public:
     put(Step.Mode);
     put(Step.Flush);
   }
-  std::string digest() const {
-    XXH128_hash_t Hash = XXH3_128bits(Bytes.data(), Bytes.size());
-    return fmt::format("{:016x}{:016x}", Hash.high64, Hash.low64);
-  }
+  std::string digest() const { return fprev::digest(Bytes); }
 
 private:
   std::string Bytes;

@@ -15,6 +15,9 @@ struct Origin {
   std::string Library;
   std::string Cpu;
   uint32_t Offset = 0; ///< Of the inputs from a 64-byte boundary, in elements.
+  /// The command that the kernel ran under, and the NAME=VALUE pairs it had.
+  std::vector<std::string> RunWith = {};
+  std::vector<std::string> Environment = {};
 };
 
 /// What a result rests on.
@@ -70,6 +73,33 @@ struct Crosscheck {
   std::string Location;
 };
 
+/// How the compiler got from the source's order to the machine code's.
+struct Blame {
+  struct Change {
+    std::string Pass;
+    std::string Function; ///< That the pass ran on, if known.
+    std::string Location;
+    /// Order and arithmetic, in words.
+    std::string Before;
+    std::string After;
+    /// The smallest subtree that differs, in both forms.
+    std::string SubtreeBefore;
+    std::string SubtreeAfter;
+    /// The flag or pragma without which the pass may not do this.
+    std::string Permission;
+  };
+  /// A change of flags that was tried, and gave the source's bits.
+  struct Remedy {
+    std::vector<std::string> Removed;
+    std::vector<std::string> Added;
+  };
+  /// The source's own order and arithmetic, in words.
+  std::string Source;
+  std::vector<Change> Changes;
+  /// Equally small, the gentlest first.
+  std::vector<Remedy> Remedies;
+};
+
 struct Result {
   Model Spec;
   Origin From;
@@ -78,6 +108,7 @@ struct Result {
   SourceMap Sources;
   /// About this run, and not stored.
   std::vector<std::string> Warnings = {};
+  std::optional<Blame> Blamed = {};
 
   uint32_t n() const { return Spec.tree().leaves(); }
   std::string hash() const { return Spec.hash(); }

@@ -47,9 +47,20 @@ ExponentRange Terms::range() const {
           std::min(Factors * Input.MaxExponent, 1023)};
 }
 
+static TermInput makeProduct(const Terms &Sum, NodeId Leaf, double Value,
+                             double Factor) {
+  if (Value == 0)
+    return {Leaf};
+  // An even split keeps both factors normal for as long as it can be done.
+  double Y =
+      fitInput(Factor * powerOfTwo(exponentOf(Value) / 2), Sum.Sig.Input);
+  double X = Y == 0 ? 0 : Value / Y;
+  return {Leaf, fitInput(Sum.isNegated(Leaf) ? -X : X, Sum.Sig.Input), Y};
+}
+
 TermInput Terms::make(NodeId Leaf, double Value, int Digits) const {
   if (Kind == TermKind::Product)
-    return makeFactored(Leaf, keepDigits(Value, Digits), 1);
+    return makeProduct(*this, Leaf, keepDigits(Value, Digits), 1);
   if (isSquare(Kind))
     Value = std::sqrt(Value);
   return {Leaf, fitInput(isNegated(Leaf) ? -Value : Value, Sig.Input, Digits)};
@@ -64,14 +75,8 @@ TermInput Terms::makeFactored(NodeId Leaf, double Value, double Factor) const {
     double Y = fitInput(X * Factor * powerOfTwo(-4 - Gap), Sig.Input);
     return {Leaf, fitInput(X + Y, Sig.Input), Y};
   }
-  if (Kind != TermKind::Product)
-    return make(Leaf, Value);
-  if (Value == 0)
-    return {Leaf};
-  // An even split keeps both factors normal for as long as it can be done.
-  double Y = fitInput(Factor * powerOfTwo(exponentOf(Value) / 2), Sig.Input);
-  double X = Y == 0 ? 0 : Value / Y;
-  return {Leaf, fitInput(isNegated(Leaf) ? -X : X, Sig.Input), Y};
+  return Kind == TermKind::Product ? makeProduct(*this, Leaf, Value, Factor)
+                                   : make(Leaf, Value);
 }
 
 TermInput Terms::makeJustBelow(NodeId Leaf, double Value) const {

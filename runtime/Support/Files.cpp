@@ -12,6 +12,9 @@
 #include <iconv.h>
 #include <unistd.h>
 
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
 namespace fs = std::filesystem;
 
 namespace fprev {
@@ -60,7 +63,7 @@ void writeFile(const fs::path &Path, std::string_view Bytes, bool Executable) {
   fs::path Target = InPlace ? Path : fs::weakly_canonical(Path, Ignored);
   fs::path Staging = Target;
   if (!InPlace)
-    Staging += fmt::format(".{}.tmp", getpid());
+    Staging += fmt::format(".{}.tmp", gettid());
 
   int File = open(Staging.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC,
                   Executable ? 0777 : 0666);
@@ -112,6 +115,11 @@ std::string decodeText(std::string Bytes) {
     throw RunError("the text starts as UTF-16 but is cut short or damaged");
   Text.resize(Text.size() - OutLeft);
   return Text;
+}
+
+std::string digest(std::string_view Bytes) {
+  XXH128_hash_t Hash = XXH3_128bits(Bytes.data(), Bytes.size());
+  return fmt::format("{:016x}{:016x}", Hash.high64, Hash.low64);
 }
 
 TempDirectory::TempDirectory() {

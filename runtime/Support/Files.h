@@ -20,6 +20,9 @@ bool isUtf16(std::string_view Bytes);
 /// \p Bytes without a byte-order mark. UTF-16 is converted to UTF-8.
 std::string decodeText(std::string Bytes);
 
+/// 32 hex digits that stand for \p Bytes, the same on every host.
+std::string digest(std::string_view Bytes);
+
 /// A private directory, removed with all it holds on destruction.
 class TempDirectory {
 public:

@@ -16,6 +16,7 @@
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <utility>
 
 namespace fprev {
 
@@ -43,6 +44,31 @@ std::string quoteCommand(const Arguments &Command) {
     Line += '\'';
   }
   return Line;
+}
+
+Arguments splitCommand(std::string_view Line) {
+  Arguments Words;
+  bool InWord = false;
+  char Quote = 0;
+  for (size_t I = 0; I < Line.size(); ++I) {
+    char C = Line[I];
+    if (!Quote && std::isspace(uint8_t(C))) {
+      InWord = false;
+      continue;
+    }
+    if (!std::exchange(InWord, true))
+      Words.emplace_back();
+    if (Quote ? C == Quote : C == '\'' || C == '"')
+      Quote = Quote ? '\0' : C;
+    else if (C == '\\' && I + 1 < Line.size() &&
+             (!Quote || (Quote == '"' && std::strchr("\"\\$`", Line[I + 1]))))
+      Words.back() += Line[++I];
+    else
+      Words.back() += C;
+  }
+  if (Quote)
+    throw RunError(fmt::format("a quote is not closed in: {}", Line));
+  return Words;
 }
 
 static Arguments mergedEnvironment(const Arguments &Added) {

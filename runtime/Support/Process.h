@@ -14,6 +14,10 @@ using Arguments = std::vector<std::string>;
 /// \p Command as one line that a POSIX shell would split the same way.
 std::string quoteCommand(const Arguments &Command);
 
+/// The words of \p Line, by a shell's rules for quotes and backslashes. Nothing
+/// is expanded.
+Arguments splitCommand(std::string_view Line);
+
 /// A child process in a process group of its own, so that destruction also
 /// stops whatever it started. Every wait gives way to Ctrl-C.
 class Process {

@@ -2,6 +2,7 @@
 
 #include "fprev/Reveal/Survey.h"
 #include "fprev/Support/Error.h"
+#include "fprev/Target/ForeignWorker.h"
 #include "fprev/Target/Host.h"
 
 #include <algorithm>
@@ -30,6 +31,14 @@ WorkerKernel::WorkerKernel(std::filesystem::path Path,
   if (!std::filesystem::is_regular_file(Object, Code))
     throw RunError(fmt::format("cannot read '{}': {}", Object.string(),
                                Code ? Code.message() : "it is not a file"));
+  Triple = foreignTriple(Object);
+  if (!Triple.empty() && Options.Launcher.empty())
+    throw RunError(fmt::format(
+        "the kernel is built for {}, which this CPU cannot run. Add "
+        "--run-with=qemu-{} (on Debian, from the package qemu-user)",
+        Triple,
+        Triple.starts_with("powerpc") ? "ppc64le"
+                                      : Triple.substr(0, Triple.find('-'))));
   start();
   if (Options.Offset && Info.CopiesInput)
     throw RunError("--offset cannot move a std::vector's storage. Use --call "
@@ -46,12 +55,36 @@ Signature WorkerKernel::signature() const {
   return {uint32_t(Layout.Terms), Info.HasY, Info.Input, Info.Result};
 }
 
+Origin WorkerKernel::origin() const {
+  Origin From = Info.From;
+  From.Cpu = hostCpu();
+  From.Offset = Options.Offset;
+  From.RunWith = Options.Launcher;
+  From.Environment = Options.Environment;
+  return From;
+}
+
+std::vector<std::string> WorkerKernel::missingInstructions() const {
+  // A launcher may be an emulator, with a CPU of its own.
+  return Options.Launcher.empty() ? missingFeatures(Info.Features)
+                                  : std::vector<std::string>();
+}
+
 void WorkerKernel::start() {
+  Arguments Command = Options.Launcher;
+  Command.push_back(Triple.empty() ? helperPath("fprev-worker")
+                                   : foreignWorker(Triple));
+  Command.push_back(std::filesystem::absolute(Object));
+  Arguments Environment = Options.Environment;
+  // Where Debian keeps the other CPU's libraries. qemu's -L overrules it.
+  if (!Triple.empty() && !std::getenv("QEMU_LD_PREFIX"))
+    Environment.push_back("QEMU_LD_PREFIX=/usr/" + Triple);
+
   constexpr size_t LogLimit = 1024;
-  Worker = std::make_unique<Process>(
-      Arguments{helperPath("fprev-worker"), std::filesystem::absolute(Object)},
-      Arguments{}, LogLimit);
+  Worker = std::make_unique<Process>(Command, Environment, LogLimit);
+  IsReady = false;
   Info = KernelInfo::fromJson(asText(receive(Reply::Ready)));
+  IsReady = true;
 }
 
 void WorkerKernel::configure() {
@@ -119,6 +152,9 @@ void WorkerKernel::explainFailure(Process::Transfer Outcome) {
   if (!Log.empty())
     Log = "\nThe end of its output:\n" + Log;
 
+  if (!IsReady && !Options.Launcher.empty())
+    throw RunError(fmt::format("the worker did not start under `{}`{}",
+                               quoteCommand(Options.Launcher), Log));
   if (Outcome == Process::Transfer::TimedOut)
     throw NoTreeError(Cause::Hang,
                       fmt::format("the kernel hung: one call took more than {} "
@@ -130,7 +166,7 @@ void WorkerKernel::explainFailure(Process::Transfer Outcome) {
                                   "return{}",
                                   WEXITSTATUS(Status), Log));
   int Signal = WTERMSIG(Status);
-  if (auto Missing = missingFeatures(Info.Features);
+  if (auto Missing = missingInstructions();
       Signal == SIGILL && !Missing.empty())
     throw RunError(fmt::format(
         "the kernel uses instructions that this CPU lacks: it was built for "
@@ -172,8 +208,11 @@ std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
   Read(std::as_writable_bytes(std::span(&Header, 1)));
   if ((Header.What != Expected && Header.What != Reply::Failed &&
        Header.What != Reply::Faulted) ||
-      Header.Bytes >> 36)
+      Header.Bytes >> 36) {
+    if (!IsReady)
+      explainFailure(Process::Transfer::Closed);
     throw NoTreeError(Cause::Crash, "the kernel corrupted its worker process");
+  }
   std::vector<std::byte> Body(Header.Bytes);
   Read(Body);
   if (Header.What == Reply::Failed)
@@ -229,10 +268,8 @@ Result revealObject(const std::filesystem::path &Object,
                     const WorkerOptions &Worker, const RevealOptions &Options) {
   WorkerKernel Target(Object, Worker);
   Result Found = reveal(Target, Options);
-  Found.From = Target.info().From;
-  Found.From.Cpu = hostCpu();
-  Found.From.Offset = Worker.Offset;
-  if (auto Missing = missingFeatures(Target.info().Features); !Missing.empty())
+  Found.From = Target.origin();
+  if (auto Missing = Target.missingInstructions(); !Missing.empty())
     Found.Warnings.push_back(
         fmt::format("the kernel was built for instructions that this CPU lacks "
                     "({}), but used none of them at this size",

@@ -19,6 +19,10 @@ struct WorkerOptions {
   uint32_t Offset = 0;
   /// Seconds, for one call.
   double Timeout = 10;
+  /// A command to run the worker under, such as an emulator.
+  Arguments Launcher = {};
+  /// NAME=VALUE pairs for the worker.
+  Arguments Environment = {};
 };
 
 /// A kernel object, run in a process of its own so that it can crash, hang or
@@ -28,6 +32,10 @@ public:
   WorkerKernel(std::filesystem::path Object, const WorkerOptions &Options);
 
   const KernelInfo &info() const { return Info; }
+  /// What the object says of its origin, and how it is run here.
+  Origin origin() const;
+  /// The instruction sets that it may use and the CPU lacks, as far as known.
+  std::vector<std::string> missingInstructions() const;
   Signature signature() const override;
   std::vector<Bits> run(const Batch &Calls, const Heartbeat &Beat) override;
   uint64_t extraCalls() const override { return ExtraCalls; }
@@ -54,9 +62,13 @@ private:
 
   std::filesystem::path Object;
   WorkerOptions Options;
+  /// Empty for this machine's CPU.
+  std::string Triple;
   KernelInfo Info;
   protocol::Layout Layout;
   std::unique_ptr<Process> Worker;
+  /// The worker has loaded the object.
+  bool IsReady = false;
   uint64_t ExtraCalls = 0;
 };
 

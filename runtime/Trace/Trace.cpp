@@ -2,7 +2,6 @@
 
 #include "fprev/Reveal/Fit.h"
 #include "fprev/Support/Random.h"
-#include "fprev/Target/Host.h"
 #include "fprev/Trace/Interpret.h"
 
 #include <fmt/core.h>
@@ -67,9 +66,7 @@ Result traceObject(const std::filesystem::path &Object, WorkerOptions Options) {
 
   Prober Probe(Target);
   measureNegativeZero(Probe, Found.Spec);
-  Found.From = Target.info().From;
-  Found.From.Cpu = hostCpu();
-  Found.From.Offset = Options.Offset;
+  Found.From = Target.origin();
   Found.Basis.Calls = Runs + Probe.calls() + Target.extraCalls();
   Found.Check.Reason = "not probed";
   return std::move(Found);

@@ -108,7 +108,9 @@ def standard(rng, real, is_dot):
     name = rng.choice(["inner_product", "transform_reduce"] if is_dot else ["accumulate", "reduce"])
     second = "y, " if is_dot else ""
     start = rng.choice([f"{real}(0)", "0.0"])
-    return Kernel(f"std::{name}", f"return std::{name}(x, x + n, {second}{start});", "", ("numeric",))
+    return Kernel(
+        f"std::{name}", f"return std::{name}(x, x + n, {second}{start});", "", ("numeric",)
+    )
 
 
 def eigen(rng, real, is_dot):

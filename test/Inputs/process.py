@@ -47,7 +47,9 @@ def main(scenario, directory, *command):
         wanted = b"clang" if scenario == "compiling" else b"fprev-worker"
         wait_until(lambda: any(wanted in line for line in processes_using(directory)))
 
-    stop = {"finish": 0, "kill": signal.SIGKILL, "term": signal.SIGTERM}.get(scenario, signal.SIGINT)
+    stop = {"finish": 0, "kill": signal.SIGKILL, "term": signal.SIGTERM}.get(
+        scenario, signal.SIGINT
+    )
     tool.send_signal(stop)
     output = tool.communicate()[0]
     if stop:

@@ -54,7 +54,7 @@ def main(paper, *arguments):
         formats = [word for word in arguments if word.startswith("--format=")]
         subprocess.run(["fprev", "show", saved, *formats], check=True)
         result = json.loads(saved.read_bytes())
-        moved = result["origin"]["offset"]
+        moved = result["origin"]["offset"] or result["origin"]["run_with"]
         if result["evidence"]["source"] == "probes" and not moved and applies(result):
             other = other_opinion(runpy.run_path(paper), path, result)
             assert other == result["expr"], f"the second opinion is {other}"

@@ -2,6 +2,7 @@
 #include "Property.h"
 
 #include "fprev/Format/Pattern.h"
+#include "fprev/Support/Process.h"
 
 #include <gmock/gmock.h>
 
@@ -154,6 +155,19 @@ TEST(Hash, DependsOnShapeAndArithmeticAlone) {
   Other.Spec.normalize();
   EXPECT_NE(Other.hash(), Plain.hash());
   EXPECT_NE(resultOf(parseExpr("(0+(1+2))")).hash(), Plain.hash());
+}
+
+TEST(Formats, ACommandSplitsAsItWasQuoted) {
+  EXPECT_EQ(splitCommand(R"( -DA="a \"b\"" 'c\d'  e\ f '' $HOME)"),
+            (Arguments{"-DA=a \"b\"", "c\\d", "e f", "", "$HOME"}));
+  EXPECT_THROW(splitCommand("-O3 'open"), RunError);
+  forAll(200, 0, 5, [](Random &Rng, uint32_t Count) {
+    Arguments Words(Count);
+    for (std::string &Word : Words)
+      while (Rng.chance(0.8))
+        Word += oneOf(Rng, {'a', ' ', '\'', '"', '\\', '\n', '$'});
+    RC_ASSERT(splitCommand(quoteCommand(Words)) == Words);
+  });
 }
 
 } // namespace

@@ -4,7 +4,9 @@
 #include "Property.h"
 
 #include "fprev/Model/Accuracy.h"
+#include "fprev/Model/Compare.h"
 #include "fprev/Reveal/Replays.h"
+#include "fprev/Reveal/Witness.h"
 
 #include <algorithm>
 
@@ -90,6 +92,26 @@ TEST(Replay, CatchesOneWrongNodeInDouble) {
 }
 TEST(Replay, CatchesOneWrongNodeBehindANarrowResult) {
   expectMutantsCaught(F32, F64, 1024);
+}
+
+TEST(Witness, ShowsOneWrongNodeWithAFewTerms) {
+  forAll(150, 4, 300, [](Random &Rng, uint32_t N) {
+    FloatType Type = oneOf(Rng, {F32, F64});
+    Model M = uniformModel(randomTree(Rng, N, Style(Rng.below(6))), Type, Type);
+    unsigned Mutation = Rng.below(6);
+    Model Mutant = mutated(M, Rng, Mutation);
+    std::string_view Aspect =
+        std::array{"order",     "fusion",   "precision",
+                   "precision", "rounding", "rounding"}[Mutation];
+    RC_ASSERT(differingAspects(M, Mutant).at(0) == Aspect);
+
+    std::optional<Witness> Found = findWitness(M, Mutant);
+    RC_ASSERT(Found.has_value());
+    RC_ASSERT(Found->In.size() <= 6U);
+    RC_ASSERT(evaluate(M, Found->In) == Found->First);
+    RC_ASSERT(evaluate(Mutant, Found->In) == Found->Second);
+    RC_ASSERT(Found->First != Found->Second);
+  });
 }
 
 TEST(Replay, StaysWithinTheErrorBounds) {

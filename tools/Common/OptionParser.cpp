@@ -14,6 +14,10 @@ void OptionParser::add(std::string Name, std::string Value, std::string Help,
       {std::move(Name), std::move(Value), std::move(Help), std::move(Set)});
 }
 
+void OptionParser::addBare(Handler Set) {
+  Options.back().SetBare = std::move(Set);
+}
+
 void OptionParser::addFlag(std::string Name, std::string Help, bool &Flag) {
   add(std::move(Name), "", std::move(Help),
       [&Flag](const std::string &) { Flag = true; });
@@ -30,7 +34,7 @@ Arguments OptionParser::parse(const Arguments &Words) const {
   Arguments Others;
   for (size_t I = 0; I < Words.size(); ++I) {
     std::string Word = Words[I];
-    if (Word.size() > 2 && Word.starts_with("-n") &&
+    if (Word.size() > 2 && (Word.starts_with("-n") || Word.starts_with("-j")) &&
         std::isdigit(uint8_t(Word[2])))
       Word.insert(2, "=");
     size_t Equals = Word.find('=');
@@ -47,14 +51,21 @@ Arguments OptionParser::parse(const Arguments &Words) const {
     bool Needed = !Known->Value.empty() && !Known->Value.starts_with('[');
     if (Joined && Known->Value.empty())
       throw RunError(Known->Name + " takes no value");
-    std::string Value = Joined ? Word.substr(Equals + 1)
-                        : Needed && I + 1 < Words.size() ? Words[++I]
-                                                         : "";
+    // A compiler would not take two flags in one word, so it has to be ours.
+    bool Follows =
+        I + 1 < Words.size() &&
+        (Needed || (Known->SetBare && Words[I + 1].starts_with('-') &&
+                    !Words[I + 1].starts_with("--") &&
+                    Words[I + 1].find(" -") != std::string::npos));
+    std::string Value = Joined    ? Word.substr(Equals + 1)
+                        : Follows ? Words[++I]
+                                  : "";
     if (Needed && Value.empty())
       throw RunError(
           fmt::format("{} needs a value: {}", Known->Name, Known->Value));
     try {
-      Known->Set(Value);
+      (!Joined && Value.empty() && Known->SetBare ? Known->SetBare
+                                                  : Known->Set)(Value);
     } catch (const RunError &Error) {
       throw RunError(fmt::format("{}: {}", Known->Name, Error.what()));
     }
@@ -64,7 +75,7 @@ Arguments OptionParser::parse(const Arguments &Words) const {
 
 std::string OptionParser::help() const {
   std::string Text;
-  for (const auto &[Name, Value, Help, Set] : Options) {
+  for (const auto &[Name, Value, Help, Set, SetBare] : Options) {
     bool Bare = Value.empty() || Value.starts_with('[');
     const char *Joint = Bare ? "" : Name.starts_with("--") ? "=" : " ";
     Text += fmt::format("  {:<21} {}\n", Name + Joint + Value, Help);

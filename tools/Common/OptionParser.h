@@ -18,6 +18,8 @@ public:
   /// An option that takes a value, as `--name=value` or `--name value`. If
   /// \p Value is in square brackets, it is optional and has to follow a `=`.
   void add(std::string Name, std::string Value, std::string Help, Handler Set);
+  /// Gives the last option another handler, for when it has no `=` at all.
+  void addBare(Handler Set);
   void addFlag(std::string Name, std::string Help, bool &Flag);
 
   /// Handles the known options and returns the other words, in order.
@@ -30,6 +32,7 @@ private:
     std::string Value;
     std::string Help;
     Handler Set;
+    Handler SetBare = {};
   };
   std::vector<Option> Options;
 };

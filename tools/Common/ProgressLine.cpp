@@ -30,7 +30,7 @@ void ProgressLine::update(const Progress &Now) {
   if (!isatty(STDERR_FILENO))
     return;
 
-  std::string Line = fmt::format("{}: {} calls", Phase, Now.CallsDone);
+  std::string Line = fmt::format("{}: {} {}", Phase, Now.CallsDone, Unit);
   if (uint64_t Done = Now.CallsDone - CallsBefore) {
     double Seconds = std::chrono::duration<double>(Time - PhaseStart).count();
     Line +=

@@ -11,7 +11,8 @@ namespace fprev {
 /// erased on destruction.
 class ProgressLine {
 public:
-  ProgressLine() = default;
+  /// \p Unit is what a Progress counts.
+  explicit ProgressLine(const char *Unit = "calls") : Unit(Unit) {}
   ~ProgressLine();
   ProgressLine(const ProgressLine &) = delete;
   ProgressLine &operator=(const ProgressLine &) = delete;
@@ -20,6 +21,7 @@ public:
 
 private:
   using Clock = std::chrono::steady_clock;
+  const char *Unit;
   Clock::time_point NextDraw = Clock::now() + std::chrono::milliseconds(700);
   /// The rate of calls is measured from the start of the phase.
   std::string_view Phase;

@@ -1,5 +1,6 @@
 #include "Common/Tool.h"
 
+#include "fprev/Format/Diff.h"
 #include "fprev/Support/Error.h"
 #include "fprev/Support/Interrupt.h"
 
@@ -30,6 +31,7 @@ int runTool(const char *Name, int Count, char **Words,
     if (std::fflush(stdout) != 0 || std::ferror(stdout))
       throw RunError(
           fmt::format("cannot write the output: {}", std::strerror(errno)));
+    std::fputs(Done.Complaint.c_str(), stderr);
     return int(Done.Code);
   } catch (const NoTreeError &Refusal) {
     return Fail(ExitCode::NoTree, "no tree", Refusal.what());
@@ -40,17 +42,21 @@ int runTool(const char *Name, int Count, char **Words,
   }
 }
 
+uint32_t parseTerms(const std::string &Value) {
+  return parseCount(Value, 1, MaxTerms);
+}
+
+uint32_t parseOffset(const std::string &Value) {
+  return parseCount(Value, 0, 4096);
+}
+
 void ProbeSettings::addTo(OptionParser &Parser) {
-  Parser.add("-n", "N",
-             fmt::format("number of terms, 1 to {} (default 32)", MaxTerms),
-             [this](const std::string &Value) {
-               Worker.Terms = parseCount(Value, 1, MaxTerms);
-             });
-  Parser.add("--offset", "K",
-             "start the inputs K elements past a 64-byte boundary",
-             [this](const std::string &Value) {
-               Worker.Offset = parseCount(Value, 0, 4096);
-             });
+  Parser.add(
+      "-n", "N", fmt::format("number of terms, 1 to {} (default 32)", MaxTerms),
+      [this](const std::string &Value) { Worker.Terms = parseTerms(Value); });
+  Parser.add(
+      "--offset", "K", "start the inputs K elements past a 64-byte boundary",
+      [this](const std::string &Value) { Worker.Offset = parseOffset(Value); });
   Parser.add("--algorithm", "NAME",
              "auto (default), fprev, refined, basic, modified or naive",
              [this](const std::string &Value) {
@@ -63,12 +69,37 @@ void ProbeSettings::addTo(OptionParser &Parser) {
                if (*End || !(Worker.Timeout > 0))
                  throw RunError("'" + Value + "' is not a positive number");
              });
+  Parser.add("--run-with", "'COMMAND'",
+             "run the kernel under it, as in qemu-aarch64 -cpu max",
+             [this](const std::string &Value) {
+               Worker.Launcher = splitCommand(Value);
+             });
+  Parser.add(
+      "-j", "N", "work on N things at once (default: one for each core)",
+      [this](const std::string &Value) { Jobs = parseCount(Value, 1, 1024); });
 }
 
-void addFormatOption(OptionParser &Parser, Format &As) {
+void OutputSettings::addTo(OptionParser &Parser) {
   Parser.add("--format", "NAME", "text (default), expr, json, dot, svg or c",
-             [&As](const std::string &Value) {
+             [this](const std::string &Value) {
                As = Format(parseChoice(Value, FormatNames));
+             });
+  Parser.add("--expect", "A.json",
+             "exit 1, with the difference, unless the result is this one",
+             [this](const std::string &Value) {
+               Expected = loadReport(Value);
+               ExpectedName = Value;
+             });
+}
+
+void OutputSettings::checkForGroups() const { render(Groups(), As); }
+
+void addJsonOption(OptionParser &Parser, bool &AsJson) {
+  Parser.add("--format", "NAME", "text (default) or json",
+             [&AsJson](const std::string &Value) {
+               constexpr std::array<std::string_view, 2> Names = {"text",
+                                                                  "json"};
+               AsJson = parseChoice(Value, Names) == 1;
              });
 }
 
@@ -90,7 +121,7 @@ std::optional<Outcome> AboutOptions::answer(std::string_view Usage,
   return std::nullopt;
 }
 
-Outcome present(const Result &Found, Format As) {
+static Outcome describe(const Result &Found, Format As) {
   Outcome Done{render(Found, As), ExitCode::Done, Found.Warnings};
   if (As == Format::Text)
     return Done;
@@ -104,6 +135,34 @@ Outcome present(const Result &Found, Format As) {
   if (!Found.Basis.Probed)
     Done.Warnings.emplace_back(
         "this is the tree of the optimised IR, not of the machine code");
+  return Done;
+}
+
+static Outcome describe(const Groups &Found, Format As) {
+  Outcome Done{render(Found, As)};
+  if (As == Format::Text || As == Format::Json)
+    return Done;
+  for (const Group &Each : Found.list())
+    if (!Each.Found)
+      Done.Warnings.push_back(fmt::format(
+          "no tree for {}{}: {}", Found.label(Each.Members[0]),
+          Each.Members.size() > 1 ? " and others" : "", Each.Refusal));
+  for (uint32_t Member : Found.Mismatches)
+    Done.Warnings.push_back("trace mismatch for " + Found.label(Member));
+  return Done;
+}
+
+Outcome OutputSettings::present(const Report &Found) const {
+  Outcome Done =
+      std::visit([&](const auto &Each) { return describe(Each, As); }, Found);
+  if (!Expected)
+    return Done;
+  if (Diff Compared = diff(*Expected, Found, ExpectedName); !Compared.Same) {
+    Done.Code = ExitCode::Different;
+    // Every other format has to stay what it is.
+    (As == Format::Text ? Done.Output : Done.Complaint) +=
+        "\nThis result (B) is not the expected one (A).\n" + Compared.Text;
+  }
   return Done;
 }
 

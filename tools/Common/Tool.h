@@ -5,6 +5,7 @@
 
 #include "Common/OptionParser.h"
 #include "fprev/Format/Format.h"
+#include "fprev/Support/Parallel.h"
 #include "fprev/Target/WorkerKernel.h"
 
 namespace fprev {
@@ -17,6 +18,8 @@ struct Outcome {
   std::string Output;
   ExitCode Code = ExitCode::Done;
   std::vector<std::string> Warnings = {};
+  /// For standard error, after all else.
+  std::string Complaint = {};
 };
 
 /// A whole main: runs \p Command, and turns its outcome or error into output
@@ -28,10 +31,29 @@ int runTool(const char *Name, int Count, char **Words,
 struct ProbeSettings {
   WorkerOptions Worker;
   RevealOptions Reveal;
+  unsigned Jobs = availableCores();
   void addTo(OptionParser &Parser);
 };
 
-void addFormatOption(OptionParser &Parser, Format &As);
+uint32_t parseTerms(const std::string &Value);
+uint32_t parseOffset(const std::string &Value);
+
+/// The options that say what to do with a report.
+struct OutputSettings {
+  void addTo(OptionParser &Parser);
+  /// Throws a RunError, before any work is done, if groups have no such format.
+  void checkForGroups() const;
+  /// \p Found in the chosen format, with the warnings that it has no place for,
+  /// and any difference from what was expected.
+  Outcome present(const Report &Found) const;
+
+  Format As = Format::Text;
+  std::string ExpectedName;
+  std::optional<Report> Expected;
+};
+
+/// A --format that is text or json.
+void addJsonOption(OptionParser &Parser, bool &AsJson);
 
 /// Adds --help and --version.
 struct AboutOptions {
@@ -44,10 +66,6 @@ struct AboutOptions {
   bool Help = false;
   bool ShowVersion = false;
 };
-
-/// \p Found in format \p As, with the warnings that the format has no place
-/// for.
-Outcome present(const Result &Found, Format As);
 
 } // namespace fprev
 

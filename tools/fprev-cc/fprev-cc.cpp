@@ -1,7 +1,9 @@
 // Compiles a kernel with a harness, and reveals the order of its additions.
 
 #include "Common/ProgressLine.h"
+#include "Common/Sweep.h"
 #include "Common/Tool.h"
+#include "Study/Blame.h"
 #include "Study/Study.h"
 #include "Support/Failure.h"
 #include "fprev/Support/Error.h"
@@ -13,7 +15,7 @@ static constexpr const char *Usage =
        fprev-cc SOURCE... [compiler flags] -o KERNEL.so [options]
 
 Shows the order in which a compiled sum or dot product adds its terms.
-Whatever is not listed here goes to Clang unchanged.
+Whatever is not listed here goes to the compiler unchanged.
 )";
 
 namespace {
@@ -21,12 +23,15 @@ struct Settings {
   void addTo(OptionParser &Parser);
 
   bool Reveal = false;
+  bool Blames = false;
   bool Verbose = false;
+  std::string CompilerName;
   std::string KeepIn;
   KernelRequest Request;
   ProbeSettings Probing;
   Method Using = Method::Both;
-  Format As = Format::Text;
+  Sweep Varying;
+  OutputSettings Output;
 };
 } // namespace
 
@@ -59,7 +64,11 @@ void Settings::addTo(OptionParser &Parser) {
       "both (default), probe the machine code, or trace the IR",
       [this](Text Value) { Using = Method(parseChoice(Value, MethodNames)); });
   Probing.addTo(Parser);
-  addFormatOption(Parser, As);
+  Parser.add("--cc", "COMPILER", "another Clang, or GCC",
+             [this](Text Value) { CompilerName = Value; });
+  Varying.addTo(Parser, /*Compiles=*/true);
+  Parser.addFlag("--blame", "name the passes that changed the result", Blames);
+  Output.addTo(Parser);
   Parser.addFlag("-v", "print the commands that are run", Verbose);
   auto Keep = [this](Text Value) {
     KeepIn = Value.empty() ? "fprev-temps" : Value;
@@ -73,6 +82,18 @@ static void checkUsage(const Settings &Chosen,
                        const CompilerArguments &Inputs) {
   if (!Chosen.Reveal && Inputs.Output.empty())
     throw RunError("nothing to do: add --reveal, or -o kernel.so; see --help");
+  if (Inputs.Sources.empty())
+    throw RunError("no source file: give a C or C++ source or header, or "
+                   "LLVM IR. `fprev reveal` takes an object that is built");
+  if (Chosen.Varying.isAskedFor() && (Chosen.Blames || !Inputs.Output.empty()))
+    throw RunError(std::string(Chosen.Blames ? "--blame" : "-o") +
+                   " is for one build, and --sweep and --vary make several");
+  if (Chosen.Blames && Chosen.Using == Method::Trace)
+    throw RunError(
+        "--blame probes the machine code, so --method=trace cannot apply");
+  if (Chosen.Blames && Chosen.Output.As != Format::Text &&
+      Chosen.Output.As != Format::Json)
+    throw RunError("--blame needs --format=text or --format=json");
   if (!Chosen.Request.Call.empty() && !Chosen.Request.Function.empty())
     throw RunError("--call and --function both name the kernel; give one");
   std::error_code Ignored;
@@ -81,36 +102,90 @@ static void checkUsage(const Settings &Chosen,
       throw RunError("-o would overwrite the source '" + File.Path + "'");
 }
 
+static Build prepare(const Settings &Chosen, const Variant &Setting,
+                     const CompilerArguments &Inputs, const Workspace &Space) {
+  KernelRequest Request = Chosen.Request;
+  Request.Terms = Setting.Worker.Terms;
+  return valueOrThrow(Build::prepare(Inputs, Setting.Compiler, Request, Space));
+}
+
+static Outcome revealOne(const Settings &Chosen, const Build &Kernel) {
+  ProbeSettings Probing = Chosen.Probing;
+  ProgressLine Line;
+  Probing.Reveal.OnProgress = [&](const Progress &Now) { Line.update(Now); };
+  Result Found =
+      valueOrThrow(study(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal));
+  if (Chosen.Blames)
+    Found.Blamed =
+        valueOrThrow(blame(Kernel, Found, Probing.Worker, Probing.Jobs));
+  bool Mismatch = Found.Check.Status == Crosscheck::Mismatch;
+  Outcome Done = Chosen.Output.present(std::move(Found));
+  if (Mismatch)
+    Done.Code = ExitCode::Different;
+  return Done;
+}
+
+/// \p Words are the compiler's, which \p Inputs was parsed from.
+static Outcome revealMany(Settings &Chosen, const Arguments &Words,
+                          const CompilerArguments &Inputs,
+                          const Workspace &Space) {
+  Chosen.Output.checkForGroups();
+  Chosen.Varying.addBuiltIn(!Inputs.Target.empty() ||
+                            !Chosen.Probing.Worker.Launcher.empty());
+  // Shards may run where the sources and their headers lie elsewhere.
+  std::string Identity = Chosen.Request.Function + Chosen.Request.Call;
+  Arguments Common;
+  for (const Source &File : Inputs.Sources) {
+    Identity += readFile(File.Path);
+    Common.push_back(File.Path);
+  }
+  if (!Chosen.CompilerName.empty())
+    Common.push_back("--cc=" + Chosen.CompilerName);
+  for (const Flag &Each : Inputs.Flags) {
+    llvm::append_range(Common, Each.Words);
+    if (Each.Words.back().find('/') == std::string::npos)
+      Identity += quoteCommand(Each.Words);
+  }
+  return Chosen.Output.present(Chosen.Varying.run(
+      {Chosen.Probing.Worker, {}, Chosen.CompilerName}, quoteCommand(Common),
+      Identity, Chosen.Probing.Jobs, [&](const Variant &Setting, size_t Index) {
+        Arguments All = Words;
+        llvm::append_range(All,
+                           valueOrThrow(expandResponseFiles(Setting.Flags)));
+        Build Kernel = prepare(
+            Chosen, Setting, valueOrThrow(CompilerArguments::parse(All)),
+            Space.nested("setting-" + llvm::Twine(Index + 1)));
+        Kernel.ShowsWarnings = false;
+        return valueOrThrow(
+            study(Kernel, Chosen.Using, Setting.Worker, Chosen.Probing.Reveal));
+      }));
+}
+
 static Outcome compileAndReveal(const Arguments &Words) {
   OptionParser Parser;
   Settings Chosen;
   Chosen.addTo(Parser);
   AboutOptions About(Parser);
   Arguments Rest = Parser.parse(valueOrThrow(expandResponseFiles(Words)));
-  if (std::optional<Outcome> Answer = About.answer(
-          Usage, "fprev-cc " FPREV_VERSION " (" + compilerVersion() + ")"))
+  if (std::optional<Outcome> Answer =
+          About.answer(Usage, "fprev-cc " FPREV_VERSION " (" +
+                                  Compiler::own().Version + ")"))
     return *Answer;
   CompilerArguments Inputs = valueOrThrow(CompilerArguments::parse(Rest));
+  Chosen.Reveal |=
+      Chosen.Blames || Chosen.Varying.isAskedFor() || Chosen.Output.Expected;
   checkUsage(Chosen, Inputs);
-  Chosen.Request.Terms = Chosen.Probing.Worker.Terms;
 
   Workspace Space =
       valueOrThrow(Workspace::create(Chosen.KeepIn, Chosen.Verbose));
-  Build Kernel = valueOrThrow(Build::prepare(Inputs, Chosen.Request, Space));
-  if (!Chosen.Reveal) {
-    valueOrThrow(Kernel.buildKernel());
-    return {};
-  }
-
-  ProgressLine Line;
-  ProbeSettings &Probing = Chosen.Probing;
-  Probing.Reveal.OnProgress = [&](const Progress &Now) { Line.update(Now); };
-  Result Found =
-      valueOrThrow(study(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal));
-  Outcome Done = present(Found, Chosen.As);
-  if (Found.Check.Status == Crosscheck::Mismatch)
-    Done.Code = ExitCode::Different;
-  return Done;
+  if (Chosen.Varying.isAskedFor())
+    return revealMany(Chosen, Rest, Inputs, Space);
+  Build Kernel = prepare(
+      Chosen, {Chosen.Probing.Worker, {}, Chosen.CompilerName}, Inputs, Space);
+  if (Chosen.Reveal)
+    return revealOne(Chosen, Kernel);
+  valueOrThrow(Kernel.buildKernel());
+  return {};
 }
 
 int main(int Count, char **Words) {

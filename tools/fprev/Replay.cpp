@@ -18,16 +18,11 @@ void ReplayOptions::addTo(OptionParser &Parser) {
                  throw RunError("'" + Value + "' is not a number");
                Observed = Value;
              });
-  Parser.add("--format", "NAME", "text (default) or json",
-             [this](const std::string &Value) {
-               constexpr std::array<std::string_view, 2> Names = {"text",
-                                                                  "json"};
-               AsJson = parseChoice(Value, Names) == 1;
-             });
+  addJsonOption(Parser, AsJson);
 }
 
 namespace {
-struct Report {
+struct Replayed {
   FloatType Type = FloatType::F32;
   Real Value;
   /// Missing if an input is not finite.
@@ -45,7 +40,7 @@ struct Verdict {
 };
 } // namespace
 
-static Verdict judge(const Report &Seen) {
+static Verdict judge(const Replayed &Seen) {
   if (Seen.Observed == Seen.Value)
     return {"same", "the observed value is this tree's result, bit for bit"};
   if (!Seen.Bounds)
@@ -80,7 +75,7 @@ static std::string describeError(const Real &Error, const Real &Exact,
   return Text;
 }
 
-static std::string asText(const Report &Seen) {
+static std::string asText(const Replayed &Seen) {
   std::string Text;
   auto Add = [&](const char *Label, const std::string &Words) {
     Text += fmt::format("{:12}{}\n", Label, Words);
@@ -106,7 +101,7 @@ static std::string asText(const Report &Seen) {
   return Text;
 }
 
-static std::string asJson(const Report &Seen) {
+static std::string asJson(const Replayed &Seen) {
   std::string Text = R"({"format": "fprev-replay", "version": 1)";
   auto Add = [&](const char *Key, long double Wide) {
     auto Value = double(Wide);
@@ -135,7 +130,7 @@ Outcome replayOnData(const Result &Found, std::span<const std::string> Paths,
     Done.Warnings.emplace_back(
         "this result is the optimised IR's, not the machine code's");
 
-  Report Seen{M.Output.To, evaluate(M, In), {}, {}};
+  Replayed Seen{M.Output.To, evaluate(M, In), {}, {}};
   auto IsFinite = [](double Value) { return std::isfinite(Value); };
   if (std::ranges::all_of(In.X, IsFinite) &&
       std::ranges::all_of(In.Y, IsFinite))

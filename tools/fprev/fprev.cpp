@@ -1,9 +1,14 @@
 // The tool for what is already built or saved. It needs no LLVM.
 
 #include "Common/ProgressLine.h"
+#include "Common/Sweep.h"
 #include "Common/Tool.h"
 #include "Replay.h"
+#include "fprev/Format/Diff.h"
 #include "fprev/Support/Error.h"
+#include "fprev/Support/Files.h"
+
+#include <algorithm>
 
 using namespace fprev;
 
@@ -24,32 +29,87 @@ static Outcome revealCommand(const Arguments &Words) {
                       "Probes a kernel that `fprev-cc -o` built.\n";
   OptionParser Parser;
   ProbeSettings Probing;
-  Format As = Format::Text;
+  Sweep Varying;
+  OutputSettings Output;
   Probing.addTo(Parser);
-  addFormatOption(Parser, As);
+  Varying.addTo(Parser, /*Compiles=*/false);
+  Output.addTo(Parser);
   AboutOptions About(Parser);
   Arguments Files = Parser.parse(Words);
   if (std::optional<Outcome> Answer = About.answer(Usage, Version))
     return *Answer;
   requireFiles(Files, 1, 1, Usage);
 
+  if (Varying.isAskedFor()) {
+    Output.checkForGroups();
+    return Output.present(Varying.run(
+        {Probing.Worker}, Files[0], readFile(Files[0]), Probing.Jobs,
+        [&](const Variant &Each, size_t) {
+          return revealObject(Files[0], Each.Worker, Probing.Reveal);
+        }));
+  }
   ProgressLine Line;
   Probing.Reveal.OnProgress = [&](const Progress &Now) { Line.update(Now); };
-  return present(revealObject(Files[0], Probing.Worker, Probing.Reveal), As);
+  return Output.present(revealObject(Files[0], Probing.Worker, Probing.Reveal));
+}
+
+static Groups mergeShards(const Arguments &Files) {
+  std::optional<Groups> All;
+  for (const std::string &File : Files) {
+    Report Next = loadReport(File);
+    try {
+      if (!std::holds_alternative<Groups>(Next))
+        throw RunError("it is one result, not a shard of a sweep");
+      if (All)
+        All->merge(std::get<Groups>(Next));
+      else
+        All = std::get<Groups>(std::move(Next));
+    } catch (const RunError &Error) {
+      throw RunError("cannot merge '" + File + "': " + Error.what());
+    }
+  }
+  return *All;
 }
 
 static Outcome showCommand(const Arguments &Words) {
-  const char *Usage = "usage: fprev show RESULT.json [options]\n\n"
-                      "Prints a result that --format=json saved.\n";
+  const char *Usage = "usage: fprev show RESULT.json... [options]\n\n"
+                      "Prints what --format=json saved. Several files are the "
+                      "shards of one sweep,\nand are merged.\n";
   OptionParser Parser;
-  Format As = Format::Text;
-  addFormatOption(Parser, As);
+  OutputSettings Output;
+  Output.addTo(Parser);
   AboutOptions About(Parser);
   Arguments Files = Parser.parse(Words);
   if (std::optional<Outcome> Answer = About.answer(Usage, Version))
     return *Answer;
-  requireFiles(Files, 1, 1, Usage);
-  return present(loadResult(Files[0]), As);
+  requireFiles(Files, 1, Files.size(), Usage);
+
+  Report Found = Files.size() == 1 ? loadReport(Files[0]) : mergeShards(Files);
+  Outcome Done = Output.present(Found);
+  if (const auto *All = std::get_if<Groups>(&Found))
+    if (auto Missing = std::ranges::count(All->groupOf(), -1))
+      Done.Warnings.push_back("a shard is missing, with " +
+                              std::to_string(Missing) + " of the settings");
+  return Done;
+}
+
+static Outcome diffCommand(const Arguments &Words) {
+  const char *Usage =
+      "usage: fprev diff A.json B.json [options]\n\n"
+      "Says whether two results give the same bits. If not, says where they\n"
+      "part, and gives an input on which their values differ.\n";
+  OptionParser Parser;
+  bool AsJson = false;
+  addJsonOption(Parser, AsJson);
+  AboutOptions About(Parser);
+  Arguments Files = Parser.parse(Words);
+  if (std::optional<Outcome> Answer = About.answer(Usage, Version))
+    return *Answer;
+  requireFiles(Files, 2, 2, Usage);
+  Report First = loadReport(Files[0]);
+  Diff Found = diff(First, loadReport(Files[1]), Files[0], Files[1]);
+  return {AsJson ? Found.Json : Found.Text,
+          Found.Same ? ExitCode::Done : ExitCode::Different};
 }
 
 static Outcome replayCommand(const Arguments &Words) {
@@ -73,6 +133,7 @@ static Outcome dispatch(const Arguments &Words) {
   const char *Usage =
       "usage: fprev reveal KERNEL.so [options]    probe what fprev-cc built\n"
       "       fprev show RESULT.json [options]    print a saved result again\n"
+      "       fprev diff A.json B.json            do they give the same bits?\n"
       "       fprev replay RESULT.json X [Y]      evaluate a result on data\n"
       "\n`fprev COMMAND --help` lists a command's options.\n";
   if (Words.empty())
@@ -82,6 +143,8 @@ static Outcome dispatch(const Arguments &Words) {
     return revealCommand(Rest);
   if (Words[0] == "show")
     return showCommand(Rest);
+  if (Words[0] == "diff")
+    return diffCommand(Rest);
   if (Words[0] == "replay")
     return replayCommand(Rest);
 

@@ -1,4 +1,4 @@
-#include "fprev/Format/Difference.h"
+#include "fprev/Format/Subtree.h"
 
 #include "fprev/Format/Format.h"
 #include "fprev/Format/Pattern.h"

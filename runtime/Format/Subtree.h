@@ -1,5 +1,5 @@
-#ifndef FPREV_FORMAT_DIFFERENCE_H
-#define FPREV_FORMAT_DIFFERENCE_H
+#ifndef FPREV_FORMAT_SUBTREE_H
+#define FPREV_FORMAT_SUBTREE_H
 
 #include "fprev/Model/Compare.h"
 
@@ -11,4 +11,4 @@ std::string describeSide(const Model &M, NodeId Top, const Divergence &Found);
 
 } // namespace fprev
 
-#endif // FPREV_FORMAT_DIFFERENCE_H
+#endif // FPREV_FORMAT_SUBTREE_H

@@ -1,0 +1,13 @@
+# What other projects need to test their compilers: see docs/compiler-ci.md.
+set(lit_dir share/fprev/lit)
+file(WRITE ${PROJECT_BINARY_DIR}/llvm-tools-dir.txt "${LLVM_TOOLS_BINARY_DIR}\n")
+fprev_install_data(${PROJECT_BINARY_DIR}/llvm-tools-dir.txt ${lit_dir}/llvm-tools-dir.txt)
+fprev_install_data(utils/lit/fprev.cfg.py ${lit_dir}/fprev.cfg.py)
+fprev_install_data(utils/lit/guarantees.cfg.py ${lit_dir}/guarantees/lit.cfg.py)
+file(GLOB guarantees CONFIGURE_DEPENDS test/Guarantees/*)
+foreach(test IN LISTS guarantees)
+  cmake_path(GET test FILENAME name)
+  fprev_install_data(${test} ${lit_dir}/guarantees/${name})
+endforeach()
+configure_file(utils/lit/update_checks.py bin/fprev-update-checks COPYONLY)
+install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/fprev-update-checks DESTINATION bin)

@@ -1,0 +1,139 @@
+#include "Study/Pipeline.h"
+
+#include "Study/TracedBuild.h"
+
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/Demangle/Demangle.h"
+#include "llvm/TargetParser/Triple.h"
+
+using namespace llvm;
+
+namespace fprev {
+
+namespace {
+
+/// -opt-bisect-limit alone blames the wrong passes. It does not list the
+/// machine combiner, whose choices then turn on unrelated passes before it. So
+/// the IR after each pass is compiled with no freedom left, and the code
+/// generator gets its freedom back in two steps of its own.
+class ClangPipeline : public Pipeline {
+public:
+  explicit ClangPipeline(Build Kernel) : Kernel(std::move(Kernel)) {}
+  Error listPasses();
+  Expected<std::string> buildAfter(size_t Count) const override;
+
+private:
+  void readLog(size_t Stage, StringRef Log);
+
+  /// Its units are unoptimised IR, so that a step costs no parsing.
+  Build Kernel;
+  /// For no pass at all, and then for each IR pass.
+  std::vector<PassLimit> Limits{{0, 0}};
+  std::string CombinerOff;
+};
+
+/// GCC cannot stop after a pass, but it can leave one out.
+class GccPipeline : public Pipeline {
+public:
+  explicit GccPipeline(Build Kernel) : Kernel(std::move(Kernel)) {
+    Passes.push_back({"one of GCC's other passes"});
+    for (const char *Name : Suspects)
+      Passes.push_back({std::string("tree-") + Name});
+  }
+  Expected<std::string> buildAfter(size_t Count) const override;
+
+private:
+  /// Those that reassociate or fuse, in their order in GCC's passes.def.
+  static constexpr std::array Suspects = {
+      "reassoc1", "vect", "slp1", "slp2", "reassoc2", "widening_mul"};
+  Build Kernel;
+};
+
+} // namespace
+
+/// Reads lines like `BISECT: running pass (7) sroa on sum`.
+void ClangPipeline::readLog(size_t Stage, StringRef Log) {
+  for (StringRef Line : split(Log, '\n')) {
+    int Number = 0;
+    if (!Line.consume_front("BISECT: running pass (") ||
+        Line.consumeInteger(10, Number) || !Line.consume_front(") "))
+      continue;
+    auto [Name, Unit] = Line.split(" on ");
+    if (Unit.contains(" in function "))
+      Unit = Unit.rsplit(" in function ").second;
+    Unit = Unit.trim("()");
+    bool IsFunction = !Unit.contains(' ') && !Unit.starts_with("[") &&
+                      !Unit.starts_with("fprev_");
+    Passes.push_back({Name.str(), IsFunction ? demangle(Unit) : ""});
+    if (Stage == Kernel.Units.size())
+      Passes.back().Name += " (at link time)";
+    Limits.push_back({Stage, Number});
+  }
+}
+
+Error ClangPipeline::listPasses() {
+  for (auto [Index, Input] : enumerate(Kernel.Units)) {
+    if (Input.File.Lang == Language::Other)
+      continue;
+    Expected<std::string> Path =
+        Kernel.compile(Input,
+                       {"-gline-tables-only", "-emit-llvm", "-fno-lto",
+                        "-Xclang", "-disable-llvm-passes"},
+                       "unoptimised-" + Twine(Index) + ".bc");
+    if (!Path)
+      return Path.takeError();
+    Input = {{*Path, Language::Ir}, {}, Input.Name};
+  }
+  Expected<TracedBuild> Whole =
+      TracedBuild::create(Kernel, PassLimit{Kernel.Units.size()});
+  if (!Whole)
+    return Whole.takeError();
+  for (auto [Stage, Log] : enumerate(Whole->logs()))
+    readLog(Stage, Log);
+
+  Triple Target(Kernel.Info.From.Target);
+  StringRef Family = Triple::getArchTypePrefix(Target.getArch());
+  Passes.push_back({(Family + "-isel (instruction selection)").str()});
+  CombinerOff = Target.isX86()       ? "-x86-machine-combiner=false"
+                : Target.isAArch64() ? "-aarch64-enable-mcr=false"
+                : Target.isRISCV()   ? "-riscv-enable-machine-combiner=false"
+                                     : "-ppc-machine-combiner=false";
+  Passes.push_back({"machine-combiner"});
+  return Error::success();
+}
+
+Expected<std::string> ClangPipeline::buildAfter(size_t Count) const {
+  Expected<TracedBuild> Ir = TracedBuild::create(
+      Kernel.copyIn("after-" + Twine(Count)),
+      Count < Limits.size() ? std::optional(Limits[Count]) : std::nullopt);
+  if (!Ir)
+    return Ir.takeError();
+  if (Count < Limits.size())
+    return Ir->build(TracedBuild::Variant::Unfused);
+  return Ir->build(TracedBuild::Variant::Free,
+                   Count == Passes.size() ? Arguments()
+                                          : Arguments{"-mllvm", CombinerOff});
+}
+
+Expected<std::string> GccPipeline::buildAfter(size_t Count) const {
+  Build Cut = Kernel.copyIn("after-" + Twine(Count));
+  Arguments Flags;
+  if (Count == 0)
+    Flags = {"-O0", "-fno-fast-math", "-fno-associative-math",
+             "-ffp-contract=off"};
+  for (size_t Index = Count ? Count - 1 : 0; Index < Suspects.size(); ++Index)
+    Flags.push_back(std::string("-fdisable-tree-") + Suspects[Index]);
+  Cut.Inputs.Flags.push_back({Flags});
+  return Cut.buildKernel();
+}
+
+Expected<std::unique_ptr<Pipeline>> Pipeline::create(const Build &Kernel) {
+  if (Kernel.Using.Kind == Compiler::Gcc)
+    return std::make_unique<GccPipeline>(Kernel);
+  auto Made = std::make_unique<ClangPipeline>(Kernel);
+  if (Error Failed = Made->listPasses())
+    return Failed;
+  return Made;
+}
+
+} // namespace fprev

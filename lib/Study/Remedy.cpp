@@ -1,0 +1,115 @@
+#include "Study/Remedy.h"
+
+#include "fprev/Support/Interrupt.h"
+#include "fprev/Support/Parallel.h"
+
+#include "llvm/TargetParser/Triple.h"
+
+using namespace llvm;
+
+namespace fprev {
+
+using Edit = FlagTrials::Edit;
+
+static void apply(const Edit &Change, std::vector<Flag> &Flags) {
+  erase_if(Flags, [&](const Flag &Each) {
+    return !std::ranges::search(Change.Removed, Each.Words).empty();
+  });
+  Flags.push_back({Change.Added});
+}
+
+void FlagTrials::tryAll(ArrayRef<Edit> Changes) {
+  size_t First = Tried.size();
+  std::vector<std::pair<const Edit *, std::optional<Verdict> *>> Fresh;
+  for (const Edit &Change : Changes)
+    if (auto [Entry, IsNew] = Tried.try_emplace({Change.Removed, Change.Added});
+        IsNew)
+      Fresh.emplace_back(&Change, &Entry->second);
+  parallelFor(Fresh.size(), Jobs, [&](size_t Index) {
+    Build Edited = Kernel.copyIn("flags-" + Twine(First + Index));
+    apply(*Fresh[Index].first, Edited.Inputs.Flags);
+    *Fresh[Index].second =
+        expectedToOptional(Verdict::of(Edited.buildKernel(), Worker));
+    checkInterrupt();
+  });
+}
+
+const Verdict *FlagTrials::verdictOf(const Edit &Change) {
+  tryAll(Change);
+  const std::optional<Verdict> &Found = Tried[{Change.Removed, Change.Added}];
+  return Found ? &*Found : nullptr;
+}
+
+std::vector<Edit> FlagTrials::gentleEdits() const {
+  std::vector<Edit> Edits;
+  for (const auto &[Words, Kind] : Kernel.Inputs.Flags) {
+    StringRef Name = Words[0];
+    if (Name == "-Ofast")
+      Edits.push_back({Words, {"-O3"}});
+    else if (Name.starts_with("-f") || Name.starts_with("--param") ||
+             Name.starts_with("-mllvm") || Name == "-Xclang")
+      Edits.push_back({Words, {}});
+  }
+  for (const char *Added :
+       {"-fno-associative-math", "-ffp-contract=off",
+        Kernel.Using.Kind == Compiler::Gcc ? "-fno-tree-vectorize"
+                                           : "-fno-vectorize"})
+    Edits.push_back({{}, {Added}});
+  return Edits;
+}
+
+std::vector<Edit> FlagTrials::harshEdits() const {
+  std::vector<Edit> Edits;
+  if (Kernel.Using.Kind != Compiler::Gcc)
+    Edits.push_back({{}, {"-mllvm", "-hints-allow-reordering=false"}});
+  if (Triple(Kernel.Info.From.Target).isX86())
+    Edits.push_back({{}, {"-mno-fma"}});
+  for (const auto &[Words, Kind] : Kernel.Inputs.Flags)
+    if (Words[0].starts_with("-mfpmath"))
+      Edits.push_back({Words, {}});
+  return Edits;
+}
+
+std::vector<Edit> FlagTrials::restoring(ArrayRef<Edit> Changes,
+                                        const Verdict &Source) {
+  tryAll(Changes);
+  std::vector<Edit> Working;
+  for (const Edit &Change : Changes)
+    if (const Verdict *Found = verdictOf(Change);
+        Found && Found->matches(Source))
+      Working.push_back(Change);
+  return Working;
+}
+
+std::vector<Edit> FlagTrials::findRemedies(const Verdict &Source,
+                                           const Verdict &Actual) {
+  std::vector<Edit> Edits;
+  for (const std::vector<Edit> &More :
+       {gentleEdits(), harshEdits(), std::vector<Edit>{{{}, {"-O0"}}}}) {
+    if (std::vector<Edit> Found = restoring(More, Source); !Found.empty())
+      return Found;
+    size_t Known = Edits.size();
+    append_range(Edits, More);
+
+    // A pair is worth a build only if one half does something alone.
+    auto Helps = [&](const Edit &Change) {
+      const Verdict *Found = verdictOf(Change);
+      return Found && !Found->matches(Actual);
+    };
+    for (size_t Second = Known; Second < Edits.size(); ++Second) {
+      std::vector<Edit> Pairs;
+      for (const Edit &First : ArrayRef(Edits).take_front(Second)) {
+        if (!Helps(First) && !Helps(Edits[Second]))
+          continue;
+        Edit &Both = Pairs.emplace_back(First);
+        append_range(Both.Removed, Edits[Second].Removed);
+        append_range(Both.Added, Edits[Second].Added);
+      }
+      if (std::vector<Edit> Found = restoring(Pairs, Source); !Found.empty())
+        return Found;
+    }
+  }
+  return {};
+}
+
+} // namespace fprev

@@ -1,0 +1,84 @@
+// The stored form of groups; docs/json.md is its specification.
+
+#include "fprev/Format/JsonFields.h"
+#include "fprev/Format/Writers.h"
+
+#include <fmt/format.h>
+#include <unordered_map>
+
+namespace fprev {
+
+static Json labelsOf(const Groups &Found, std::span<const uint32_t> Members) {
+  Json Labels = Json::array();
+  for (uint32_t Member : Members)
+    Labels.push_back(Found.label(Member));
+  return Labels;
+}
+
+static std::string writeGroup(const Groups &Found, const Group &Each) {
+  std::string Members = dumpJson(labelsOf(Found, Each.Members));
+  if (!Each.Found)
+    return fmt::format(R"({{"members": {}, "refusal": {}, "exit_code": {}}})",
+                       Members, dumpJson(Each.Refusal),
+                       Each.CouldNotRun ? 2 : 3);
+  return fmt::format("{{\"members\": {}, \"hash\": \"{}\", \"expr\": \"{}\", "
+                     "\"result\":\n{}}}",
+                     Members, Each.Found->hash(),
+                     toExpr(Each.Found->Spec.tree()), writeJson(*Each.Found));
+}
+
+std::string writeJson(const Groups &Found) {
+  Json Object = {{"format", GroupsFormat},
+                 {"version", FormatVersion},
+                 {"calls", Found.Calls},
+                 {"common", Found.Common},
+                 {"plan", Found.Plan},
+                 {"settings", Found.Settings},
+                 {"mismatches", labelsOf(Found, Found.Mismatches)}};
+  std::string Text = "{\n";
+  for (const auto &[Key, Value] : Object.items())
+    Text += fmt::format("  \"{}\": {},\n", Key, dumpJson(Value));
+  std::vector<std::string> Entries;
+  for (const Group &Each : Found.list())
+    Entries.push_back(writeGroup(Found, Each));
+  return Text +
+         fmt::format("  \"groups\": [\n{}\n]}}\n", fmt::join(Entries, ",\n"));
+}
+
+Groups groupsFromJson(const Json &Object) {
+  Groups Found;
+  Found.Calls = Object.at("calls");
+  Found.Common = Object.at("common");
+  Found.Plan = Object.at("plan");
+  Found.Settings = Object.at("settings");
+
+  std::unordered_map<std::string, uint32_t> Unplaced;
+  for (uint32_t Member = 0; Member < Found.size(); ++Member)
+    Unplaced.emplace(Found.label(Member), Member);
+  auto Find = [&](const Json &Label) {
+    auto Entry = Unplaced.find(Label.get<std::string>());
+    require(Entry != Unplaced.end(), "a member is unknown, or in two groups");
+    return Entry;
+  };
+  for (const Json &Label : Object.at("mismatches"))
+    Found.Mismatches.push_back(Find(Label)->second);
+  for (const Json &Entry : Object.at("groups")) {
+    Group Next;
+    for (const Json &Label : Entry.at("members"))
+      Next.Members.push_back(Unplaced.extract(Find(Label)).mapped());
+    require(!Next.Members.empty(), "a group has no members");
+    if (Entry.contains("refusal")) {
+      Next.Refusal = Entry["refusal"];
+      Next.CouldNotRun = Entry.at("exit_code") == 2;
+    } else {
+      Next.Found = resultFromJson(Entry.at("result"));
+      require(Entry.at("hash") == Entry["result"]["hash"] &&
+                  Entry.at("expr") == Entry["result"]["expr"],
+              "a group's hash or expr is not its result's");
+    }
+    Found.add(std::move(Next));
+  }
+  return Found;
+}
+
+} // namespace fprev

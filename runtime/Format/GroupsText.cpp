@@ -1,0 +1,105 @@
+#include "fprev/Format/Pattern.h"
+#include "fprev/Format/Screen.h"
+#include "fprev/Format/Subtree.h"
+#include "fprev/Format/Writers.h"
+#include "fprev/Model/Compare.h"
+
+#include <algorithm>
+#include <fmt/format.h>
+
+namespace fprev {
+
+static std::string listMembers(std::string_view Label, const Groups &Found,
+                               std::span<const uint32_t> Members) {
+  std::vector<std::string> Labels;
+  for (uint32_t Member : Members)
+    Labels.push_back(Found.label(Member));
+  return listField(Label, Labels, " | ");
+}
+
+static std::string summarize(const Groups &Found) {
+  size_t Results = 0;
+  size_t Revealed = 0;
+  size_t Refused = 0;
+  for (const Group &Each : Found.list()) {
+    Results += Each.Found.has_value();
+    (Each.Found ? Revealed : Refused) += Each.Members.size();
+  }
+  std::string Text = counted(Revealed, "setting");
+  Text += Revealed == 1 ? " gives " : " give ";
+  Text += Results == 1 && Revealed > 1 ? "the same bits"
+                                       : counted(Results, "result");
+  if (Refused)
+    Text += fmt::format("; {} more gave none", Refused);
+  if (size_t Missing = Found.size() - Revealed - Refused)
+    Text +=
+        fmt::format("; {} of {} are in other shards", Missing, Found.size());
+  return Text + '\n';
+}
+
+static std::string describeGroup(const Groups &Found, size_t Index) {
+  const Group &Each = Found.list()[Index];
+  if (!Each.Found)
+    return listMembers(Each.CouldNotRun ? "failed" : "refused", Found,
+                       Each.Members) +
+           field("  because", Each.Refusal, 4);
+  const Model &M = Each.Found->Spec;
+  std::string Text =
+      listMembers("result " + groupName(Index), Found, Each.Members) +
+      field("  order", describeOrder(M.tree())) +
+      field("  using", describeArithmetic(M));
+  if (!Each.Found->Basis.Probed)
+    Text += field("  evidence", "traced only: this is the optimised IR's tree");
+
+  // The nearest earlier result is the one to tell it from.
+  std::vector<std::string> Fewest;
+  size_t Nearest = 0;
+  for (size_t Earlier = 0; Earlier < Index; ++Earlier) {
+    const std::optional<Result> &Other = Found.list()[Earlier].Found;
+    if (!Other || !areComparable(Other->Spec, M))
+      continue;
+    std::vector<std::string> Aspects = differingAspects(Other->Spec, M);
+    if (Fewest.empty() || Aspects.size() < Fewest.size())
+      std::tie(Fewest, Nearest) = std::pair(Aspects, Earlier);
+  }
+  if (Fewest.empty())
+    return Text;
+  Text += field("  differs", fmt::format("from {} in {}", groupName(Nearest),
+                                         conjoined(Fewest)));
+  // Words can be too coarse to tell two results apart.
+  const Model &Other = Found.list()[Nearest].Found->Spec;
+  if (describeOrder(Other.tree()) == describeOrder(M.tree()) &&
+      describeArithmetic(Other) == describeArithmetic(M)) {
+    Divergence At = findDivergence(Other, M);
+    Text += field("  has", describeSide(M, At.Second, At)) +
+            field("  for", describeSide(Other, At.First, At));
+  }
+  return Text;
+}
+
+std::string writeText(const Groups &Found) {
+  std::vector<std::string> Phrases{Found.Common};
+  auto Results = Found.list() | std::views::filter([](const Group &Each) {
+                   return Each.Found.has_value();
+                 });
+  if (!Results.empty()) {
+    const Result &First = *Results.front().Found;
+    Phrases.insert(Phrases.begin(), First.From.Kernel);
+    if (std::ranges::all_of(Results, [&](const Group &Each) {
+          return Each.Found->n() == First.n();
+        }))
+      Phrases.push_back(fmt::format("n = {}", First.n()));
+  }
+  std::erase(Phrases, "");
+
+  std::string Text = heading(Phrases) + summarize(Found);
+  for (size_t Index = 0; Index < Found.list().size(); ++Index)
+    Text += '\n' + describeGroup(Found, Index);
+  if (!Found.Mismatches.empty())
+    Text += '\n' + listMembers("mismatch", Found, Found.Mismatches) +
+            field("", "the trace differs from the probes, and nothing explains "
+                      "it; reveal such a setting alone to see where");
+  return Text;
+}
+
+} // namespace fprev

@@ -1,0 +1,185 @@
+#include "Common/Sweep.h"
+
+#include "Common/ProgressLine.h"
+#include "Common/Tool.h"
+#include "fprev/Support/Error.h"
+#include "fprev/Support/Files.h"
+#include "fprev/Support/Interrupt.h"
+#include "fprev/Support/Parallel.h"
+
+#include <algorithm>
+#include <mutex>
+
+namespace fprev {
+
+void Sweep::add(const std::string &Name, Choice Next) {
+  auto Found = std::ranges::find(Axes, Name, &Axis::Name);
+  if (Found == Axes.end())
+    Found = Axes.insert(Found, {Name});
+  if (!std::ranges::count(Found->Choices, Next.Label, &Choice::Label))
+    Found->Choices.push_back(std::move(Next));
+}
+
+void Sweep::addFlags(const std::string &Text) {
+  Arguments Flags = splitCommand(Text);
+  add("flags", {Flags.empty() ? "(no more flags)" : quoteCommand(Flags),
+                [=](Variant &To) { To.Flags = Flags; }});
+}
+
+void Sweep::addBuiltIn(bool IsCross) {
+  if (!WantsBuiltIn)
+    return;
+  for (std::string_view Flags :
+       {"-O0", "-O1", "-O2", "-O3", "-Os", "-O3 -ffp-contract=off",
+        "-O3 -march=native", "-O3 -march=native -ffp-contract=off",
+        "-O3 -march=native -ffp-contract=fast", "-O1 -ffast-math",
+        "-O2 -ffast-math", "-O3 -ffast-math", "-Os -ffast-math",
+        "-O3 -ffast-math -march=native"})
+    if (!IsCross || Flags.find("native") == std::string_view::npos)
+      addFlags(std::string(Flags));
+}
+
+/// Splits at commas, except those that follow a backslash.
+static std::vector<std::string> splitValues(std::string_view Text) {
+  std::vector<std::string> Values(1);
+  for (size_t I = 0; I < Text.size(); ++I) {
+    if (Text[I] == ',')
+      Values.emplace_back();
+    else
+      Values.back() += Text[I += Text.substr(I).starts_with("\\,")];
+  }
+  return Values;
+}
+
+void Sweep::addValues(const std::string &Text, bool Compiles) {
+  size_t Equals = Text.find('=');
+  if (Equals == std::string::npos)
+    throw RunError("'" + Text + "' has no values; write NAME=A,B,...");
+  std::string Name = Text.substr(0, Equals);
+  for (const std::string &Value : splitValues(Text.substr(Equals + 1))) {
+    Choice Next{Name + "=" + quoteCommand({Value})};
+    if (Name == "n") {
+      Next.Apply = [N = parseTerms(Value)](Variant &To) {
+        To.Worker.Terms = N;
+      };
+    } else if (Name == "offset") {
+      Next.Apply = [K = parseOffset(Value)](Variant &To) {
+        To.Worker.Offset = K;
+      };
+    } else if (Name == "cc" && Compiles) {
+      Next.Apply = [=](Variant &To) { To.Compiler = Value; };
+    } else if (Name == "run-with") {
+      Next.Apply = [Words = splitCommand(Value)](Variant &To) {
+        To.Worker.Launcher = Words;
+      };
+    } else if (Name.starts_with("env:") && Name.size() > 4) {
+      Next.Label.erase(0, 4);
+      Next.Apply = [Pair = Name.substr(4) + "=" + Value](Variant &To) {
+        To.Worker.Environment.push_back(Pair);
+      };
+    } else {
+      throw RunError("'" + Name + "' is not one of n, offset, " +
+                     (Compiles ? "cc, " : "") + "run-with, env:VARIABLE");
+    }
+    add(Name, std::move(Next));
+  }
+}
+
+void Sweep::addTo(OptionParser &Parser, bool Compiles) {
+  using Text = const std::string &;
+  if (Compiles) {
+    Parser.add("--sweep", "[='FLAGS']",
+               "one variant with these flags added; bare, a built-in set",
+               [this](Text Value) { addFlags(Value); });
+    Parser.addBare([this](Text) { WantsBuiltIn = true; });
+  }
+  Parser.add("--vary", "NAME=A,B,...",
+             std::string("a variant for each value of n, offset, ") +
+                 (Compiles ? "cc, " : "") + "run-with or env:VARIABLE",
+             [this, Compiles](Text Value) { addValues(Value, Compiles); });
+  Parser.add("--shard", "I/N",
+             "only part I of N; `fprev show` merges the parts",
+             [this](Text Value) {
+               size_t Slash = Value.find('/');
+               if (Slash == std::string::npos)
+                 throw RunError("'" + Value + "' is not like 2/8");
+               Shards = parseCount(Value.substr(Slash + 1), 1, 1 << 20);
+               Shard = parseCount(Value.substr(0, Slash), 0, Shards);
+             });
+}
+
+bool Sweep::isAskedFor() const {
+  bool Any = WantsBuiltIn || !Axes.empty();
+  if (Shards && !Any)
+    throw RunError("--shard needs --sweep or --vary");
+  return Any;
+}
+
+std::vector<Variant> Sweep::variantsOf(const Variant &Base) const {
+  constexpr size_t MostVariants = 1 << 20;
+  std::vector<Variant> All{Base};
+  for (const Axis &Each : Axes) {
+    if (All.size() * Each.Choices.size() > MostVariants)
+      throw RunError("the sweep has more variants than the limit of " +
+                     std::to_string(MostVariants));
+    std::vector<Variant> Longer;
+    for (const Variant &Start : All) {
+      for (const Choice &Next : Each.Choices) {
+        Variant &Made = Longer.emplace_back(Start);
+        Next.Apply(Made);
+        Made.Label += (Made.Label.empty() ? "" : " ") + Next.Label;
+      }
+    }
+    All = std::move(Longer);
+  }
+  return All;
+}
+
+Groups Sweep::run(const Variant &Base, std::string Common,
+                  const std::string &Identity, unsigned Jobs,
+                  const RevealFn &Reveal) const {
+  std::vector<Variant> All = variantsOf(Base);
+  Groups Found;
+  Found.Common = std::move(Common);
+  Found.Plan =
+      digest(Identity + '\n' + std::to_string(Base.Worker.Terms.value_or(0)) +
+             ' ' + std::to_string(Base.Worker.Offset));
+  // Shard N is also shard 0, so job arrays may count from either.
+  std::vector<uint32_t> Mine;
+  for (uint32_t Index = 0; Index < All.size(); ++Index) {
+    Found.Settings.push_back(All[Index].Label);
+    if (!Shards || (Index + 1) % Shards == Shard % Shards)
+      Mine.push_back(Index);
+  }
+
+  std::mutex Adding;
+  ProgressLine Line("settings");
+  uint64_t Done = 0;
+  Line.update({"sweep", 0, Mine.size()});
+  parallelFor(Mine.size(), Jobs, [&](size_t Position) {
+    uint32_t Index = Mine[Position];
+    Group Next{{Index}};
+    try {
+      Next.Found = Reveal(All[Index], Index);
+    } catch (const NoTreeError &Refusal) {
+      Next.Refusal = Refusal.what();
+    } catch (const std::exception &Failure) {
+      Next.Refusal = Failure.what();
+      Next.CouldNotRun = true;
+    }
+    checkInterrupt();
+    std::scoped_lock Lock(Adding);
+    if (Next.Found) {
+      Found.Calls += Next.Found->Basis.Calls;
+      if (Next.Found->Check.Status == Crosscheck::Mismatch)
+        Found.Mismatches.push_back(Index);
+    }
+    Found.add(std::move(Next));
+    ++Done;
+    Line.update({"sweep", Done, Mine.size() - Done});
+  });
+  std::ranges::sort(Found.Mismatches);
+  return Found;
+}
+
+} // namespace fprev
