@@ -4,6 +4,7 @@ project(fprev-cc VERSION 0.1.0 LANGUAGES C CXX
 
 option(FPREV_BUILD_COMPILER "Build fprev-cc, which needs LLVM and Clang 22" ON)
 option(FPREV_BUILD_TESTS "Build the tests, if GoogleTest and RapidCheck are found" ON)
+option(FPREV_BUILD_PYTHON "Build the Python module in build/python; needs nanobind" OFF)
 option(FPREV_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -22,6 +23,12 @@ set(FPREV_HELPER_DIR lib/fprev)
 
 include(cmake/Targets.cmake)
 add_subdirectory(runtime)
+if(SKBUILD OR FPREV_BUILD_PYTHON)
+  add_subdirectory(runtime/Python)
+endif()
+if(SKBUILD)
+  return()
+endif()
 if(FPREV_BUILD_COMPILER)
   include(cmake/Toolchain.cmake)
   include(cmake/Lit.cmake)

@@ -19,6 +19,7 @@ add_library(fprev-compiler STATIC
   Kernel/CheckExpression.cpp
   Kernel/FindKernel.cpp
   Kernel/Harness.cpp
+  Kernel/MatrixSignature.cpp
   Kernel/Parse.cpp
   Kernel/SearchFunctions.cpp
   Kernel/SearchModule.cpp

@@ -1,6 +1,10 @@
-find_package(fmt 9 REQUIRED)
-find_package(nlohmann_json 3.11 REQUIRED)
-find_path(FPREV_XXHASH_HEADERS xxhash.h REQUIRED)
+find_package(fmt 9 QUIET)
+find_package(nlohmann_json 3.11 QUIET)
+find_path(FPREV_XXHASH_HEADERS xxhash.h)
+if(NOT (fmt_FOUND AND nlohmann_json_FOUND AND FPREV_XXHASH_HEADERS))
+  message(FATAL_ERROR "fmt 9, nlohmann-json 3.11 and xxHash are needed. On Debian, "
+    "install libfmt-dev nlohmann-json3-dev libxxhash-dev")
+endif()
 
 # Headers are included as "fprev/Model/Tree.h", here as in an installation.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include)
@@ -11,7 +15,8 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS Format/SoftFloat.
 file(READ Format/SoftFloat.c soft_float)
 file(CONFIGURE OUTPUT SoftFloat.inc CONTENT "R\"c(@soft_float@)c\"" @ONLY)
 
-add_library(fprev-runtime SHARED
+# The Python module carries its own copy of these.
+add_library(fprev-objects OBJECT
   Format/ArithmeticWords.cpp
   Format/Data.cpp
   Format/Diff.cpp
@@ -27,6 +32,7 @@ add_library(fprev-runtime SHARED
   Format/NativeDialect.cpp
   Format/Npy.cpp
   Format/Outline.cpp
+  Format/OutputMap.cpp
   Format/Pattern.cpp
   Format/Replica.cpp
   Format/Screen.cpp
@@ -47,13 +53,16 @@ add_library(fprev-runtime SHARED
   Reveal/Experiments.cpp
   Reveal/Finishes.cpp
   Reveal/Fit.cpp
+  Reveal/Kernel.cpp
   Reveal/Levels.cpp
   Reveal/Masks.cpp
   Reveal/Nudges.cpp
+  Reveal/Outputs.cpp
   Reveal/Paper.cpp
   Reveal/Prober.cpp
   Reveal/Replays.cpp
   Reveal/Reveal.cpp
+  Reveal/Revealer.cpp
   Reveal/Shape.cpp
   Reveal/Survey.cpp
   Reveal/Terms.cpp
@@ -62,22 +71,30 @@ add_library(fprev-runtime SHARED
   Support/Interrupt.cpp
   Support/Parallel.cpp
   Support/Process.cpp
+  Target/BufferKernel.cpp
   Target/ForeignWorker.cpp
   Target/FunctionKernel.cpp
   Target/Host.cpp
   Target/KernelInfo.cpp
+  Target/RevealObject.cpp
+  Target/Storage.cpp
   Target/WorkerKernel.cpp
   Trace/Graph.cpp
   Trace/Interpret.cpp
   Trace/Trace.cpp
 )
-fprev_configure(fprev-runtime)
-target_compile_options(fprev-runtime PRIVATE -fno-semantic-interposition)
-target_include_directories(fprev-runtime
-  PUBLIC $<INSTALL_INTERFACE:include>
+fprev_configure(fprev-objects)
+target_compile_options(fprev-objects PRIVATE -fno-semantic-interposition)
+target_include_directories(fprev-objects
   PRIVATE ${CMAKE_CURRENT_BINARY_DIR} ${FPREV_XXHASH_HEADERS})
-target_link_libraries(fprev-runtime
-  PRIVATE fmt::fmt nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+# A wheel may not depend on the system's libfmt.
+target_link_libraries(fprev-objects PRIVATE nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS}
+  $<IF:$<BOOL:${SKBUILD}>,fmt::fmt-header-only,fmt::fmt>)
+
+add_library(fprev-runtime SHARED)
+fprev_configure(fprev-runtime)
+target_include_directories(fprev-runtime PUBLIC $<INSTALL_INTERFACE:include>)
+target_link_libraries(fprev-runtime PRIVATE fprev-objects)
 set_target_properties(fprev-runtime PROPERTIES OUTPUT_NAME fprev EXPORT_NAME runtime
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 install(TARGETS fprev-runtime EXPORT fprev DESTINATION lib)
@@ -93,6 +110,18 @@ fprev_configure(fprev-trace)
 target_link_libraries(fprev-trace PRIVATE fmt::fmt)
 set_target_properties(fprev-trace PROPERTIES CXX_VISIBILITY_PRESET hidden)
 fprev_install_helper(fprev-trace)
+
+# The kernel objects that stand for libraries.
+foreach(library Blas Mpi)
+  string(TOLOWER fprev-${library} target)
+  add_library(${target} MODULE Library/Adapter.cpp Library/${library}.cpp)
+  fprev_configure(${target})
+  target_compile_definitions(${target} PRIVATE
+    FPREV_MULTIARCH="${CMAKE_LIBRARY_ARCHITECTURE}")
+  target_link_libraries(${target} PRIVATE fprev-runtime fmt::fmt ${CMAKE_DL_LIBS})
+  set_target_properties(${target} PROPERTIES INSTALL_RPATH "$ORIGIN/..")
+  fprev_install_helper(${target})
+endforeach()
 
 # fprev.h and what it includes are the public interface.
 foreach(header
@@ -110,6 +139,7 @@ foreach(header
     Reveal/Reveal.h
     Reveal/Step.h
     Support/Error.h
+    Target/BufferKernel.h
     Target/FunctionKernel.h)
   cmake_path(GET header PARENT_PATH directory)
   install(FILES ${header} DESTINATION include/fprev/${directory})

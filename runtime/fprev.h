@@ -11,6 +11,7 @@
 #include "fprev/Format/Format.h"
 #include "fprev/Model/Evaluate.h"
 #include "fprev/Support/Error.h"
+#include "fprev/Target/BufferKernel.h"
 #include "fprev/Target/FunctionKernel.h"
 
 #endif // FPREV_FPREV_H

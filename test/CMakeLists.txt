@@ -21,3 +21,10 @@ if(FPREV_BUILD_COMPILER)
     message(STATUS "No lit tests: lit is missing")
   endif()
 endif()
+
+if(FPREV_BUILD_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter)
+  add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m pytest ${CMAKE_CURRENT_SOURCE_DIR}/Python)
+  set_tests_properties(python PROPERTIES ENVIRONMENT_MODIFICATION
+    "PYTHONPATH=set:${PROJECT_BINARY_DIR}/python;PATH=path_list_prepend:${PROJECT_BINARY_DIR}/bin")
+endif()

@@ -1,12 +1,14 @@
 # ruff: noqa: F821 - lit provides `config` and `lit_config`.
 
+import os
 import shlex
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 config.name = "fprev-cc"
-config.excludes = ["Inputs", "Unit"]
+config.excludes = ["Inputs", "Python", "Unit"]
 
 build = Path(config.build_dir)
 inputs = Path(config.test_source_root) / "Inputs"
@@ -37,5 +39,14 @@ config.substitutions += [
 config.available_features.update(
     tool for tool in ("dot", "dpkg-deb", "clang-14") if shutil.which(tool)
 )
+for library in ("openblas", "blis", "reference"):
+    command = [build / "bin/fprev", "reveal", f"--blas={library}", "--routine=sdot"]
+    if b"cannot load" not in subprocess.run(command, capture_output=True, check=False).stderr:
+        config.available_features.add(library)
+if len(os.sched_getaffinity(0)) >= 2:
+    config.available_features.add("cores-2")
+if launcher := shutil.which("mpirun.openmpi"):
+    config.available_features.add("openmpi")
+    config.substitutions.append(("%mpirun", f"{launcher} --allow-run-as-root --oversubscribe"))
 if Path(eigen).is_dir():
     config.available_features.add("eigen")

@@ -13,7 +13,8 @@ set(worker_dir ${FPREV_HELPER_DIR}/worker)
 foreach(file GuardedInput.cpp GuardedInput.h fprev-worker.cpp)
   fprev_install_data(fprev-worker/${file} ${worker_dir}/${file})
 endforeach()
-foreach(file Reveal/Step.h Target/Harness.h Target/Protocol.h Trace/Interface.h)
+foreach(file Reveal/Executor.h Reveal/Step.h Support/Random.h Target/Harness.h
+    Target/Protocol.h Trace/Interface.h)
   fprev_install_data(../runtime/${file} ${worker_dir}/fprev/${file})
 endforeach()
 
@@ -29,7 +30,8 @@ target_compile_definitions(fprev-tool-common PUBLIC FPREV_VERSION="${PROJECT_VER
 target_link_libraries(fprev-tool-common PUBLIC fprev-runtime PRIVATE fmt::fmt)
 add_dependencies(fprev-tool-common fprev-worker)
 
-add_executable(fprev fprev/Replay.cpp fprev/fprev.cpp)
+add_executable(fprev fprev/Libraries.cpp fprev/Replay.cpp fprev/fprev.cpp)
+add_dependencies(fprev fprev-blas fprev-mpi)
 fprev_configure(fprev)
 target_link_libraries(fprev PRIVATE fprev-tool-common fmt::fmt)
 install(TARGETS fprev DESTINATION bin)

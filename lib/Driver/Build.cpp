@@ -119,6 +119,9 @@ Expected<Build> Build::prepare(CompilerArguments Inputs,
     return Entry.takeError();
   if (!Entry->Info.Terms)
     Entry->Info.Terms = Request.Terms.value_or(0);
+  if (Request.Size && Entry->Info.Form != KernelInfo::Outputs::Fixed &&
+      Entry->Info.Form != KernelInfo::Outputs::One)
+    Entry->Info.From.Size = *Request.Size;
   Entry->Info.From.Compiler = Using->Version;
   Entry->Info.From.Flags = Made.Inputs.flags();
   Made.Info = Entry->Info;

@@ -50,10 +50,25 @@ static std::string inspect(ASTContext &Context, const KernelRequest &Request,
   Info.HasY = Names("y");
   Info.Size =
       Names("n") ? KernelInfo::Length::Argument : KernelInfo::Length::Implicit;
+  using Outputs = KernelInfo::Outputs;
+  Position Size = Request.Size.value_or(Position{1, 1});
+  Info.Form =
+      Request.Form.value_or(Names("cols") || Size.Column > 1 ? Outputs::Matrix
+                            : Names("rows") || Size.Row > 1  ? Outputs::Vector
+                                                             : Outputs::One);
   describeTarget(Context, Info);
+  if (Info.Form != Outputs::One) {
+    Info.Size = KernelInfo::Length::Argument;
+    if (!Names("out"))
+      return "--call does not use out, where a matrix product's results go";
+  }
 
   QualType Type = Call->getType().getUnqualifiedType();
   std::optional<FloatType> Format = floatTypeOf(Context, Type);
+  if (Info.Form != Outputs::One) {
+    Type = Context.VoidTy;
+    Format.reset();
+  }
   if (Format && !Request.Result)
     Info.Result = *Format;
   if (Format == Info.Result || canCarry(Context, Type, Info.Result))

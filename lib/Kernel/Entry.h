@@ -36,6 +36,8 @@ struct KernelRequest {
   std::optional<FloatType> Input;
   std::optional<FloatType> Result;
   std::optional<uint32_t> Terms;
+  std::optional<KernelInfo::Outputs> Form;
+  std::optional<Position> Size;
 };
 
 /// How the harness supplies one argument.
@@ -48,9 +50,11 @@ struct Argument {
     Vector, ///< A copy of the input.
     Length,
     LengthPointer,
+    Rows,
+    Columns,
     OutPointer,
     OutReference,
-    Constant, ///< A default argument, in Value.
+    Constant, ///< Value, such as a default argument.
   };
   Kind How = Begin;
   bool IsY = false;

@@ -39,6 +39,12 @@ static void applyRequest(Sighting &Found, const KernelRequest &Request) {
   else if (Request.IsDot.value_or(Info.HasY) != Info.HasY)
     Found.Obstacle = Info.HasY ? "it takes two inputs, and --op=sum has one"
                                : "it takes one input, and --op=dot has two";
+  else if (Request.Form && (Request.Form == KernelInfo::Outputs::One) !=
+                               (Info.Form == KernelInfo::Outputs::One))
+    Found.Obstacle =
+        Info.Form == KernelInfo::Outputs::One
+            ? "it has one output, and --op asks for a matrix product"
+            : "it is a matrix product, not as --op says";
   else if (Info.Terms && Request.Terms.value_or(Info.Terms) != Info.Terms)
     Found.Obstacle = formatv("its type fixes {0} terms, so -n {1} cannot apply",
                              Info.Terms, Request.Terms.value_or(0));

@@ -78,6 +78,10 @@ static std::string pass(const Argument &Arg, size_t Index, bool IsCxx,
     Code.Declarations +=
         formatv("  __typeof__(*({0})0) {1} = fprev_n;\n", Type, Local);
     return "&" + Local;
+  case Argument::Rows:
+    return Convert("fprev_rows");
+  case Argument::Columns:
+    return Convert("fprev_cols");
   case Argument::OutPointer:
     return Convert("fprev_out");
   case Argument::OutReference:

@@ -1,5 +1,6 @@
 #include "Kernel/Signature.h"
 
+#include "Kernel/MatrixSignature.h"
 #include "Kernel/Spelling.h"
 #include "Kernel/Uses.h"
 
@@ -42,6 +43,8 @@ public:
 
   /// Fills in Entry, or returns why the function is no kernel.
   std::optional<std::string> match();
+  /// The same, for a matrix product.
+  std::optional<std::string> matchMatrix();
   std::string suggestCall() const;
 
   KernelEntry Entry;
@@ -52,6 +55,8 @@ private:
   Parameter classify(const ParmVarDecl &Declaration) const;
   void classifyClass(Parameter &P, QualType Type) const;
   std::optional<std::string> defaultOf(const Parameter &P) const;
+  MatrixParameter summarize(const ParmVarDecl &Declaration) const;
+  void nameFunction();
   bool findResult();
   bool isRange(const Parameter &First, const Parameter &Second) const;
   std::optional<std::string> findInputs(bool HasLength);
@@ -255,6 +260,7 @@ std::optional<std::string> Matcher::match() {
     if (Method->isInstance() || Method->getAccess() != AS_public)
       return Method->isInstance() ? "it is a member function" : "it is private";
 
+  Entry = {};
   bool HasLength = false;
   std::vector<std::string> Defaults(Parameters.size());
   for (auto [P, Default] : llvm::zip(Parameters, Defaults)) {
@@ -288,9 +294,7 @@ std::optional<std::string> Matcher::match() {
       }))
     return "it has two results";
 
-  Entry.Function = spell(Function);
-  Entry.NeedsExternalDefinition = !Context.getLangOpts().CPlusPlus &&
-                                  Function.isInlined() && !Function.isStatic();
+  nameFunction();
   for (auto [P, Default] : llvm::zip(Parameters, Defaults)) {
     QualType Type = P.Declaration->getType().getNonReferenceType();
     Entry.Arguments.push_back({P.How.value_or(Argument::Constant), P.IsY,
@@ -298,6 +302,49 @@ std::optional<std::string> Matcher::match() {
                                Default});
   }
   return std::nullopt;
+}
+
+void Matcher::nameFunction() {
+  Entry.Function = spell(Function);
+  Entry.NeedsExternalDefinition = !Context.getLangOpts().CPlusPlus &&
+                                  Function.isInlined() && !Function.isStatic();
+}
+
+MatrixParameter Matcher::summarize(const ParmVarDecl &Declaration) const {
+  QualType Type = Declaration.getType().getUnqualifiedType();
+  MatrixParameter P{MatrixParameter::Other, Declaration.getName().str(),
+                    spell(Context, Type)};
+  if (Type->isIntegerType() && !Type->isBooleanType() &&
+      !Type->isEnumeralType())
+    P.What = MatrixParameter::Integer;
+  else if (Type->isRealFloatingType())
+    P.What = MatrixParameter::Scalar;
+  if (!Type->isPointerType() || Type->isVariablyModifiedType())
+    return P;
+  QualType Element = Context.getBaseElementType(Type->getPointeeType());
+  std::optional<FloatType> Format = formatOf(Element, Request.Input);
+  if (!Format && !(Format = formatOf(Element, Request.Result)))
+    return P;
+  P.What = MatrixParameter::Array;
+  P.Element = spell(Context, Element.getUnqualifiedType());
+  P.Format = *Format;
+  P.IsConstant = Element.isConstQualified();
+  for (const auto *Array =
+           Context.getAsConstantArrayType(Declaration.getOriginalType());
+       Array; Array = Context.getAsConstantArrayType(Array->getElementType()))
+    P.Extents.push_back(Array->getZExtSize());
+  return P;
+}
+
+std::optional<std::string> Matcher::matchMatrix() {
+  if (Function.isCXXInstanceMember())
+    return "it is a member function";
+  std::vector<MatrixParameter> Summaries;
+  for (const ParmVarDecl *Declaration : Function.parameters())
+    Summaries.push_back(summarize(*Declaration));
+  Entry = {};
+  nameFunction();
+  return matchMatrixProduct(qualifiedName(Function), Summaries, Request, Entry);
 }
 
 /// A call in the style of CBLAS: the first integer is n, and the others are 1.
@@ -340,7 +387,17 @@ Sighting matchSignature(Sema &S, const FunctionDecl &Function,
   Seen.Signature = signatureOf(Function);
   Seen.Location = locationOf(Function);
   Seen.Advice = "--call=" + quoteCommand({Match.suggestCall()});
-  if (std::optional<std::string> Obstacle = Match.match())
+  bool IsMatrix = Request.Form ? Request.Form != KernelInfo::Outputs::One
+                               : formByName(Seen.Name).has_value();
+  std::optional<std::string> Obstacle =
+      IsMatrix ? Match.matchMatrix() : Match.match();
+  if (Obstacle && !Request.Form) {
+    std::optional<std::string> Other =
+        IsMatrix ? Match.match() : Match.matchMatrix();
+    if (!Other || Other->starts_with("it may be"))
+      Obstacle = Other;
+  }
+  if (Obstacle)
     Seen.Obstacle = *Obstacle;
   else
     Seen.Entry = std::move(Match.Entry);

@@ -11,19 +11,38 @@ using namespace llvm;
 namespace fprev {
 
 namespace {
+/// The traced kernel, or why there is none.
 struct Instrumented {
-  TracedBuild Ir;
-  std::string Object;
+  std::optional<TracedBuild> Ir;
+  std::string Object = {};
+  std::string Obstacle = {};
+
+  Expected<Result> trace(const WorkerOptions &Worker) const {
+    return Ir ? Ir->trace(Object, Worker) : cannotRun(Obstacle);
+  }
 };
 } // namespace
 
-static Expected<Instrumented> instrument(const Build &Kernel) {
+static Instrumented instrument(const Build &Kernel) {
   Expected<TracedBuild> Ir = TracedBuild::create(Kernel);
   Expected<std::string> Object =
       Ir ? Ir->build(TracedBuild::Variant::Instrumented) : Ir.takeError();
   if (!Object)
-    return Object.takeError();
-  return Instrumented{std::move(*Ir), *Object};
+    return {std::nullopt, "", toString(Object.takeError())};
+  return {std::move(*Ir), *Object};
+}
+
+static void addTrace(Result &Probed, const Instrumented &Built,
+                     const WorkerOptions &Worker,
+                     const RevealOptions &Options) {
+  Error Failed = attempt([&] {
+    Result Traced = valueOrThrow(Built.trace(Worker));
+    if (Traced.n() != Probed.n())
+      throw RunError("the traced kernel uses another number of terms");
+    crosscheck(Probed, Traced, *Built.Ir, Worker, Options);
+  });
+  if (Failed)
+    Probed.Check = {Crosscheck::Unavailable, toString(std::move(Failed))};
 }
 
 static Expected<Result> probe(const Build &Kernel, const WorkerOptions &Worker,
@@ -39,10 +58,7 @@ static Expected<Result> trace(const Build &Kernel,
   if (!Kernel.Inputs.Output.empty())
     if (Error Failed = Kernel.buildKernel().takeError())
       return Failed;
-  Expected<Instrumented> Built = instrument(Kernel);
-  if (!Built)
-    return Built.takeError();
-  return Built->Ir.trace(Built->Object, Worker);
+  return instrument(Kernel).trace(Worker);
 }
 
 Expected<Result> study(const Build &Kernel, Method Using,
@@ -56,20 +72,30 @@ Expected<Result> study(const Build &Kernel, Method Using,
   // The traced kernel is built meanwhile, but run only if there is a tree.
   auto Building = std::async(std::launch::async, instrument, std::cref(Kernel));
   Expected<Result> Probed = probe(Kernel, Worker, Options);
-  Expected<Instrumented> Built = Building.get();
-  if (!Probed) {
-    consumeError(Built.takeError());
-    return Probed;
-  }
-  Error Failed = !Built ? Built.takeError() : attempt([&] {
-    Result Traced = valueOrThrow(Built->Ir.trace(Built->Object, Worker));
-    if (Traced.n() != Probed->n())
-      throw RunError("the traced kernel uses another number of terms");
-    crosscheck(*Probed, Traced, Built->Ir, Worker, Options);
-  });
-  if (Failed)
-    Probed->Check = {Crosscheck::Unavailable, toString(std::move(Failed))};
+  if (Probed)
+    addTrace(*Probed, Building.get(), Worker, Options);
   return Probed;
+}
+
+Expected<Groups> studyOutputs(const Build &Kernel, Method Using,
+                              const WorkerOptions &Worker,
+                              const RevealOptions &Options) {
+  Expected<std::string> Object = Kernel.buildKernel();
+  if (!Object)
+    return Object.takeError();
+  Expected<Groups> All =
+      attempt([&] { return revealObjectOutputs(*Object, Worker, Options); });
+  if (!All || Using == Method::Probe)
+    return All;
+  Instrumented Built = instrument(Kernel);
+  All->forEachResult([&](Result &Probed) {
+    WorkerOptions One = Worker;
+    auto [Row, Column] = One.Output = Probed.From.Output;
+    addTrace(Probed, Built, One, Options);
+    if (Probed.Check.Status == Crosscheck::Mismatch)
+      All->Mismatches.push_back(Row * All->Size.Column + Column);
+  });
+  return All;
 }
 
 } // namespace fprev

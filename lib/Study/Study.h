@@ -16,6 +16,11 @@ llvm::Expected<Result> study(const Build &Kernel, Method Using,
                              const WorkerOptions &Worker,
                              const RevealOptions &Options);
 
+/// The same for all outputs. The first of each group is traced.
+llvm::Expected<Groups> studyOutputs(const Build &Kernel, Method Using,
+                                    const WorkerOptions &Worker,
+                                    const RevealOptions &Options);
+
 } // namespace fprev
 
 #endif // FPREV_LIB_STUDY_STUDY_H

@@ -41,7 +41,7 @@ void Differ::name(const char *Side, const std::string &Name,
                   const Report &Found) {
   const auto *One = std::get_if<Result>(&Found);
   std::vector<std::string> Phrases =
-      One ? describeOrigin(*One) : std::vector{std::get<Groups>(Found).Common};
+      One ? describeOrigin(*One) : describeOrigin(std::get<Groups>(Found));
   Phrases.insert(Phrases.begin(), Name);
   if (One && !One->Basis.Probed)
     Phrases.emplace_back("(the IR's tree, not the machine code's)");
@@ -167,9 +167,11 @@ void Differ::compare(const Groups &First, const Groups &Second) {
     return;
   }
 
-  Text += field("members", fmt::format("{} of {} differ: {}", Differing.size(),
-                                       Total, fmt::join(Differing, " | "))) +
-          field("the first", Differing[0]);
+  Text +=
+      field("members",
+            fmt::format("{} of {} differ: {}", Differing.size(), Total,
+                        fmt::join(Differing | std::views::take(64), " | "))) +
+      field("the first", Differing[0]);
   auto [A, B] = Example;
   if (A && B && A->Found && B->Found)
     return compare(*A->Found, *B->Found);

@@ -1,5 +1,6 @@
 #include "fprev/Format/Writers.h"
 
+#include "fprev/Format/Pattern.h"
 #include "fprev/Support/Error.h"
 #include "fprev/Support/Process.h"
 
@@ -51,13 +52,29 @@ std::string groupName(size_t Index) {
   return Name;
 }
 
+std::string describeLibrary(const Origin &From) {
+  std::string Text = From.Library;
+  if (!From.Core.empty())
+    Text += ", core " + From.Core;
+  return From.Threads ? Text + ", " + counted(From.Threads, "thread") : Text;
+}
+
 std::vector<std::string> describeOrigin(const Result &Found) {
   const Origin &From = Found.From;
   std::string Build = From.Compiler;
   if (!From.Flags.empty())
     Build += ' ' + quoteCommand(From.Flags);
-  std::vector<std::string> Phrases{From.Kernel, From.Location, From.Library,
-                                   Build, fmt::format("n = {}", Found.n())};
+  std::vector<std::string> Phrases{From.Kernel, From.Location,
+                                   describeLibrary(From), Build,
+                                   fmt::format("n = {}", Found.n())};
+  if (From.Size != Position{1, 1})
+    Phrases.push_back(fmt::format(
+        "output {} of {}x{}",
+        From.Size.Column > 1
+            ? fmt::format("{},{}", From.Output.Row, From.Output.Column)
+            : std::to_string(From.Output.Row),
+        From.Size.Row, From.Size.Column));
+  Phrases.push_back(From.Layout);
   if (From.Offset)
     Phrases.push_back(fmt::format("offset {}", From.Offset));
   Phrases.push_back(quoteCommand(From.Environment));

@@ -8,6 +8,9 @@
 
 namespace fprev {
 
+static constexpr std::array<std::string_view, 3> KindNames = {
+    "settings", "outputs", "ranks"};
+
 static Json labelsOf(const Groups &Found, std::span<const uint32_t> Members) {
   Json Labels = Json::array();
   for (uint32_t Member : Members)
@@ -30,6 +33,8 @@ static std::string writeGroup(const Groups &Found, const Group &Each) {
 std::string writeJson(const Groups &Found) {
   Json Object = {{"format", GroupsFormat},
                  {"version", FormatVersion},
+                 {"over", KindNames[size_t(Found.Over)]},
+                 {"shape", {Found.Size.Row, Found.Size.Column}},
                  {"calls", Found.Calls},
                  {"common", Found.Common},
                  {"plan", Found.Plan},
@@ -51,6 +56,15 @@ Groups groupsFromJson(const Json &Object) {
   Found.Common = Object.at("common");
   Found.Plan = Object.at("plan");
   Found.Settings = Object.at("settings");
+  Found.Over = nameToEnum<Groups::Kind>(Object.at("over"), KindNames);
+  Found.Size = positionFromJson(Object.at("shape"));
+  if (Found.Over != Groups::Kind::Settings) {
+    uint64_t Listed = 0;
+    for (const Json &Entry : Object.at("groups"))
+      Listed += Entry.at("members").size();
+    require(Listed && Listed == uint64_t(Found.Size.Row) * Found.Size.Column,
+            "its members are not those of its shape");
+  }
 
   std::unordered_map<std::string, uint32_t> Unplaced;
   for (uint32_t Member = 0; Member < Found.size(); ++Member)

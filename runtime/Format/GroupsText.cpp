@@ -1,3 +1,4 @@
+#include "fprev/Format/OutputMap.h"
 #include "fprev/Format/Pattern.h"
 #include "fprev/Format/Screen.h"
 #include "fprev/Format/Subtree.h"
@@ -11,6 +12,8 @@ namespace fprev {
 
 static std::string listMembers(std::string_view Label, const Groups &Found,
                                std::span<const uint32_t> Members) {
+  if (Found.Over != Groups::Kind::Settings)
+    return field(Label, describeOutputs(Found, Members));
   std::vector<std::string> Labels;
   for (uint32_t Member : Members)
     Labels.push_back(Found.label(Member));
@@ -25,7 +28,10 @@ static std::string summarize(const Groups &Found) {
     Results += Each.Found.has_value();
     (Each.Found ? Revealed : Refused) += Each.Members.size();
   }
-  std::string Text = counted(Revealed, "setting");
+  if (Found.Over == Groups::Kind::Ranks)
+    return describeAgreement(Found) + '\n';
+  std::string Text = counted(
+      Revealed, Found.Over == Groups::Kind::Outputs ? "output" : "setting");
   Text += Revealed == 1 ? " gives " : " give ";
   Text += Results == 1 && Revealed > 1 ? "the same bits"
                                        : counted(Results, "result");
@@ -48,8 +54,19 @@ static std::string describeGroup(const Groups &Found, size_t Index) {
       listMembers("result " + groupName(Index), Found, Each.Members) +
       field("  order", describeOrder(M.tree())) +
       field("  using", describeArithmetic(M));
-  if (!Each.Found->Basis.Probed)
+  if (Found.Over != Groups::Kind::Settings)
+    Text += field("  evidence", describeEvidence(*Each.Found) +
+                                    (Each.Members.size() > 1
+                                         ? "; the others gave the same bits as "
+                                           "the first on every replay"
+                                         : ""));
+  else if (!Each.Found->Basis.Probed)
     Text += field("  evidence", "traced only: this is the optimised IR's tree");
+
+  if (Found.Over == Groups::Kind::Settings && !Each.Found->From.Library.empty())
+    Text += field("  library",
+                  describeLibrary(Each.Found->From) +
+                      (Each.Members.size() > 1 ? " (in the first)" : ""));
 
   // The nearest earlier result is the one to tell it from.
   std::vector<std::string> Fewest;
@@ -77,22 +94,33 @@ static std::string describeGroup(const Groups &Found, size_t Index) {
   return Text;
 }
 
-std::string writeText(const Groups &Found) {
-  std::vector<std::string> Phrases{Found.Common};
+std::vector<std::string> describeOrigin(const Groups &Found) {
   auto Results = Found.list() | std::views::filter([](const Group &Each) {
                    return Each.Found.has_value();
                  });
-  if (!Results.empty()) {
-    const Result &First = *Results.front().Found;
-    Phrases.insert(Phrases.begin(), First.From.Kernel);
-    if (std::ranges::all_of(Results, [&](const Group &Each) {
-          return Each.Found->n() == First.n();
-        }))
-      Phrases.push_back(fmt::format("n = {}", First.n()));
+  if (Results.empty())
+    return {Found.Common};
+  const Result &First = *Results.front().Found;
+  if (Found.Over != Groups::Kind::Settings) {
+    std::vector<std::string> Phrases = describeOrigin(First);
+    for (std::string &Phrase : Phrases)
+      if (Phrase.starts_with("output ") && Phrase != First.From.Kernel)
+        Phrase = fmt::format("shape {}x{}", Found.Size.Row, Found.Size.Column);
+    return Phrases;
   }
+  std::vector<std::string> Phrases{First.From.Kernel, Found.Common};
   std::erase(Phrases, "");
+  if (std::ranges::all_of(Results, [&](const Group &Each) {
+        return Each.Found->n() == First.n();
+      }))
+    Phrases.push_back(fmt::format("n = {}", First.n()));
+  return Phrases;
+}
 
-  std::string Text = heading(Phrases) + summarize(Found);
+std::string writeText(const Groups &Found) {
+  std::string Text = heading(describeOrigin(Found)) + summarize(Found);
+  if (Found.Over != Groups::Kind::Settings && Found.list().size() > 1)
+    Text += '\n' + writeMap(Found);
   for (size_t Index = 0; Index < Found.list().size(); ++Index)
     Text += '\n' + describeGroup(Found, Index);
   if (!Found.Mismatches.empty())

@@ -32,19 +32,42 @@ FloatType typeFromJson(const Json &Value) {
   throw RunError("unknown type " + dumpJson(Value));
 }
 
+Position positionFromJson(const Json &Pair) { return {Pair.at(0), Pair.at(1)}; }
+
 Json originToJson(const Origin &From) {
-  return {{"kernel", From.Kernel},     {"location", From.Location},
-          {"compiler", From.Compiler}, {"flags", From.Flags},
-          {"target", From.Target},     {"library", From.Library},
-          {"cpu", From.Cpu},           {"offset", From.Offset},
-          {"run_with", From.RunWith},  {"environment", From.Environment}};
+  return {{"kernel", From.Kernel},
+          {"location", From.Location},
+          {"compiler", From.Compiler},
+          {"flags", From.Flags},
+          {"target", From.Target},
+          {"library", From.Library},
+          {"cpu", From.Cpu},
+          {"offset", From.Offset},
+          {"run_with", From.RunWith},
+          {"environment", From.Environment},
+          {"core", From.Core},
+          {"threads", From.Threads},
+          {"shape", {From.Size.Row, From.Size.Column}},
+          {"output", {From.Output.Row, From.Output.Column}},
+          {"layout", From.Layout}};
 }
 
 Origin originFromJson(const Json &Object) {
-  return {Object.at("kernel"),     Object.at("location"), Object.at("compiler"),
-          Object.at("flags"),      Object.at("target"),   Object.at("library"),
-          Object.at("cpu"),        Object.at("offset"),   Object.at("run_with"),
-          Object.at("environment")};
+  return {Object.at("kernel"),
+          Object.at("location"),
+          Object.at("compiler"),
+          Object.at("flags"),
+          Object.at("target"),
+          Object.at("library"),
+          Object.at("cpu"),
+          Object.at("offset"),
+          Object.at("run_with"),
+          Object.at("environment"),
+          Object.at("core"),
+          Object.at("threads"),
+          positionFromJson(Object.at("shape")),
+          positionFromJson(Object.at("output")),
+          Object.at("layout")};
 }
 
 static Json roundingToJson(Rounding Step) {

@@ -37,6 +37,7 @@ Enum nameToEnum(const Json &Value, std::span<const std::string_view> Names) {
 }
 
 FloatType typeFromJson(const Json &Value);
+Position positionFromJson(const Json &Pair);
 Json originToJson(const Origin &From);
 Origin originFromJson(const Json &Object);
 Result resultFromJson(const Json &Object);

@@ -34,6 +34,7 @@ public:
 private:
   template <typename Fn> Parts cut(NodeId Top, Fn IsPart) const;
   bool isSplitInTwo(NodeId Node) const;
+  std::vector<uint32_t> laneStrides(NodeId Node) const;
   std::string sizes(std::span<const NodeId> Nodes) const;
   std::string each(std::span<const NodeId> Nodes, const char *Unless = "");
   std::string combination(const Parts &Cut) const;
@@ -46,6 +47,7 @@ private:
   Words blocksInSequence(NodeId Node);
   Words blocksInPairs(NodeId Node);
   Words laterStage(NodeId Node);
+  Words lanesWithLeftovers(NodeId Node);
 
   static constexpr int MaxNesting = 5;
   const Tree &Shape;
@@ -178,16 +180,36 @@ Words Describer::pairwise(NodeId Node) {
                                                    : std::nullopt;
 }
 
-Words Describer::lanes(NodeId Node) {
-  if (!Fold.isEven(Node))
-    return std::nullopt;
-  // The strides of the subtrees around the first term, the widest first.
+/// The strides of the subtrees around the first term, the widest first.
+std::vector<uint32_t> Describer::laneStrides(NodeId Node) const {
   std::vector<uint32_t> Strides;
   for (NodeId Sum = Shape.parent(Shape.firstLeaf(Node));
-       Fold.stride(Sum) > Fold.stride(Node); Sum = Shape.parent(Sum))
+       Fold.isEven(Node) && Fold.stride(Sum) > Fold.stride(Node);
+       Sum = Shape.parent(Sum))
     if (Strides.empty() || Strides.back() != Fold.stride(Sum))
       Strides.push_back(Fold.stride(Sum));
-  for (uint32_t Stride : Strides) {
+  return Strides;
+}
+
+/// As in BLAS kernels, whose remainder loop goes on with one accumulator.
+Words Describer::lanesWithLeftovers(NodeId Node) {
+  for (uint32_t Stride : laneStrides(Node)) {
+    Parts Cut =
+        cut(Node, [&](NodeId Sum) { return Fold.stride(Sum) % Stride == 0; });
+    size_t Leftovers = std::erase_if(
+        Cut.Nodes, [&](NodeId Part) { return Shape.isLeaf(Part); });
+    if (Cut.Nodes.size() == Stride / Fold.stride(Node))
+      return fmt::format("{} lanes of {} (stride {}){}, and {} that join them "
+                         "before they are combined",
+                         Cut.Nodes.size(), sizes(Cut.Nodes), Stride,
+                         each(Cut.Nodes, "sequential"),
+                         counted(Leftovers, "other term"));
+  }
+  return std::nullopt;
+}
+
+Words Describer::lanes(NodeId Node) {
+  for (uint32_t Stride : laneStrides(Node)) {
     Parts Cut =
         cut(Node, [&](NodeId Sum) { return Fold.stride(Sum) % Stride == 0; });
     if (Cut.Nodes.size() == Stride / Fold.stride(Node))
@@ -272,10 +294,11 @@ Words Describer::laterStage(NodeId Node) {
 std::string Describer::describe(NodeId Node) {
   Words Found;
   if (++Nesting <= MaxNesting)
-    for (auto Pattern : {&Describer::sequential, &Describer::fused,
-                         &Describer::pairwise, &Describer::lanes,
-                         &Describer::scalarTail, &Describer::blocksInSequence,
-                         &Describer::blocksInPairs, &Describer::laterStage})
+    for (auto Pattern :
+         {&Describer::sequential, &Describer::fused, &Describer::pairwise,
+          &Describer::lanes, &Describer::scalarTail,
+          &Describer::blocksInSequence, &Describer::blocksInPairs,
+          &Describer::laterStage, &Describer::lanesWithLeftovers})
       if (!Found)
         Found = (this->*Pattern)(Node);
   --Nesting;

@@ -1,5 +1,6 @@
 #include "fprev/Format/Svg.h"
 
+#include "fprev/Format/OutputMap.h"
 #include "fprev/Format/Writers.h"
 
 #include <algorithm>
@@ -51,12 +52,18 @@ std::string writeSvg(const Result &Found) {
 }
 
 std::string writeSvg(const Groups &Found) {
+  bool AreSettings = Found.Over == Groups::Kind::Settings;
   std::vector<svg::Picture> Parts;
+  if (!AreSettings)
+    Parts.push_back(drawMap(Found));
   for (size_t Index = 0; Index < Found.list().size(); ++Index) {
     const Group &Each = Found.list()[Index];
     std::vector<std::string> Labels;
-    for (uint32_t Member : Each.Members)
-      Labels.push_back(Found.label(Member));
+    if (AreSettings)
+      for (uint32_t Member : Each.Members)
+        Labels.push_back(Found.label(Member));
+    else
+      Labels = {describeOutputs(Found, Each.Members)};
     Labels[0].insert(0, groupName(Index) + ": ");
     if (Each.Found)
       Parts.push_back(svg::drawTree(*Each.Found, Labels));

@@ -9,7 +9,7 @@
 
 namespace fprev {
 
-static std::string describeEvidence(const Result &Found) {
+std::string describeEvidence(const Result &Found) {
   const Evidence &Basis = Found.Basis;
   if (!Basis.Probed)
     return "traced only: this is the tree of the optimised IR, not of the "

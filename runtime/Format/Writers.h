@@ -20,8 +20,15 @@ std::string writeSvg(const Groups &Found);
 /// A, B, ..., Z, AA, ...
 std::string groupName(size_t Index);
 
+/// With its core type and threads, if known.
+std::string describeLibrary(const Origin &From);
+
 /// The kernel, its compiler and flags, and n, each as a phrase.
 std::vector<std::string> describeOrigin(const Result &Found);
+std::vector<std::string> describeOrigin(const Groups &Found);
+
+/// What \p Found rests on.
+std::string describeEvidence(const Result &Found);
 
 /// \p Text as valid UTF-8 on one line, cut to \p Limit characters.
 std::string printable(std::string_view Text, size_t Limit = ~size_t(0));

@@ -34,6 +34,15 @@ void Groups::add(Group Next) {
   std::ranges::sort(List, {}, [](const Group &G) { return G.Members[0]; });
 }
 
+std::string Groups::label(uint32_t Member) const {
+  if (Over == Kind::Settings)
+    return Settings[Member];
+  if (Size.Column == 1 || (Over == Kind::Ranks && Size.Row == 1))
+    return std::to_string(Member);
+  return std::to_string(Member / Size.Column) + ',' +
+         std::to_string(Member % Size.Column);
+}
+
 std::vector<int32_t> Groups::groupOf() const {
   std::vector<int32_t> Indices(size(), -1);
   for (size_t Index = 0; Index < List.size(); ++Index)

@@ -17,7 +17,8 @@ struct Group {
   bool CouldNotRun = false;
 };
 
-/// The results of a sweep, sorted by the bits that they give.
+/// The results of a sweep, or of all the outputs of one kernel, sorted by the
+/// bits that they give.
 class Groups {
 public:
   /// In order of their first members. A member that is in none was left to
@@ -25,6 +26,12 @@ public:
   std::span<const Group> list() const { return List; }
   /// Merges \p Next into the group with the same result or refusal, if any.
   void add(Group Next);
+  /// \p Change must leave each model as it is.
+  template <typename Fn> void forEachResult(Fn Change) {
+    for (Group &Each : List)
+      if (Each.Found)
+        Change(*Each.Found);
+  }
   void clear() { List.clear(); }
   /// For each member its index in list(), or -1.
   std::vector<int32_t> groupOf() const;
@@ -33,8 +40,17 @@ public:
   /// sweep, or has another result for a member that is already here.
   void merge(const Groups &Shard);
 
-  uint32_t size() const { return Settings.size(); }
-  std::string label(uint32_t Member) const { return Settings[Member]; }
+  uint32_t size() const {
+    return Over == Kind::Settings ? Settings.size() : Size.Row * Size.Column;
+  }
+  /// A setting, or an output as --output spells it.
+  std::string label(uint32_t Member) const;
+
+  /// Ranks are outputs too, with a column for each rank.
+  enum class Kind : uint8_t { Settings, Outputs, Ranks };
+  Kind Over = Kind::Settings;
+  /// Of the output. Members are numbered row by row.
+  Position Size;
 
   /// What sets each member apart, as options. Every shard lists them all.
   std::vector<std::string> Settings;

@@ -5,6 +5,14 @@
 
 namespace fprev {
 
+/// A place in a matrix, or the size of one.
+struct Position {
+  uint32_t Row = 0;
+  uint32_t Column = 0;
+
+  auto operator<=>(const Position &) const = default;
+};
+
 /// What was revealed, and how it was built. Any field may be empty.
 struct Origin {
   std::string Kernel;   ///< Its signature, or the expression that calls it.
@@ -18,6 +26,14 @@ struct Origin {
   /// The command that the kernel ran under, and the NAME=VALUE pairs it had.
   std::vector<std::string> RunWith = {};
   std::vector<std::string> Environment = {};
+  /// The kernels that the library chose for this CPU, and its threads, or 0.
+  std::string Core = {};
+  uint32_t Threads = 0;
+  /// The size of the output, which one this is, and how the matrices are
+  /// stored.
+  Position Size = {1, 1};
+  Position Output = {};
+  std::string Layout = {};
 };
 
 /// What a result rests on.

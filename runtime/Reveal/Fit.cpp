@@ -14,7 +14,7 @@ namespace fprev {
 
 namespace {
 
-using Group = std::vector<NodeId>;
+using Peers = std::vector<NodeId>;
 
 /// A trial that was run, and the kernel's answer.
 struct Observation {
@@ -33,13 +33,13 @@ public:
   std::optional<std::string> Misfit;
 
 private:
-  std::vector<Group> groupsFor(Aspect What) const;
+  std::vector<Peers> groupsFor(Aspect What) const;
   NodeId nearLeaf(NodeId Node) const;
   std::optional<SparseInput> place(const SparseInput &Trial, NodeId Node) const;
   void apply(const Candidate &Guess, NodeId Node);
   Real predict(const Candidate &Guess, NodeId Node, const SparseInput &In);
   std::vector<Observation> measure(const Experiment &Plan, NodeId Node);
-  std::vector<Group> split(Group &Members, std::span<const Observation> Screen);
+  std::vector<Peers> split(Peers &Members, std::span<const Observation> Screen);
   void noteMisfit(const SparseInput &In, const Real &Output);
 
   Model &M;
@@ -55,8 +55,8 @@ private:
 /// The nodes that have \p What, grouped by all that an experiment depends on.
 /// Groups and members run from the root down: a node is seen through its
 /// parent.
-std::vector<Group> Fitter::groupsFor(Aspect What) const {
-  std::vector<Group> Groups;
+std::vector<Peers> Fitter::groupsFor(Aspect What) const {
+  std::vector<Peers> Classes;
   std::unordered_map<uint64_t, size_t> Index;
   std::vector<uint16_t> TypesAbove(Shape.size(), 0);
   auto Describe = [&](NodeId Node) {
@@ -77,10 +77,10 @@ std::vector<Group> Fitter::groupsFor(Aspect What) const {
           mixBits(Key, uint64_t(M.kindOf(Shape.parent(Node))) << 2 |
                            (Shape.isLeaf(Sibling) ? 1 + (Sibling < Node) : 0));
     }
-    auto [Entry, IsNew] = Index.try_emplace(Key, Groups.size());
+    auto [Entry, IsNew] = Index.try_emplace(Key, Classes.size());
     if (IsNew)
-      Groups.emplace_back();
-    Groups[Entry->second].push_back(Node);
+      Classes.emplace_back();
+    Classes[Entry->second].push_back(Node);
   };
 
   Visit(Shape.root());
@@ -90,7 +90,7 @@ std::vector<Group> Fitter::groupsFor(Aspect What) const {
       Visit(Child);
     }
   }
-  return Groups;
+  return Classes;
 }
 
 /// A leaf at most log n steps below \p Node.
@@ -203,11 +203,11 @@ std::vector<Observation> Fitter::measure(const Experiment &Plan, NodeId Node) {
 
 /// Keeps in \p Members those that answer as the first did, and returns the rest
 /// grouped by their answers.
-std::vector<Group> Fitter::split(Group &Members,
+std::vector<Peers> Fitter::split(Peers &Members,
                                  std::span<const Observation> Screen) {
   constexpr size_t MembersPerBatch = 4096;
-  Group Alike{Members[0]};
-  std::map<std::vector<Bits>, Group> Others;
+  Peers Alike{Members[0]};
+  std::map<std::vector<Bits>, Peers> Others;
   for (size_t Start = 1; Start < Members.size(); Start += MembersPerBatch) {
     Probe.expect("arithmetic", (Members.size() - Start) * Screen.size());
     auto Part = std::span(Members).subspan(
@@ -230,23 +230,23 @@ std::vector<Group> Fitter::split(Group &Members,
     }
   }
   Members = std::move(Alike);
-  auto Groups = std::views::values(Others);
-  return {Groups.begin(), Groups.end()};
+  auto Classes = std::views::values(Others);
+  return {Classes.begin(), Classes.end()};
 }
 
 void Fitter::fit(Aspect What) {
-  std::vector<Group> Groups = groupsFor(What);
-  for (size_t I = 0; I < Groups.size(); ++I) {
-    Group Members = std::move(Groups[I]);
+  std::vector<Peers> Classes = groupsFor(What);
+  for (size_t I = 0; I < Classes.size(); ++I) {
+    Peers Members = std::move(Classes[I]);
     std::vector<Observation> Screen =
         measure(designExperiment(M, Sum, Range, What, Members[0]), Members[0]);
     if (!Screen.empty())
-      std::ranges::move(split(Members, Screen), std::back_inserter(Groups));
+      std::ranges::move(split(Members, Screen), std::back_inserter(Classes));
     Arithmetic Found = M.at(Members[0]);
     for (NodeId Node : Members)
       M.set(Node, Found);
   }
-  if (!Groups.empty())
+  if (!Classes.empty())
     M.compact();
 }
 

@@ -2,8 +2,10 @@
 #define FPREV_REVEAL_KERNEL_H
 
 #include "fprev/Model/Real.h"
+#include "fprev/Model/Result.h"
 #include "fprev/Reveal/Step.h"
 
+#include <cstddef>
 #include <functional>
 #include <vector>
 
@@ -15,6 +17,15 @@ struct Signature {
   bool HasY = false;
   FloatType Input = FloatType::F32;
   FloatType Result = FloatType::F32;
+  /// The size of the output. Output r,c sums over row r of x and column c of y.
+  Position Size = {1, 1};
+  /// The output to reveal.
+  Position Output = {};
+
+  uint64_t outputs() const { return uint64_t(Size.Row) * Size.Column; }
+  /// With rows, and the output, one after another. Throws a RunError if there
+  /// is no such output, or if the matrices would be too large.
+  Geometry rowMajor() const;
 };
 
 /// Several calls of a kernel. Each batch starts from inputs that are all zero.
@@ -22,9 +33,11 @@ struct Batch {
   std::vector<Step> Steps;
   std::vector<std::byte> Data;
   size_t Calls = 0;
+  /// The values that it yields besides one for each call.
+  size_t Reads = 0;
 };
 
-/// A black box that reduces its inputs to one value: all that the algorithms
+/// A black box that reduces its inputs: all that the algorithms
 /// see of a compiled kernel, a library or a lambda.
 class Kernel {
 public:
@@ -34,7 +47,7 @@ public:
   /// Told how many calls of a long batch have ended. It may throw.
   using Heartbeat = std::function<void(size_t CallsDone)>;
 
-  /// Returns the result of each call, encoded in the result's type.
+  /// Returns what the steps yield, encoded in the result's type.
   virtual std::vector<Bits> run(const Batch &Calls, const Heartbeat &Beat) = 0;
 
   /// Calls that the kernel has had outside run().

@@ -3,6 +3,7 @@
 #include "fprev/Support/Interrupt.h"
 
 #include <bit>
+#include <cstring>
 
 namespace fprev {
 
@@ -32,6 +33,11 @@ void Prober::add(Batch &To, const SparseInput &In) const {
 }
 
 void Prober::add(Batch &To, const DenseInput &In) const {
+  load(To, In);
+  addCall(To);
+}
+
+void Prober::load(Batch &To, const DenseInput &In) const {
   static_assert(std::endian::native == std::endian::little);
   size_t Start = To.Data.size();
   size_t Bytes = traits(Sig.Input).Bytes;
@@ -48,7 +54,6 @@ void Prober::add(Batch &To, const DenseInput &In) const {
   }
   To.Data.resize(End);
   To.Steps.push_back({Step::Load, 0, Start});
-  addCall(To);
 }
 
 std::span<const Bits> Prober::runEncoded(Batch Next) {

@@ -40,6 +40,8 @@ public:
   static void addCall(Batch &To);
   void add(Batch &To, const SparseInput &In) const;
   void add(Batch &To, const DenseInput &In) const;
+  /// Writes \p In, and makes no call. A missing Y is zero.
+  void load(Batch &To, const DenseInput &In) const;
 
   /// The results in the kernel's encoding, valid until the next run.
   std::span<const Bits> runEncoded(Batch Next);

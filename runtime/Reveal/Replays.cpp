@@ -249,7 +249,6 @@ std::optional<std::string> replay(Prober &Probe, const Model &M,
            Calls.Data.size() < BytesPerBatch) {
       DenseInput In = Maker.make(First + Done + Calls.Calls);
       Expected.push_back(evaluate(M, In));
-      In.Y.resize(Probe.signature().HasY ? In.X.size() : 0);
       Probe.add(Calls, In);
     }
     std::vector<Real> Outputs = Probe.run(std::move(Calls));

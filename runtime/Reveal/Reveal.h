@@ -1,7 +1,7 @@
 #ifndef FPREV_REVEAL_REVEAL_H
 #define FPREV_REVEAL_REVEAL_H
 
-#include "fprev/Model/Result.h"
+#include "fprev/Model/Groups.h"
 #include "fprev/Reveal/Kernel.h"
 
 namespace fprev {
@@ -28,6 +28,10 @@ struct RevealOptions {
 /// replay. Throws NoTreeError if no such model exists, and RunError if the
 /// chosen algorithm cannot find it.
 Result reveal(Kernel &Target, const RevealOptions &Options = {});
+
+/// Reveals the first output, and gives its model to every output that has the
+/// same bits on all that model's replays. Then does the same with the rest.
+Groups revealOutputs(Kernel &Target, const RevealOptions &Options = {});
 
 } // namespace fprev
 

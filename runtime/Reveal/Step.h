@@ -4,19 +4,24 @@
 #ifndef FPREV_REVEAL_STEP_H
 #define FPREV_REVEAL_STEP_H
 
-#include <cstddef>
 #include <cstdint>
-#include <cstring>
-#include <span>
 
 namespace fprev {
 
+/// A kernel with many outputs has many rows of x and columns of y. Steps act on
+/// the selected row and column, which at first are those of output 0,0.
 struct Step {
   enum Operation : uint32_t {
     Set,   ///< x[Index] = X and y[Index] = Y, until the end of the batch.
-    Patch, ///< The same, until the end of the next call.
+    Patch, ///< The same, until the end of the next call, which comes next.
     Load,  ///< All of x, then all of y, from offset X of the batch's data.
-    Call,
+    Call,  ///< Calls the kernel, and yields the selected output.
+
+    Select, ///< Selects row X and column Y.
+    Spread, ///< Copies the selected row and column over all the others.
+    Read,   ///< Yields the selected output of the last call.
+    Fold,   ///< Mixes each output of the last call into a hash of its own.
+    Hashes, ///< Yields those hashes, row by row.
   };
   Operation Op = Call;
   uint32_t Index = 0;
@@ -24,65 +29,28 @@ struct Step {
   uint64_t Y = 0;
 };
 
-/// The inputs of a kernel, as bytes. Y is empty if it has only one.
-struct InputArrays {
-  std::span<std::byte> X;
-  std::span<std::byte> Y;
-  size_t ElementBytes = 0;
+/// Where a kernel's values lie in memory.
+struct Geometry {
+  uint64_t Terms = 0;
+  uint64_t Rows = 1;
+  uint64_t Columns = 1;
+  /// Elements from one term to the next, and from one column of the output to
+  /// the next. Other rows fill the gaps, as along an inner axis of an array.
+  uint64_t XStride = 1;
+  uint64_t YStride = 1;
+  uint64_t OutStride = 1;
+  uint64_t Operands = 1;
+  uint64_t ElementBytes = 4;
+  uint64_t ResultBytes = 4;
+  /// From one output to the next. An x87 value has padding.
+  uint64_t ResultSpacing = 4;
 
-  /// Exchanges the elements at S.Index with the values in \p S.
-  void exchange(Step &S) const {
-    switch (ElementBytes) {
-    case 1:
-      return exchangeAs<uint8_t>(S);
-    case 2:
-      return exchangeAs<uint16_t>(S);
-    case 4:
-      return exchangeAs<uint32_t>(S);
-    default:
-      return exchangeAs<uint64_t>(S);
-    }
+  uint64_t inputBytes(uint64_t Operand) const {
+    uint64_t Lines = Operand >= Operands ? 0 : Operand ? Columns : Rows;
+    return Lines * Terms * ElementBytes;
   }
-
-private:
-  template <typename T> void exchangeAs(Step &S) const {
-    auto Swap = [&](std::span<std::byte> Array, uint64_t &Value) {
-      T Old;
-      auto New = T(Value);
-      std::memcpy(&Old, &Array[S.Index * sizeof(T)], sizeof(T));
-      std::memcpy(&Array[S.Index * sizeof(T)], &New, sizeof(T));
-      Value = Old;
-    };
-    Swap(X, S.X);
-    if (!Y.empty())
-      Swap(Y, S.Y);
-  }
+  uint64_t outputBytes() const { return Rows * Columns * ResultSpacing; }
 };
-
-/// Runs \p Steps on inputs that start at zero. A patch costs O(1): it keeps the
-/// value that it replaced in its own step, which is why \p Steps is consumed.
-template <typename CallFn>
-void runSteps(std::span<Step> Steps, std::span<const std::byte> Data,
-              const InputArrays &Inputs, CallFn Call) {
-  for (std::span<std::byte> Array : {Inputs.X, Inputs.Y})
-    if (!Array.empty())
-      std::memset(Array.data(), 0, Array.size());
-  for (size_t I = 0; I < Steps.size(); ++I) {
-    Step &Next = Steps[I];
-    if (Next.Op == Step::Load) {
-      std::memcpy(Inputs.X.data(), &Data[Next.X], Inputs.X.size());
-      if (!Inputs.Y.empty())
-        std::memcpy(Inputs.Y.data(), &Data[Next.X + Inputs.X.size()],
-                    Inputs.Y.size());
-    } else if (Next.Op != Step::Call) {
-      Inputs.exchange(Next);
-    } else {
-      Call();
-      for (size_t J = I; J > 0 && Steps[J - 1].Op == Step::Patch; --J)
-        Inputs.exchange(Steps[J - 1]);
-    }
-  }
-}
 
 } // namespace fprev
 

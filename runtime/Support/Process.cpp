@@ -12,8 +12,10 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <poll.h>
+#include <random>
 #include <spawn.h>
 #include <sys/socket.h>
+#include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
 #include <utility>
@@ -91,27 +93,49 @@ static std::vector<char *> nullTerminated(const Arguments &Words) {
   return Pointers;
 }
 
+/// Returns a listening socket, or -1, and its name in \p Name.
+static int listenAnywhere(std::string &Name) {
+  Name = fmt::format("fprev-{}-{:x}", getpid(), std::random_device()());
+  sockaddr_un Address{AF_UNIX, {}};
+  Name.copy(Address.sun_path + 1, sizeof(Address.sun_path) - 2);
+  int Socket = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+  if (bind(Socket, reinterpret_cast<sockaddr *>(&Address), sizeof(Address)) ==
+          0 &&
+      listen(Socket, SOMAXCONN) == 0)
+    return Socket;
+  close(Socket);
+  return -1;
+}
+
 Process::Process(const Arguments &Command, const Arguments &Environment,
-                 size_t LogLimit)
-    : LogLimit(LogLimit) {
+                 size_t LogLimit, const char *SocketVariable)
+    : UsesSocket(SocketVariable), IsListening(UsesSocket), LogLimit(LogLimit) {
   checkInterrupt();
   // A socket, unlike a pipe, can be written with no risk of SIGPIPE.
   std::array<int, 2> Sockets{-1, -1};
   std::array<int, 2> Pipe{-1, -1};
   int Code = 0;
-  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, Sockets.data()) ||
-      pipe2(Pipe.data(), O_CLOEXEC))
+  Arguments Added = Environment;
+  if (UsesSocket) {
+    std::string Name;
+    Sockets = {listenAnywhere(Name), open("/dev/null", O_RDONLY | O_CLOEXEC)};
+    Added.push_back(SocketVariable + ("=" + Name));
+  } else {
+    socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, Sockets.data());
+  }
+  if (Sockets[0] < 0 || pipe2(Pipe.data(), O_CLOEXEC))
     Code = errno;
 
   posix_spawn_file_actions_t Actions;
   posix_spawn_file_actions_init(&Actions);
   posix_spawn_file_actions_adddup2(&Actions, Sockets[1], STDIN_FILENO);
-  posix_spawn_file_actions_adddup2(&Actions, Sockets[1], STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&Actions, UsesSocket ? Pipe[1] : Sockets[1],
+                                   STDOUT_FILENO);
   posix_spawn_file_actions_adddup2(&Actions, Pipe[1], STDERR_FILENO);
   posix_spawnattr_t Attributes;
   posix_spawnattr_init(&Attributes);
   posix_spawnattr_setflags(&Attributes, POSIX_SPAWN_SETPGROUP);
-  Arguments Variables = mergedEnvironment(Environment);
+  Arguments Variables = mergedEnvironment(Added);
   if (!Code)
     Code = posix_spawnp(&Id, Command[0].c_str(), &Actions, &Attributes,
                         nullTerminated(Command).data(),
@@ -133,6 +157,16 @@ Process::Process(const Arguments &Command, const Arguments &Environment,
 }
 
 Process::~Process() {
+  // A launcher needs a moment to stop its ranks and remove their files.
+  if (Id > 0 && UsesSocket) {
+    shutdown(Channel, SHUT_RDWR);
+    for (int Tick = 0; Tick < 400 && !hasEnded(); ++Tick) {
+      if (Tick == (IsListening ? 0 : 100))
+        kill(Id, SIGTERM);
+      readLog();
+      usleep(10000);
+    }
+  }
   if (Id > 0)
     reap();
   close(Channel);
@@ -195,7 +229,26 @@ Process::Transfer Process::send(std::span<const std::byte> Bytes,
   return Transfer::Done;
 }
 
+Process::Transfer Process::accept(double Seconds) {
+  while (IsListening) {
+    if (!await(POLLIN, Seconds))
+      return Transfer::TimedOut;
+    int Peer = accept4(Channel, nullptr, nullptr, SOCK_CLOEXEC);
+    if (Peer < 0)
+      return Transfer::Closed;
+    // Any user can connect to an abstract socket.
+    ucred Who = {};
+    socklen_t Size = sizeof(Who);
+    getsockopt(Peer, SOL_SOCKET, SO_PEERCRED, &Who, &Size);
+    IsListening = Who.uid != geteuid();
+    close(IsListening ? Peer : std::exchange(Channel, Peer));
+  }
+  return Transfer::Done;
+}
+
 Process::Transfer Process::receive(std::span<std::byte> Bytes, double Seconds) {
+  if (Transfer Outcome = accept(Seconds); Outcome != Transfer::Done)
+    return Outcome;
   while (!Bytes.empty()) {
     ssize_t Count = recv(Channel, Bytes.data(), Bytes.size(), MSG_DONTWAIT);
     if (Count > 0)

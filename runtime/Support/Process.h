@@ -23,9 +23,12 @@ Arguments splitCommand(std::string_view Line);
 class Process {
 public:
   /// Runs \p Command, with the NAME=VALUE pairs of \p Environment added.
-  /// The last \p LogLimit bytes of its standard error are kept.
+  /// The last \p LogLimit bytes of its standard error are kept. With a
+  /// \p SocketVariable, that holds the name of an abstract socket, and whatever
+  /// connects to it takes the place of standard input and output.
   explicit Process(const Arguments &Command, const Arguments &Environment = {},
-                   size_t LogLimit = 1 << 22);
+                   size_t LogLimit = 1 << 22,
+                   const char *SocketVariable = nullptr);
   ~Process();
   Process(const Process &) = delete;
   Process &operator=(const Process &) = delete;
@@ -47,12 +50,15 @@ public:
 
 private:
   bool await(short Events, double Seconds);
+  Transfer accept(double Seconds);
   bool readLog();
   bool hasEnded() const;
   int reap();
 
   pid_t Id = -1;
   int Channel = -1;
+  bool UsesSocket = false;
+  bool IsListening = false;
   int LogPipe = -1;
   size_t LogLimit;
   std::string Log;

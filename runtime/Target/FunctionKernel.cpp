@@ -1,5 +1,7 @@
 #include "fprev/Target/FunctionKernel.h"
 
+#include "fprev/Target/BufferKernel.h"
+
 namespace fprev {
 
 std::vector<Bits> FunctionKernel::run(const Batch &Calls,
@@ -7,25 +9,14 @@ std::vector<Bits> FunctionKernel::run(const Batch &Calls,
   struct alignas(64) Line {
     std::array<std::byte, 64> Bytes;
   };
-  size_t ElementBytes = traits(Sig.Input).Bytes;
-  size_t Bytes = ElementBytes * Sig.Terms;
-  size_t Lines = Bytes / sizeof(Line) + 1;
-  std::vector<Line> Storage(Sig.HasY ? 2 * Lines : Lines);
-  std::span<std::byte> All = std::as_writable_bytes(std::span(Storage));
-  InputArrays Inputs{All.first(Bytes),
-                     All.subspan(Lines * sizeof(Line), Sig.HasY ? Bytes : 0),
-                     ElementBytes};
-
-  constexpr size_t CallsPerBeat = 64;
-  std::vector<Step> Steps = Calls.Steps;
-  std::vector<Bits> Results;
-  runSteps(Steps, Calls.Data, Inputs, [&] {
-    Results.push_back(
-        Call(Inputs.X.data(), Sig.HasY ? Inputs.Y.data() : nullptr));
-    if (Beat && Results.size() % CallsPerBeat == 0)
-      Beat(Results.size());
-  });
-  return Results;
+  Geometry Where = Sig.rowMajor();
+  std::vector<Line> X(Where.inputBytes(0) / sizeof(Line) + 1);
+  std::vector<Line> Y(Where.inputBytes(1) / sizeof(Line) + 1);
+  std::vector<Bits> Out(Sig.outputs());
+  return BufferKernel(
+             Sig, Where, X.data(), Y.data(), Out.data(),
+             [&] { Out[0] = Call(X.data(), Sig.HasY ? Y.data() : nullptr); })
+      .run(Calls, Beat);
 }
 
 } // namespace fprev

@@ -4,6 +4,7 @@
 #include "fprev/Reveal/Reveal.h"
 
 #include <concepts>
+#include <cstring>
 #include <limits>
 
 namespace fprev {

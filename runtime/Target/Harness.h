@@ -12,10 +12,20 @@ inline constexpr int Version = 1;
 inline constexpr const char *DescriptionSymbol = "fprev_harness_description";
 
 /// Calls the kernel once. `Out` is zeroed beforehand and receives the result.
-/// `Rows` and `Columns` give the shape of the output, which is 1 by 1.
+/// `Rows` and `Columns` give the shape of the output.
 inline constexpr const char *CallSymbol = "fprev_harness_call";
 using CallFn = void (*)(void *X, void *Y, void *Out, long Terms, long Rows,
                         long Columns);
+
+/// In place of a description, an object that stands for a library has this. It
+/// is called once, with the worker's arguments, and returns the description. On
+/// failure it returns null and sets `Error`.
+inline constexpr const char *OpenSymbol = "fprev_harness_open";
+using OpenFn = const char *(*)(char **Words, const char **Error);
+
+/// Optional. Called when the tool has hung up.
+inline constexpr const char *CloseSymbol = "fprev_harness_close";
+using CloseFn = void (*)();
 
 } // namespace fprev::harness
 

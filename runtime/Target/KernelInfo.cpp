@@ -10,6 +10,9 @@ namespace fprev {
 static constexpr std::array<std::string_view, 3> LengthNames = {
     "argument", "fixed", "implicit"};
 
+static constexpr std::array<std::string_view, 4> FormNames = {
+    "one", "vector", "matrix", "fixed"};
+
 std::string KernelInfo::toJson() const {
   return dumpJson({{"version", harness::Version},
                    {"op", HasY ? "dot" : "sum"},
@@ -19,7 +22,9 @@ std::string KernelInfo::toJson() const {
                    {"n", Terms},
                    {"copies_input", CopiesInput},
                    {"features", Features},
-                   {"origin", originToJson(From)}});
+                   {"origin", originToJson(From)},
+                   {"outputs", FormNames[size_t(Form)]},
+                   {"square", IsSquare}});
 }
 
 KernelInfo KernelInfo::fromJson(std::string_view Text) try {
@@ -37,7 +42,9 @@ KernelInfo KernelInfo::fromJson(std::string_view Text) try {
           Object.at("n"),
           Object.at("copies_input"),
           Object.at("features"),
-          originFromJson(Object.at("origin"))};
+          originFromJson(Object.at("origin")),
+          nameToEnum<Outputs>(Object.at("outputs"), FormNames),
+          Object.at("square")};
 } catch (const Json::exception &Error) {
   throw RunError("the object's description is damaged: " + describe(Error));
 }

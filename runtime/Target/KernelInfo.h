@@ -13,6 +13,13 @@ struct KernelInfo {
     Implicit, ///< Only its code says.
   };
 
+  enum class Outputs : uint8_t {
+    One,
+    Vector, ///< By default n by 1.
+    Matrix, ///< By default n by n.
+    Fixed,  ///< From.Size, and no other shape.
+  };
+
   bool HasY = false;
   FloatType Input = FloatType::F32;
   FloatType Result = FloatType::F32;
@@ -23,7 +30,11 @@ struct KernelInfo {
   bool CopiesInput = false;
   /// The instruction sets that the code may use, in LLVM's spelling.
   std::vector<std::string> Features;
+  /// Its Size, unless 1 by 1, is the --shape that the object was built with.
   Origin From;
+  Outputs Form = Outputs::One;
+  /// The kernel is told only n, and takes the default shape for granted.
+  bool IsSquare = false;
 
   std::string toJson() const;
   /// Throws a RunError if \p Text is damaged or from a newer release.

@@ -1,12 +1,18 @@
 // What passes between a WorkerKernel and its worker, over the worker's standard
-// input and output. Both ends are 64-bit and little-endian.
+// input and output, or over a socket if a launcher is in the way. Both ends are
+// 64-bit and little-endian.
 
 #ifndef FPREV_TARGET_PROTOCOL_H
 #define FPREV_TARGET_PROTOCOL_H
 
+#include "fprev/Reveal/Step.h"
+
 #include <cstdint>
 
 namespace fprev::protocol {
+
+/// In the worker's environment, the abstract name of that socket.
+inline constexpr const char *SocketVariable = "FPREV_SOCKET";
 
 struct Request {
   enum Kind : uint64_t {
@@ -22,11 +28,7 @@ struct Request {
   uint64_t Bytes = 0;
 };
 
-struct Layout {
-  uint64_t Terms = 0;
-  uint64_t Operands = 1;
-  uint64_t ElementBytes = 4;
-  uint64_t ResultBytes = 4;
+struct Layout : Geometry {
   uint64_t OffsetBytes = 0;
   /// The kernel writes to its inputs, so each call gets a fresh copy.
   uint64_t Writable = 0;
@@ -40,7 +42,7 @@ struct Reply {
     Ready = 0x7665727066,
     /// It could not be loaded or run. A message follows.
     Failed,
-    /// 16 bytes follow for each call that has ended.
+    /// 16 bytes follow for each value that has been yielded.
     Results,
     /// A Fault follows, and the worker ends.
     Faulted,
@@ -53,6 +55,7 @@ struct Reply {
 
 /// A memory access that hit the pages of an input, or the guards around them.
 struct Fault {
+  /// 0 is x, 1 is y, and 2 is the output.
   uint64_t Operand = 0;
   /// From the start of the input.
   int64_t Byte = 0;

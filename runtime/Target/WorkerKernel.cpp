@@ -1,5 +1,6 @@
 #include "fprev/Target/WorkerKernel.h"
 
+#include "fprev/Reveal/Outputs.h"
 #include "fprev/Reveal/Survey.h"
 #include "fprev/Support/Error.h"
 #include "fprev/Target/ForeignWorker.h"
@@ -43,16 +44,12 @@ WorkerKernel::WorkerKernel(std::filesystem::path Path,
   if (Options.Offset && Info.CopiesInput)
     throw RunError("--offset cannot move a std::vector's storage. Use --call "
                    "with a kernel that takes a pointer");
-  Layout.Operands = Info.HasY ? 2 : 1;
-  Layout.ElementBytes = traits(Info.Input).Bytes;
-  Layout.ResultBytes = traits(Info.Result).Bytes;
-  Layout.OffsetBytes = Options.Offset * Layout.ElementBytes;
+  Sig = {0, Info.HasY, Info.Input, Info.Result};
+  Layout.OffsetBytes = uint64_t(Options.Offset) * traits(Info.Input).Bytes;
   chooseLength();
+  chooseSize();
   checkMargins();
-}
-
-Signature WorkerKernel::signature() const {
-  return {uint32_t(Layout.Terms), Info.HasY, Info.Input, Info.Result};
+  chooseStorage();
 }
 
 Origin WorkerKernel::origin() const {
@@ -61,6 +58,10 @@ Origin WorkerKernel::origin() const {
   From.Offset = Options.Offset;
   From.RunWith = Options.Launcher;
   From.Environment = Options.Environment;
+  From.Size = Sig.Size;
+  From.Output = Sig.Output;
+  if (!Options.HasRanks)
+    From.Layout = Options.Stored.value_or(Storage()).describe();
   return From;
 }
 
@@ -75,26 +76,36 @@ void WorkerKernel::start() {
   Command.push_back(Triple.empty() ? helperPath("fprev-worker")
                                    : foreignWorker(Triple));
   Command.push_back(std::filesystem::absolute(Object));
+  Command.insert(Command.end(), Options.ObjectArguments.begin(),
+                 Options.ObjectArguments.end());
   Arguments Environment = Options.Environment;
+  if (Options.HasRanks) {
+    std::string Directory = (Scratch ? *Scratch : Scratch.emplace()).path();
+    Environment.push_back("TMPDIR=" + Directory);
+  }
   // Where Debian keeps the other CPU's libraries. qemu's -L overrules it.
   if (!Triple.empty() && !std::getenv("QEMU_LD_PREFIX"))
     Environment.push_back("QEMU_LD_PREFIX=/usr/" + Triple);
 
-  constexpr size_t LogLimit = 1024;
-  Worker = std::make_unique<Process>(Command, Environment, LogLimit);
+  size_t LogLimit = Options.HasRanks ? 4096 : 1024;
+  Worker = std::make_unique<Process>(Command, Environment, LogLimit,
+                                     Options.HasRanks ? protocol::SocketVariable
+                                                      : nullptr);
   IsReady = false;
   Info = KernelInfo::fromJson(asText(receive(Reply::Ready)));
   IsReady = true;
 }
 
 void WorkerKernel::configure() {
+  static_cast<Geometry &>(Layout) = Sig.rowMajor();
+  Options.Stored.value_or(Storage()).applyTo(Layout);
   send(bytesOf(Request{Request::Configure}));
   send(bytesOf(Layout));
 }
 
 /// Offers ever longer inputs until the kernel stays within them.
 uint32_t WorkerKernel::measureLength() {
-  for (Layout.Terms = 1 << 12;; Layout.Terms <<= 4) {
+  for (Sig.Terms = 1 << 12;; Sig.Terms <<= 4) {
     configure();
     Prober Probe(*this);
     try {
@@ -118,13 +129,63 @@ void WorkerKernel::chooseLength() {
                  : Info.Size == KernelInfo::Length::Implicit ? measureLength()
                                                              : 0;
   if (Own && Own != Terms && (Options.Terms || Info.Terms))
-    throw RunError(fmt::format("the kernel takes no length and always uses {} "
-                               "terms, so -n {} cannot apply",
-                               Own, Terms));
-  Layout.Terms = Own ? Own : Terms;
-  if (Layout.Terms > MaxTerms)
+    throw RunError(fmt::format(
+        "{} {} terms, so -n {} cannot apply",
+        Options.HasRanks ? "the launcher's ranks are the"
+                         : "the kernel takes no length and always uses",
+        Own, Terms));
+  Sig.Terms = Own ? Own : Terms;
+  if (Sig.Terms > MaxTerms)
     throw RunError(fmt::format("the kernel has {} terms; the limit is {}",
-                               Layout.Terms, MaxTerms));
+                               Sig.Terms, MaxTerms));
+}
+
+void WorkerKernel::chooseSize() {
+  using Outputs = KernelInfo::Outputs;
+  constexpr Position Single{1, 1};
+  Position Usual = Info.Form == Outputs::One      ? Single
+                   : Info.Form == Outputs::Vector ? Position{Sig.Terms, 1}
+                   : Info.Form == Outputs::Matrix
+                       ? Position{Sig.Terms, Sig.Terms}
+                       : Info.From.Size;
+  Sig.Size =
+      Options.Size.value_or(Info.From.Size == Single ? Usual : Info.From.Size);
+  Sig.Output = Options.Output;
+  auto Refuse = [&](const char *Why) {
+    throw RunError(fmt::format("--shape={}x{} cannot apply: {}", Sig.Size.Row,
+                               Sig.Size.Column, Why));
+  };
+  if (Sig.Size != Usual && Info.Form == Outputs::One)
+    Refuse("the kernel has one output. For a matrix product, add --op=gemv or "
+           "--op=gemm");
+  if (Sig.Size != Usual && (Info.IsSquare || Info.Form == Outputs::Fixed))
+    Refuse(Info.IsSquare
+               ? "the kernel takes one size, so its matrices are n by n"
+               : "the kernel has a shape of its own");
+  if (Sig.Size.Column > 1 && Info.Form == Outputs::Vector)
+    Refuse("the output is a vector, so write Mx1");
+}
+
+/// Output r,0 sees a term of row r only if the storage is what the kernel
+/// takes.
+void WorkerKernel::chooseStorage() {
+  if (Options.Stored || Sig.outputs() == 1 || Sig.Terms == 1)
+    return;
+  Position Corner = Sig.Size.Row > 1 ? Position{Sig.Size.Row - 1, 0}
+                                     : Position{0, Sig.Size.Column - 1};
+  for (unsigned Choice : {0, 1, 4, 2, 3, 5, 6, 7}) {
+    Options.Stored = {bool(Choice & 4), bool(Choice & 2), bool(Choice & 1)};
+    configure();
+    OneOutput Target(*this, Corner);
+    Prober Probe(Target);
+    std::vector<SparseInput> Singles{{{0, 2, 1}}, {{1, 2, 1}}};
+    bool Fits = !std::ranges::count(Probe.run(Singles), Real());
+    ExtraCalls += Probe.calls();
+    if (Fits)
+      return;
+  }
+  Options.Stored.reset();
+  configure();
 }
 
 /// Alignment leaves a margin between an input and its guard pages. A kernel
@@ -134,7 +195,9 @@ void WorkerKernel::checkMargins() {
     Layout.Margin = Margin;
     configure();
     ++ExtraCalls;
-    return Real::decode(Info.Result, run({{Step()}, {}, 1}, {})[0]).isNaN();
+    Batch Call{
+        {{Step::Select, 0, Sig.Output.Row, Sig.Output.Column}, Step()}, {}, 1};
+    return Real::decode(Info.Result, run(Call, {})[0]).isNaN();
   };
   if (GivesNaN(0xff) && !GivesNaN(0))
     throw NoTreeError(
@@ -180,6 +243,13 @@ void WorkerKernel::explainFailure(Process::Transfer Outcome) {
 void WorkerKernel::explainFault(const protocol::Fault &Access) const {
   if (Access.IsWrite)
     throw WroteInput();
+  if (Access.Operand == 2)
+    throw NoTreeError(
+        Cause::OutOfBounds,
+        fmt::format("the kernel goes outside its {} by {} output: it touched "
+                    "out[{}]. For a matrix product, give --op and --shape",
+                    Sig.Size.Row, Sig.Size.Column,
+                    Access.Byte / int64_t(Layout.ResultSpacing)));
   auto Size = int64_t(Layout.ElementBytes);
   throw NoTreeError(
       Cause::OutOfBounds,
@@ -199,7 +269,9 @@ void WorkerKernel::send(std::span<const std::byte> Bytes) {
 std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
   auto Read = [&](std::span<std::byte> Bytes) {
     // The worker reports every tenth of a second, and may have to load first.
-    double Slack = Expected == Reply::Results ? 0.25 : 5;
+    double Slack = Expected == Reply::Results ? 0.25
+                   : Options.HasRanks         ? 60
+                                              : 5;
     Process::Transfer Outcome = Worker->receive(Bytes, Options.Timeout + Slack);
     if (Outcome != Process::Transfer::Done)
       explainFailure(Outcome);
@@ -216,8 +288,10 @@ std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
   std::vector<std::byte> Body(Header.Bytes);
   Read(Body);
   if (Header.What == Reply::Failed)
-    throw RunError(
-        fmt::format("cannot run '{}': {}", Object.string(), asText(Body)));
+    throw RunError(!Options.ObjectArguments.empty()
+                       ? asText(Body)
+                       : fmt::format("cannot run '{}': {}", Object.string(),
+                                     asText(Body)));
   if (Header.What == Reply::Faulted) {
     protocol::Fault Access;
     std::memcpy(&Access, Body.data(), std::min(Body.size(), sizeof(Access)));
@@ -234,14 +308,14 @@ std::vector<Bits> WorkerKernel::exchange(Request::Kind What, const Batch &Calls,
       send(std::as_bytes(std::span(Calls.Steps)));
       send(Calls.Data);
       std::vector<Bits> Results;
-      while (Results.size() < Calls.Calls) {
+      while (Results.size() < Calls.Calls + Calls.Reads) {
         std::vector<std::byte> Body = receive(Reply::Results);
         size_t Done = Results.size();
         Results.resize(Done + Body.size() / sizeof(Bits));
         std::memcpy(Results.data() + Done, Body.data(),
                     (Results.size() - Done) * sizeof(Bits));
         if (Beat)
-          Beat(Results.size());
+          Beat(std::min(Results.size(), Calls.Calls));
       }
       return Results;
     } catch (const WroteInput &) {
@@ -262,19 +336,6 @@ std::pair<Bits, std::vector<std::byte>>
 WorkerKernel::runTraced(const Batch &Call) {
   Bits Output = exchange(Request::RunTraced, Call, {})[0];
   return {Output, receive(Reply::Trace)};
-}
-
-Result revealObject(const std::filesystem::path &Object,
-                    const WorkerOptions &Worker, const RevealOptions &Options) {
-  WorkerKernel Target(Object, Worker);
-  Result Found = reveal(Target, Options);
-  Found.From = Target.origin();
-  if (auto Missing = Target.missingInstructions(); !Missing.empty())
-    Found.Warnings.push_back(
-        fmt::format("the kernel was built for instructions that this CPU lacks "
-                    "({}), but used none of them at this size",
-                    fmt::join(Missing, ", ")));
-  return Found;
 }
 
 } // namespace fprev

@@ -2,9 +2,11 @@
 #define FPREV_TARGET_WORKERKERNEL_H
 
 #include "fprev/Reveal/Reveal.h"
+#include "fprev/Support/Files.h"
 #include "fprev/Support/Process.h"
 #include "fprev/Target/KernelInfo.h"
 #include "fprev/Target/Protocol.h"
+#include "fprev/Target/Storage.h"
 
 #include <filesystem>
 #include <memory>
@@ -23,6 +25,17 @@ struct WorkerOptions {
   Arguments Launcher = {};
   /// NAME=VALUE pairs for the worker.
   Arguments Environment = {};
+
+  /// The size of the output, for a kernel that has many.
+  std::optional<Position> Size = {};
+  Position Output = {};
+  /// By default, found by trying each.
+  std::optional<Storage> Stored = {};
+
+  /// For an object that stands for a library; see Target/Harness.h.
+  Arguments ObjectArguments = {};
+  /// The launcher starts many workers, of which one reports back.
+  bool HasRanks = false;
 };
 
 /// A kernel object, run in a process of its own so that it can crash, hang or
@@ -36,7 +49,7 @@ public:
   Origin origin() const;
   /// The instruction sets that it may use and the CPU lacks, as far as known.
   std::vector<std::string> missingInstructions() const;
-  Signature signature() const override;
+  Signature signature() const override { return Sig; }
   std::vector<Bits> run(const Batch &Calls, const Heartbeat &Beat) override;
   uint64_t extraCalls() const override { return ExtraCalls; }
 
@@ -52,6 +65,8 @@ private:
   void configure();
   void chooseLength();
   uint32_t measureLength();
+  void chooseSize();
+  void chooseStorage();
   void checkMargins();
   std::vector<Bits> exchange(protocol::Request::Kind What, const Batch &Calls,
                              const Heartbeat &Beat);
@@ -66,6 +81,9 @@ private:
   std::string Triple;
   KernelInfo Info;
   protocol::Layout Layout;
+  Signature Sig;
+  /// For the files that a launcher leaves if it is cut short.
+  std::optional<TempDirectory> Scratch;
   std::unique_ptr<Process> Worker;
   /// The worker has loaded the object.
   bool IsReady = false;
@@ -76,6 +94,10 @@ private:
 Result revealObject(const std::filesystem::path &Object,
                     const WorkerOptions &Worker = {},
                     const RevealOptions &Options = {});
+/// The same for all its outputs.
+Groups revealObjectOutputs(const std::filesystem::path &Object,
+                           const WorkerOptions &Worker,
+                           const RevealOptions &Options);
 
 } // namespace fprev
 

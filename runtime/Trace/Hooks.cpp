@@ -202,13 +202,13 @@ Handle fprev_peek(const void *Address) {
   return First;
 }
 
-void fprev_trace_begin(const void *X, const void *Y, size_t Terms,
-                       size_t ElementBytes) {
+void fprev_trace_begin(const void *X, const void *Y,
+                       const fprev::Geometry *Where) {
   Access Trace;
   Access::Current = new Recorder;
-  for (const void *Input : {X, Y})
-    if (Input)
-      Trace->addInput(Input, Terms, ElementBytes);
+  Trace->addInput(X, Where->Terms, Where->ElementBytes, Where->XStride);
+  if (Y)
+    Trace->addInput(Y, Where->Terms, Where->ElementBytes, Where->YStride);
 }
 
 const void *fprev_trace_end(const void *Out, size_t ResultBytes,

@@ -10,6 +10,7 @@
 #define FPREV_TRACE_HOOKS_H
 
 #include "fprev/Model/FloatType.h"
+#include "fprev/Reveal/Step.h"
 
 #include <cstddef>
 
@@ -107,8 +108,8 @@ uint32_t fprev_result(const void *Callee, const char *Site, uint32_t Exposed,
 uint32_t fprev_peek(const void *Address);
 
 /// See Interface.h.
-void fprev_trace_begin(const void *X, const void *Y, size_t Terms,
-                       size_t ElementBytes);
+void fprev_trace_begin(const void *X, const void *Y,
+                       const fprev::Geometry *Where);
 const void *fprev_trace_end(const void *Out, size_t ResultBytes, size_t *Bytes);
 }
 #pragma GCC visibility pop

@@ -3,14 +3,15 @@
 #ifndef FPREV_TRACE_INTERFACE_H
 #define FPREV_TRACE_INTERFACE_H
 
+#include "fprev/Reveal/Step.h"
+
 #include <cstddef>
 
 namespace fprev::trace {
 
-/// Marks each element of the inputs as a source. `Y` may be null.
+/// Marks each term of one row and one column as a source. `Y` may be null.
 inline constexpr const char *BeginSymbol = "fprev_trace_begin";
-using BeginFn = void (*)(const void *X, const void *Y, size_t Terms,
-                         size_t ElementBytes);
+using BeginFn = void (*)(const void *X, const void *Y, const Geometry *Where);
 
 /// Returns the graph behind the result at `Out`, and its size in `Bytes`.
 inline constexpr const char *EndSymbol = "fprev_trace_end";

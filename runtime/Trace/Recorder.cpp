@@ -47,11 +47,12 @@ void Recorder::noteForeignCall(const char *Site, bool GivenTracedData) {
     Header.SuspectSite = siteId(Site);
 }
 
-void Recorder::addInput(const void *Address, size_t Terms,
-                        size_t ElementBytes) {
+void Recorder::addInput(const void *Address, size_t Terms, size_t ElementBytes,
+                        size_t Stride) {
   std::vector<Label> Labels(ElementBytes);
   for (size_t I = 0; I < Terms; ++I) {
-    const void *Element = static_cast<const char *>(Address) + I * ElementBytes;
+    const void *Element =
+        static_cast<const char *>(Address) + I * Stride * ElementBytes;
     fill(Labels,
          add({.Op = Opcode::Input, .Bytes = uint8_t(ElementBytes)}, nullptr));
     Memory.write(Element, Labels, Element);

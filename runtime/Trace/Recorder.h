@@ -13,7 +13,8 @@ namespace fprev::trace {
 /// Not thread-safe.
 class Recorder {
 public:
-  void addInput(const void *Address, size_t Terms, size_t ElementBytes);
+  void addInput(const void *Address, size_t Terms, size_t ElementBytes,
+                size_t Stride);
 
   /// The labels of a value's bytes, and the way back.
   void unpack(Handle Value, std::span<Label> Labels) const;

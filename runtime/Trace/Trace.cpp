@@ -1,6 +1,7 @@
 #include "fprev/Trace/Trace.h"
 
 #include "fprev/Reveal/Fit.h"
+#include "fprev/Reveal/Outputs.h"
 #include "fprev/Support/Random.h"
 #include "fprev/Trace/Interpret.h"
 
@@ -33,8 +34,11 @@ static std::pair<Result, trace::GraphHeader> traceOnce(WorkerKernel &Target,
                                                        unsigned Run) {
   Signature Sig = Target.signature();
   DenseInput In = traceInput(Sig, Run);
-  Batch Call;
-  Prober(Target).add(Call, In);
+  Batch Call{{{Step::Select, 0, Sig.Output.Row, Sig.Output.Column}}};
+  Prober(Target).load(Call, In);
+  // Were the other rows zero, a use of them would leave no mark.
+  Call.Steps.push_back({Step::Spread});
+  Prober::addCall(Call);
   auto [Output, Bytes] = Target.runTraced(Call);
   trace::Graph Traced = trace::Graph::parse(Bytes);
   Bytes = std::vector<std::byte>();
@@ -64,7 +68,8 @@ Result traceObject(const std::filesystem::path &Object, WorkerOptions Options) {
                                     : "varies between calls",
                       Run + 1));
 
-  Prober Probe(Target);
+  OneOutput Selected(Target, Target.signature().Output);
+  Prober Probe(Selected);
   measureNegativeZero(Probe, Found.Spec);
   Found.From = Target.origin();
   Found.Basis.Calls = Runs + Probe.calls() + Target.extraCalls();

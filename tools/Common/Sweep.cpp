@@ -8,6 +8,7 @@
 #include "fprev/Support/Parallel.h"
 
 #include <algorithm>
+#include <fmt/core.h>
 #include <mutex>
 
 namespace fprev {
@@ -66,6 +67,10 @@ void Sweep::addValues(const std::string &Text, bool Compiles) {
       Next.Apply = [K = parseOffset(Value)](Variant &To) {
         To.Worker.Offset = K;
       };
+    } else if (Name == "shape") {
+      Next.Apply = [Size = parseShape(Value)](Variant &To) {
+        To.Worker.Size = Size;
+      };
     } else if (Name == "cc" && Compiles) {
       Next.Apply = [=](Variant &To) { To.Compiler = Value; };
     } else if (Name == "run-with") {
@@ -78,7 +83,7 @@ void Sweep::addValues(const std::string &Text, bool Compiles) {
         To.Worker.Environment.push_back(Pair);
       };
     } else {
-      throw RunError("'" + Name + "' is not one of n, offset, " +
+      throw RunError("'" + Name + "' is not one of n, offset, shape, " +
                      (Compiles ? "cc, " : "") + "run-with, env:VARIABLE");
     }
     add(Name, std::move(Next));
@@ -94,7 +99,7 @@ void Sweep::addTo(OptionParser &Parser, bool Compiles) {
     Parser.addBare([this](Text) { WantsBuiltIn = true; });
   }
   Parser.add("--vary", "NAME=A,B,...",
-             std::string("a variant for each value of n, offset, ") +
+             std::string("a variant for each of n, offset, shape, ") +
                  (Compiles ? "cc, " : "") + "run-with or env:VARIABLE",
              [this, Compiles](Text Value) { addValues(Value, Compiles); });
   Parser.add("--shard", "I/N",
@@ -141,9 +146,12 @@ Groups Sweep::run(const Variant &Base, std::string Common,
   std::vector<Variant> All = variantsOf(Base);
   Groups Found;
   Found.Common = std::move(Common);
-  Found.Plan =
-      digest(Identity + '\n' + std::to_string(Base.Worker.Terms.value_or(0)) +
-             ' ' + std::to_string(Base.Worker.Offset));
+  const WorkerOptions &Worker = Base.Worker;
+  Position Size = Worker.Size.value_or(Position());
+  Found.Plan = digest(fmt::format(
+      "{} {} {} {}x{} {},{} {}", Identity, Worker.Terms.value_or(0),
+      Worker.Offset, Size.Row, Size.Column, Worker.Output.Row,
+      Worker.Output.Column, Worker.Stored.value_or(Storage()).describe()));
   // Shard N is also shard 0, so job arrays may count from either.
   std::vector<uint32_t> Mine;
   for (uint32_t Index = 0; Index < All.size(); ++Index) {

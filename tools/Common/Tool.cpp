@@ -50,6 +50,49 @@ uint32_t parseOffset(const std::string &Value) {
   return parseCount(Value, 0, 4096);
 }
 
+/// One number, or two with \p Separator between. A missing one is \p Least.
+static Position parsePair(const std::string &Value, char Separator,
+                          uint32_t Least) {
+  size_t Split = Value.find(Separator);
+  return {parseCount(Value.substr(0, Split), Least, MaxTerms),
+          Split == Value.npos
+              ? Least
+              : parseCount(Value.substr(Split + 1), Least, MaxTerms)};
+}
+
+Position parseShape(const std::string &Value) {
+  return parsePair(Value, 'x', 1);
+}
+
+static void addMatrixOptions(OptionParser &Parser, ProbeSettings &Chosen) {
+  using Text = const std::string &;
+  WorkerOptions &Worker = Chosen.Worker;
+  Parser.add("--shape", "MxN",
+             "for gemv and gemm, the output's shape (default: n)",
+             [&](Text Value) { Worker.Size = parseShape(Value); });
+  Parser.add(
+      "--output", "I[,J]",
+      "which output (default: the first), or `all` for a map", [&](Text Value) {
+        Chosen.Output = Value;
+        Worker.Output = Value == "all" ? Position() : parsePair(Value, ',', 0);
+      });
+  Parser.add("--layout", "NAME", "row or col: how matrices are stored",
+             [&](Text Value) {
+               constexpr std::array<std::string_view, 2> Names = {"row", "col"};
+               Worker.Stored = Worker.Stored.value_or(Storage());
+               Worker.Stored->ColumnMajor = parseChoice(Value, Names);
+             });
+  Parser.add("--transpose", "WHICH",
+             "none, x, y or both: which are stored transposed",
+             [&](Text Value) {
+               constexpr std::array<std::string_view, 4> Names = {"none", "x",
+                                                                  "y", "both"};
+               size_t Which = parseChoice(Value, Names);
+               Worker.Stored = {Worker.Stored.value_or(Storage()).ColumnMajor,
+                                bool(Which & 1), bool(Which & 2)};
+             });
+}
+
 void ProbeSettings::addTo(OptionParser &Parser) {
   Parser.add(
       "-n", "N", fmt::format("number of terms, 1 to {} (default 32)", MaxTerms),
@@ -57,6 +100,7 @@ void ProbeSettings::addTo(OptionParser &Parser) {
   Parser.add(
       "--offset", "K", "start the inputs K elements past a 64-byte boundary",
       [this](const std::string &Value) { Worker.Offset = parseOffset(Value); });
+  addMatrixOptions(Parser, *this);
   Parser.add("--algorithm", "NAME",
              "auto (default), fprev, refined, basic, modified or naive",
              [this](const std::string &Value) {
@@ -92,7 +136,14 @@ void OutputSettings::addTo(OptionParser &Parser) {
              });
 }
 
-void OutputSettings::checkForGroups() const { render(Groups(), As); }
+void OutputSettings::checkFor(const ProbeSettings &Probing,
+                              bool IsSweep) const {
+  if (IsSweep && Probing.allOutputs())
+    throw RunError(
+        "--output=all is for one setting, and --sweep and --vary make several");
+  if (IsSweep || Probing.allOutputs())
+    render(Groups(), As);
+}
 
 void addJsonOption(OptionParser &Parser, bool &AsJson) {
   Parser.add("--format", "NAME", "text (default) or json",

@@ -32,17 +32,21 @@ struct ProbeSettings {
   WorkerOptions Worker;
   RevealOptions Reveal;
   unsigned Jobs = availableCores();
+  /// --output's value.
+  std::string Output;
+  bool allOutputs() const { return Output == "all"; }
   void addTo(OptionParser &Parser);
 };
 
 uint32_t parseTerms(const std::string &Value);
 uint32_t parseOffset(const std::string &Value);
+Position parseShape(const std::string &Value);
 
 /// The options that say what to do with a report.
 struct OutputSettings {
   void addTo(OptionParser &Parser);
-  /// Throws a RunError, before any work is done, if groups have no such format.
-  void checkForGroups() const;
+  /// Throws a RunError, before any work is done, if the report cannot be made.
+  void checkFor(const ProbeSettings &Probing, bool IsSweep) const;
   /// \p Found in the chosen format, with the warnings that it has no place for,
   /// and any difference from what was expected.
   Outcome present(const Report &Found) const;

@@ -14,7 +14,7 @@ static constexpr const char *Usage =
     R"(usage: fprev-cc SOURCE... [compiler flags] --reveal [options]
        fprev-cc SOURCE... [compiler flags] -o KERNEL.so [options]
 
-Shows the order in which a compiled sum or dot product adds its terms.
+Shows the order in which a compiled sum, dot product, GEMV or GEMM adds its terms.
 Whatever is not listed here goes to the compiler unchanged.
 )";
 
@@ -49,10 +49,14 @@ void Settings::addTo(OptionParser &Parser) {
   Parser.add("--call", "EXPR",
              "any other signature: an expression over x, y, n and out",
              [this](Text Value) { Request.Call = Value; });
-  Parser.add("--op", "OP", "sum or dot (default: inferred)",
+  Parser.add("--op", "OP", "sum, dot, gemv or gemm (default: inferred)",
              [this](Text Value) {
-               constexpr std::array<std::string_view, 2> Names = {"sum", "dot"};
-               Request.IsDot = parseChoice(Value, Names) == 1;
+               constexpr std::array<std::string_view, 4> Names = {
+                   "sum", "dot", "gemv", "gemm"};
+               size_t Op = parseChoice(Value, Names);
+               Request.IsDot = Op > 0;
+               if (Op > 0)
+                 Request.Form = KernelInfo::Outputs(Op - 1);
              });
   Parser.add("--type", "TYPE",
              "f64, f32, f16, bf16, e4m3 or e5m2 (default: inferred)",
@@ -88,6 +92,11 @@ static void checkUsage(const Settings &Chosen,
   if (Chosen.Varying.isAskedFor() && (Chosen.Blames || !Inputs.Output.empty()))
     throw RunError(std::string(Chosen.Blames ? "--blame" : "-o") +
                    " is for one build, and --sweep and --vary make several");
+  Chosen.Output.checkFor(Chosen.Probing, Chosen.Varying.isAskedFor());
+  if (Chosen.Probing.allOutputs() &&
+      (Chosen.Blames || Chosen.Using == Method::Trace))
+    throw RunError("--blame and --method=trace are for one output; name it, as "
+                   "in --output=0,0");
   if (Chosen.Blames && Chosen.Using == Method::Trace)
     throw RunError(
         "--blame probes the machine code, so --method=trace cannot apply");
@@ -106,6 +115,7 @@ static Build prepare(const Settings &Chosen, const Variant &Setting,
                      const CompilerArguments &Inputs, const Workspace &Space) {
   KernelRequest Request = Chosen.Request;
   Request.Terms = Setting.Worker.Terms;
+  Request.Size = Setting.Worker.Size;
   return valueOrThrow(Build::prepare(Inputs, Setting.Compiler, Request, Space));
 }
 
@@ -113,6 +123,14 @@ static Outcome revealOne(const Settings &Chosen, const Build &Kernel) {
   ProbeSettings Probing = Chosen.Probing;
   ProgressLine Line;
   Probing.Reveal.OnProgress = [&](const Progress &Now) { Line.update(Now); };
+  if (Probing.allOutputs()) {
+    Groups All = valueOrThrow(
+        studyOutputs(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal));
+    Outcome Done = Chosen.Output.present(All);
+    if (!All.Mismatches.empty())
+      Done.Code = ExitCode::Different;
+    return Done;
+  }
   Result Found =
       valueOrThrow(study(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal));
   if (Chosen.Blames)
@@ -129,7 +147,6 @@ static Outcome revealOne(const Settings &Chosen, const Build &Kernel) {
 static Outcome revealMany(Settings &Chosen, const Arguments &Words,
                           const CompilerArguments &Inputs,
                           const Workspace &Space) {
-  Chosen.Output.checkForGroups();
   Chosen.Varying.addBuiltIn(!Inputs.Target.empty() ||
                             !Chosen.Probing.Worker.Launcher.empty());
   // Shards may run where the sources and their headers lie elsewhere.

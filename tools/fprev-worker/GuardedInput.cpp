@@ -21,12 +21,15 @@ static std::byte *map(void *Where, size_t Bytes, int Access, int Flags,
   return static_cast<std::byte *>(Mapped);
 }
 
-GuardedInput::GuardedInput(const protocol::Layout &Layout)
-    : Writable(Layout.Writable), Bytes(Layout.Terms * Layout.ElementBytes) {
+GuardedInput::GuardedInput(const protocol::Layout &Layout, size_t Operand)
+    : IsCopied(Layout.Writable && Operand < 2) {
+  bool IsOutput = Operand == 2;
+  size_t Bytes = IsOutput ? Layout.outputBytes() : Layout.inputBytes(Operand);
+  size_t Offset = IsOutput ? 0 : Layout.OffsetBytes;
   // As close to the upper guard as alignment allows.
-  size_t Used = roundUp(Layout.OffsetBytes + Bytes, 64);
+  size_t Used = roundUp(Offset + Bytes, 64);
   MappedBytes = roundUp(Used, sysconf(_SC_PAGESIZE));
-  Start = MappedBytes - Used + Layout.OffsetBytes;
+  Start = MappedBytes - Used + Offset;
 
   int File = memfd_create("fprev-input", MFD_CLOEXEC);
   if (File < 0 || ftruncate(File, off_t(MappedBytes)) != 0)
@@ -37,9 +40,9 @@ GuardedInput::GuardedInput(const protocol::Layout &Layout)
   View = map(nullptr, MappedBytes + 2 * GuardBytes, PROT_NONE,
              MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1) +
          GuardBytes;
-  std::memset(Master, int(Layout.Margin), MappedBytes);
-  map(View, MappedBytes, Writable ? ReadWrite : PROT_READ,
-      MAP_FIXED | (Writable ? MAP_PRIVATE : MAP_SHARED), File);
+  std::memset(Master, IsOutput ? 0 : int(Layout.Margin), MappedBytes);
+  map(View, MappedBytes, IsCopied || IsOutput ? ReadWrite : PROT_READ,
+      MAP_FIXED | (IsCopied ? MAP_PRIVATE : MAP_SHARED), File);
   close(File);
 }
 
@@ -49,7 +52,7 @@ GuardedInput::~GuardedInput() {
 }
 
 void *GuardedInput::prepare() const {
-  if (Writable)
+  if (IsCopied)
     std::memcpy(View + Start, Master + Start, MappedBytes - Start);
   return View + Start;
 }

@@ -5,24 +5,24 @@
 
 #include <cstddef>
 #include <optional>
-#include <span>
 
 namespace fprev {
 
-/// One input of the kernel, between pages that fault when touched.
+/// One input of the kernel, or as operand 2 its output, between pages that
+/// fault when touched.
 ///
 /// The kernel sees a read-only view of memory that the worker writes through a
 /// second mapping. A probe then changes two elements and copies nothing.
 class GuardedInput {
 public:
   /// Throws std::system_error if the memory cannot be had.
-  explicit GuardedInput(const protocol::Layout &Layout);
+  GuardedInput(const protocol::Layout &Layout, size_t Operand);
   ~GuardedInput();
   GuardedInput(const GuardedInput &) = delete;
   GuardedInput &operator=(const GuardedInput &) = delete;
 
   /// What the worker writes.
-  std::span<std::byte> master() const { return {Master + Start, Bytes}; }
+  std::byte *master() const { return Master + Start; }
   /// What the kernel is given. Call it before each call of the kernel.
   void *prepare() const;
 
@@ -31,8 +31,8 @@ public:
 
 private:
   static constexpr size_t GuardBytes = size_t(1) << 28;
-  bool Writable;
-  size_t Bytes;
+  /// The kernel gets a fresh copy for each call.
+  bool IsCopied;
   size_t Start = 0;
   size_t MappedBytes = 0;
   std::byte *Master = nullptr;

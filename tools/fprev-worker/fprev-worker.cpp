@@ -2,13 +2,14 @@
 // kernel does to this process, the tool survives to report it.
 
 #include "GuardedInput.h"
-#include "fprev/Reveal/Step.h"
+#include "fprev/Reveal/Executor.h"
 #include "fprev/Target/Harness.h"
 #include "fprev/Trace/Interface.h"
 
 #include <array>
 #include <csignal>
 #include <cstdio>
+#include <cstdlib>
 #include <ctime>
 #include <dlfcn.h>
 #include <fcntl.h>
@@ -16,7 +17,9 @@
 #include <string>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 #include <sys/uio.h>
+#include <sys/un.h>
 #include <unistd.h>
 #include <vector>
 
@@ -27,7 +30,8 @@ using protocol::Request;
 // The fault handler needs these.
 static int Requests = -1;
 static int Replies = -1;
-static std::array<std::optional<GuardedInput>, 2> Inputs;
+static std::array<std::optional<GuardedInput>, 3> Inputs;
+static harness::CloseFn Close = nullptr;
 
 /// Ends the process once the tool has hung up.
 static void receive(void *Into, size_t Bytes) {
@@ -35,8 +39,11 @@ static void receive(void *Into, size_t Bytes) {
     ssize_t Count = read(Requests, Next, Bytes);
     if (Count < 0 && errno == EINTR)
       continue;
-    if (Count <= 0)
+    if (Count <= 0) {
+      if (Close)
+        Close();
       _exit(0);
+    }
     Next += Count;
     Bytes -= Count;
   }
@@ -72,6 +79,22 @@ static void onFault(int, siginfo_t *Info, void *) {
   std::raise(SIGSEGV);
 }
 
+/// Of the many workers that an MPI launcher starts, only one gets this far.
+static void connectIfAsked() {
+  const char *Name = std::getenv(protocol::SocketVariable);
+  if (!Name)
+    return;
+  sockaddr_un Address{AF_UNIX, {}};
+  std::strncpy(Address.sun_path + 1, Name, sizeof(Address.sun_path) - 2);
+  Requests = Replies = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+  if (connect(Requests, reinterpret_cast<sockaddr *>(&Address),
+              sizeof(Address))) {
+    std::perror(
+        "fprev-worker cannot reach the tool; rank 0 has to run beside it");
+    _exit(2);
+  }
+}
+
 /// Moves the channel out of the kernel's reach, and ties this process's life to
 /// the tool's.
 static void isolate() {
@@ -99,14 +122,8 @@ namespace {
 
 class Worker {
 public:
-  explicit Worker(const char *Path) : Object(dlopen(Path, RTLD_NOW)) {
-    if (!Object)
-      throw std::runtime_error(dlerror());
-    Call = find<harness::CallFn>(harness::CallSymbol);
-    const auto *Description = find<const char *>(harness::DescriptionSymbol);
-    reply(Reply::Ready, Description, std::strlen(Description));
-  }
-
+  /// \p Words are the object's path, and then its arguments.
+  explicit Worker(char **Words);
   [[noreturn]] void serve();
 
 private:
@@ -119,7 +136,8 @@ private:
   }
   /// An exception from the kernel is a crash, and terminate() names it.
   void callKernel(void *X, void *Y, void *Out) const noexcept {
-    Call(X, Y, Out, long(Layout.Terms), 1, 1);
+    Call(X, Y, Out, long(Layout.Terms), long(Layout.Rows),
+         long(Layout.Columns));
   }
   void run(const Request &Asked);
 
@@ -132,17 +150,34 @@ private:
 
 } // namespace
 
+Worker::Worker(char **Words) : Object(dlopen(Words[0], RTLD_NOW)) {
+  if (!Object)
+    throw std::runtime_error(dlerror());
+  Call = find<harness::CallFn>(harness::CallSymbol);
+  const char *Error = nullptr;
+  const char *Description =
+      dlsym(Object, harness::OpenSymbol)
+          ? find<harness::OpenFn>(harness::OpenSymbol)(Words + 1, &Error)
+          : find<const char *>(harness::DescriptionSymbol);
+  if (!Description)
+    throw std::runtime_error(Error);
+  Close =
+      reinterpret_cast<harness::CloseFn>(dlsym(Object, harness::CloseSymbol));
+  connectIfAsked();
+  reply(Reply::Ready, Description, std::strlen(Description));
+}
+
 void Worker::run(const Request &Asked) {
   Steps.resize(Asked.Steps);
   Data.resize(Asked.Bytes);
   receive(Steps.data(), Steps.size() * sizeof(Step));
   receive(Data.data(), Data.size());
-  auto &[X, Y] = Inputs;
+  auto &[X, Y, Out] = Inputs;
   if (!X)
     throw std::runtime_error("the worker was not configured");
 
   // Results go out ten times a second, which also shows that no call hangs.
-  std::vector<std::array<std::byte, 16>> Results;
+  std::vector<Executor::Value> Results;
   int64_t LastReply = milliseconds();
   auto Flush = [&] {
     if (!Results.empty())
@@ -152,28 +187,27 @@ void Worker::run(const Request &Asked) {
     LastReply = milliseconds();
   };
   bool Traced = Asked.What == Request::RunTraced;
-  alignas(64) std::array<std::byte, 64> Out;
-  runSteps(Steps, Data,
-           {X->master(), Y ? Y->master() : std::span<std::byte>(),
-            Layout.ElementBytes},
-           [&] {
-             void *First = X->prepare();
-             void *Second = Y ? Y->prepare() : nullptr;
-             Out = {};
-             if (Traced)
-               find<trace::BeginFn>(trace::BeginSymbol)(
-                   First, Second, Layout.Terms, Layout.ElementBytes);
-             callKernel(First, Second, Out.data());
-             std::memcpy(Results.emplace_back().data(), Out.data(),
-                         Layout.ResultBytes);
-             if (milliseconds() - LastReply >= 100)
-               Flush();
-           });
+  Executor Work(Layout, X->master(), Y ? Y->master() : nullptr, Out->master());
+  auto *Output = static_cast<char *>(Out->prepare());
+  auto CallOnce = [&] {
+    auto *First = static_cast<char *>(X->prepare());
+    auto *Second = static_cast<char *>(Y ? Y->prepare() : nullptr);
+    if (Traced)
+      find<trace::BeginFn>(trace::BeginSymbol)(
+          First + Work.inputOffset(0),
+          Y ? Second + Work.inputOffset(1) : nullptr, &Layout);
+    callKernel(First, Second, Output);
+  };
+  Work.run(Steps, Data, CallOnce, [&](Executor::Value Found) {
+    Results.push_back(Found);
+    if (milliseconds() - LastReply >= 100)
+      Flush();
+  });
   Flush();
   if (Traced) {
     size_t Bytes = 0;
     const void *Graph = find<trace::EndFn>(trace::EndSymbol)(
-        Out.data(), Layout.ResultBytes, &Bytes);
+        Output + Work.outputOffset(), Layout.ResultBytes, &Bytes);
     reply(Reply::Trace, Graph, Bytes);
   }
 }
@@ -187,23 +221,26 @@ void Worker::serve() {
       continue;
     }
     receive(&Layout, sizeof(Layout));
-    for (size_t Operand = 0; Operand < Layout.Operands; ++Operand)
-      Inputs.at(Operand).emplace(Layout);
+    for (size_t Operand = 0; Operand < Inputs.size(); ++Operand)
+      if (Operand != 1 || Layout.Operands == 2)
+        Inputs[Operand].emplace(Layout, Operand);
   }
 }
 
 int main(int Count, char **Words) {
-  if (Count != 2) {
+  if (Count < 2) {
     std::fputs("fprev-worker is run by fprev and fprev-cc\n", stderr);
     return 2;
   }
   isolate();
   std::string Message;
   try {
-    Worker(Words[1]).serve();
+    Worker(Words + 1).serve();
   } catch (const std::runtime_error &Error) {
     Message = Error.what();
   }
+  if (!Close)
+    connectIfAsked();
   reply(Reply::Failed, Message.data(), Message.size());
   return 2;
 }

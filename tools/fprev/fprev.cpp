@@ -3,6 +3,7 @@
 #include "Common/ProgressLine.h"
 #include "Common/Sweep.h"
 #include "Common/Tool.h"
+#include "Libraries.h"
 #include "Replay.h"
 #include "fprev/Format/Diff.h"
 #include "fprev/Support/Error.h"
@@ -25,12 +26,17 @@ static void requireFiles(const Arguments &Words, size_t Least, size_t Most,
 }
 
 static Outcome revealCommand(const Arguments &Words) {
-  const char *Usage = "usage: fprev reveal KERNEL.so [options]\n\n"
-                      "Probes a kernel that `fprev-cc -o` built.\n";
+  const char *Usage =
+      "usage: fprev reveal KERNEL.so [options]\n"
+      "       fprev reveal --blas=LIBRARY --routine=NAME [options]\n"
+      "       fprev reveal --mpi=NAME --run-with='mpirun -n 8' [options]\n\n"
+      "Probes a kernel that `fprev-cc -o` built, or a library's.\n";
   OptionParser Parser;
+  LibraryOptions Library;
   ProbeSettings Probing;
   Sweep Varying;
   OutputSettings Output;
+  Library.addTo(Parser);
   Probing.addTo(Parser);
   Varying.addTo(Parser, /*Compiles=*/false);
   Output.addTo(Parser);
@@ -38,19 +44,26 @@ static Outcome revealCommand(const Arguments &Words) {
   Arguments Files = Parser.parse(Words);
   if (std::optional<Outcome> Answer = About.answer(Usage, Version))
     return *Answer;
-  requireFiles(Files, 1, 1, Usage);
+  std::optional<std::string> Adapter =
+      Library.choose(Probing, Varying.isAskedFor());
+  requireFiles(Files, !Adapter, !Adapter, Usage);
+  Output.checkFor(Probing, Varying.isAskedFor());
+  std::string Object = Adapter ? *Adapter : Files[0];
 
-  if (Varying.isAskedFor()) {
-    Output.checkForGroups();
-    return Output.present(Varying.run(
-        {Probing.Worker}, Files[0], readFile(Files[0]), Probing.Jobs,
-        [&](const Variant &Each, size_t) {
-          return revealObject(Files[0], Each.Worker, Probing.Reveal);
-        }));
-  }
+  if (Varying.isAskedFor())
+    return Output.present(
+        Varying.run({Probing.Worker}, Adapter ? Library.Blas : Object,
+                    Adapter ? quoteCommand(Probing.Worker.ObjectArguments)
+                            : readFile(Object),
+                    Probing.Jobs, [&](const Variant &Each, size_t) {
+                      return revealObject(Object, Each.Worker, Probing.Reveal);
+                    }));
   ProgressLine Line;
   Probing.Reveal.OnProgress = [&](const Progress &Now) { Line.update(Now); };
-  return Output.present(revealObject(Files[0], Probing.Worker, Probing.Reveal));
+  if (Probing.allOutputs())
+    return Output.present(
+        revealObjectOutputs(Object, Probing.Worker, Probing.Reveal));
+  return Output.present(revealObject(Object, Probing.Worker, Probing.Reveal));
 }
 
 static Groups mergeShards(const Arguments &Files) {
@@ -132,6 +145,7 @@ static Outcome replayCommand(const Arguments &Words) {
 static Outcome dispatch(const Arguments &Words) {
   const char *Usage =
       "usage: fprev reveal KERNEL.so [options]    probe what fprev-cc built\n"
+      "       fprev reveal --blas=... | --mpi=... probe a library\n"
       "       fprev show RESULT.json [options]    print a saved result again\n"
       "       fprev diff A.json B.json            do they give the same bits?\n"
       "       fprev replay RESULT.json X [Y]      evaluate a result on data\n"

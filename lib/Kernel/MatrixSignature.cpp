@@ -1,0 +1,124 @@
+#include "Kernel/MatrixSignature.h"
+
+#include "llvm/ADT/StringSwitch.h"
+
+using namespace llvm;
+
+namespace fprev {
+
+using Outputs = KernelInfo::Outputs;
+
+std::optional<Outputs> formByName(StringRef Function) {
+  std::string Name = Function.lower();
+  erase(Name, '_');
+  auto Has = [&](std::initializer_list<StringRef> Parts) {
+    return any_of(
+        Parts, [&](StringRef Part) { return StringRef(Name).contains(Part); });
+  };
+  if (Has({"gemv", "matvec", "matrixvec"}))
+    return Outputs::Vector;
+  if (Has({"gemm", "matmul", "matrixmul", "mulmat"}))
+    return Outputs::Matrix;
+  return std::nullopt;
+}
+
+/// An integer whose name says that it is a stride, for row-major storage.
+static std::optional<Argument> strideFor(StringRef Name) {
+  if (Name.starts_with("inc"))
+    return Argument{Argument::Constant, false, "", "1"};
+  return StringSwitch<std::optional<Argument>>(Name)
+      .Case("lda", Argument{Argument::Length})
+      .Cases({"ldb", "ldc"}, Argument{Argument::Columns})
+      .Default(std::nullopt);
+}
+
+/// Gives each of \p Sizes its meaning. Without telling names, they come in
+/// BLAS's order: m and n for a GEMV, and m, n and k for a GEMM.
+static void assignSizes(ArrayRef<std::pair<std::string, Argument *>> Sizes) {
+  SmallVector<Argument::Kind> Left{Argument::Rows, Argument::Length};
+  if (Sizes.size() == 3)
+    Left.insert(Left.begin() + 1, Argument::Columns);
+  else if (Sizes.size() == 1)
+    Left = {Argument::Length};
+  SmallVector<Argument *> Unnamed;
+  for (const auto &[Name, Arg] : Sizes) {
+    StringRef Word = Name;
+    Argument::Kind Meant =
+        Word == "m" || Word.contains("row") ? Argument::Rows
+        : Word == "k" || Word.contains("inner") || Word.contains("depth")
+            ? Argument::Length
+            : Argument::Constant;
+    if (is_contained(Left, Meant))
+      erase(Left, Arg->How = Meant);
+    else
+      Unnamed.push_back(Arg);
+  }
+  for (auto [Arg, Kind] : zip(Unnamed, Left))
+    Arg->How = Kind;
+}
+
+std::optional<std::string>
+matchMatrixProduct(StringRef Function, ArrayRef<MatrixParameter> Parameters,
+                   const KernelRequest &Request, KernelEntry &Entry) {
+  Entry.Arguments.resize(Parameters.size());
+  std::vector<size_t> Arrays;
+  std::vector<std::pair<std::string, Argument *>> Sizes;
+  for (auto [Index, P] : enumerate(Parameters)) {
+    Argument &Arg = Entry.Arguments[Index];
+    std::string Name = StringRef(P.Name).lower();
+    if (P.What == MatrixParameter::Array)
+      Arrays.push_back(Index);
+    else if (P.What == MatrixParameter::Integer && strideFor(Name))
+      Arg = *strideFor(Name);
+    else if (P.What == MatrixParameter::Integer)
+      Sizes.emplace_back(Name, &Arg);
+    else if (P.What == MatrixParameter::Scalar &&
+             (Name == "alpha" || Name == "beta"))
+      Arg = {Argument::Constant, false, "", Name == "alpha" ? "1" : "0"};
+    else
+      return "it is not clear what to pass for '" + P.Name + "' (" + P.Type +
+             ")";
+    Arg.Type = P.Type;
+  }
+  auto Written = find_if(reverse(Arrays), [&](size_t Index) {
+    return !Parameters[Index].IsConstant;
+  });
+  if (Arrays.size() != 3 || Written == Arrays.rend() || Sizes.size() > 3)
+    return "a matrix product takes two arrays, an output and up to three sizes";
+  const MatrixParameter &Out = Parameters[*Written];
+  Entry.Arguments[*Written].How = Argument::OutPointer;
+  erase(Arrays, size_t(*Written));
+  const MatrixParameter &X = Parameters[Arrays[0]];
+  Entry.Arguments[Arrays[1]].IsY = true;
+  if (X.Element != Parameters[Arrays[1]].Element || X.Format > FloatType::F64)
+    return "its inputs are not both of one type of at most 64 bits";
+
+  KernelInfo &Info = Entry.Info;
+  Info.HasY = true;
+  Info.Input = X.Format;
+  Info.Result = Out.Format;
+  Entry.ElementType = X.Element;
+  if (Sizes.empty() && X.Extents.size() == 2) {
+    Info.Size = KernelInfo::Length::Fixed;
+    Info.Terms = X.Extents[1];
+    Info.Form = Outputs::Fixed;
+    Info.From.Size = {X.Extents[0],
+                      Out.Extents.size() == 2 ? Out.Extents[1] : 1};
+    return std::nullopt;
+  }
+  std::optional<Outputs> Form = Sizes.size() == 3   ? Outputs::Matrix
+                                : Sizes.size() == 2 ? Outputs::Vector
+                                : Request.Form      ? Request.Form
+                                                    : formByName(Function);
+  if (!Form || Form == Outputs::One)
+    return "it may be a matrix product; if so, add --op=gemv or --op=gemm";
+  if (Request.Form.value_or(*Form) != Form)
+    return Form == Outputs::Matrix ? "it takes three sizes, as a gemm does"
+                                   : "it takes two sizes, as a gemv does";
+  Info.Form = *Form;
+  Info.IsSquare = Sizes.size() == 1;
+  assignSizes(Sizes);
+  return std::nullopt;
+}
+
+} // namespace fprev

@@ -1,0 +1,36 @@
+#ifndef FPREV_LIB_KERNEL_MATRIXSIGNATURE_H
+#define FPREV_LIB_KERNEL_MATRIXSIGNATURE_H
+
+#include "Kernel/Entry.h"
+
+#include "llvm/ADT/ArrayRef.h"
+#include "llvm/ADT/StringRef.h"
+
+namespace fprev {
+
+/// What matters about a parameter of a matrix product.
+struct MatrixParameter {
+  enum Kind : uint8_t { Array, Integer, Scalar, Other };
+  Kind What = Other;
+  std::string Name;
+  std::string Type;
+  /// For an array: its elements, and the sizes that its type states.
+  std::string Element = {};
+  FloatType Format = FloatType::F32;
+  bool IsConstant = false;
+  std::vector<uint32_t> Extents = {};
+};
+
+/// Whether \p Function sounds like a GEMV or a GEMM.
+std::optional<KernelInfo::Outputs> formByName(llvm::StringRef Function);
+
+/// Reads a function as a matrix product: two arrays in, one out, and sizes that
+/// go by their names. Fills in \p Entry, or returns why it is none.
+std::optional<std::string>
+matchMatrixProduct(llvm::StringRef Function,
+                   llvm::ArrayRef<MatrixParameter> Parameters,
+                   const KernelRequest &Request, KernelEntry &Entry);
+
+} // namespace fprev
+
+#endif // FPREV_LIB_KERNEL_MATRIXSIGNATURE_H

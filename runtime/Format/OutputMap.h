@@ -1,0 +1,27 @@
+// Which outputs of a kernel have which result.
+
+#ifndef FPREV_FORMAT_OUTPUTMAP_H
+#define FPREV_FORMAT_OUTPUTMAP_H
+
+#include "fprev/Format/Svg.h"
+#include "fprev/Model/Groups.h"
+
+namespace fprev {
+
+/// A letter for each output. Like rows are merged, and the middle of a map that
+/// is still too large for a screen is left out.
+std::string writeMap(const Groups &Found);
+
+/// A coloured cell for every output, and a key.
+svg::Picture drawMap(const Groups &Found);
+
+/// How many \p Members there are, and the first few.
+std::string describeOutputs(const Groups &Found,
+                            std::span<const uint32_t> Members);
+
+/// Whether all ranks get the same bits.
+std::string describeAgreement(const Groups &Found);
+
+} // namespace fprev
+
+#endif // FPREV_FORMAT_OUTPUTMAP_H

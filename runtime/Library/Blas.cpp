@@ -1,0 +1,214 @@
+// The adapter for any BLAS. Every integer is passed as 64 bits. A library with
+// 32-bit integers reads the low half, whether of a register, of a stack slot or
+// of memory, so one calling sequence serves both kinds.
+
+#include "fprev/Library/Adapter.h"
+#include "fprev/Support/Error.h"
+#include "fprev/Target/Storage.h"
+
+#include <algorithm>
+#include <fmt/format.h>
+
+namespace fprev {
+
+namespace {
+
+using Int = int64_t;
+
+struct Routine {
+  enum Kind : uint8_t { Dot, Asum, Gemv, Gemm };
+  Kind What = Dot;
+  bool IsDouble = false;
+  bool IsFortran = false;
+  Storage Stored;
+  void *Address = nullptr;
+
+  template <typename T>
+  void call(const T *X, const T *Y, T *Out, Int N, Int Rows, Int Columns) const;
+
+private:
+  template <typename R = void, typename... Args> R with(Args... Values) const {
+    return reinterpret_cast<R (*)(Args...)>(Address)(Values...);
+  }
+  Int order() const { return Stored.ColumnMajor ? 102 : 101; }
+  static Int code(bool Transposes) { return Transposes ? 112 : 111; }
+  static const char *letter(bool Transposes) { return Transposes ? "T" : "N"; }
+};
+
+/// Renamed builds, such as the one in NumPy's wheels, add these to each symbol.
+struct Decoration {
+  const char *Prefix;
+  const char *Suffix;
+};
+
+} // namespace
+
+static Routine Chosen;
+
+template <typename T>
+void Routine::call(const T *X, const T *Y, T *Out, Int N, Int Rows,
+                   Int Columns) const {
+  Int One = 1;
+  T Alpha = 1;
+  T Beta = 0;
+  auto [ColumnMajor, TransposesX, TransposesY] = Stored;
+  // Whether x is stored as Fortran would store it.
+  bool XIsNative = ColumnMajor != TransposesX;
+  Int Lda = XIsNative ? Rows : N;
+  Int Ldb = ColumnMajor != TransposesY ? N : Columns;
+  Int Ldc = ColumnMajor ? Rows : Columns;
+  // Fortran takes the length of each string last.
+  size_t Letter = 1;
+  if (What == Dot) {
+    *Out =
+        IsFortran ? with<T>(&N, X, &One, Y, &One) : with<T>(N, X, One, Y, One);
+  } else if (What == Asum) {
+    *Out = IsFortran ? with<T>(&N, X, &One) : with<T>(N, X, One);
+  } else if (What == Gemv && IsFortran) {
+    with(letter(!XIsNative), &Lda, XIsNative ? &N : &Rows, &Alpha, X, &Lda, Y,
+         &One, &Beta, Out, &One, Letter);
+  } else if (What == Gemv) {
+    with(order(), code(TransposesX), TransposesX ? N : Rows,
+         TransposesX ? Rows : N, Alpha, X, Lda, Y, One, Beta, Out, One);
+  } else if (!IsFortran) {
+    with(order(), code(TransposesX), code(TransposesY), Rows, Columns, N, Alpha,
+         X, Lda, Y, Ldb, Beta, Out, Ldc);
+  } else if (ColumnMajor) {
+    with(letter(TransposesX), letter(TransposesY), &Rows, &Columns, &N, &Alpha,
+         X, &Lda, Y, &Ldb, &Beta, Out, &Ldc, Letter, Letter);
+  } else {
+    // A row-major product is the column-major product of the transposes.
+    with(letter(TransposesY), letter(TransposesX), &Columns, &Rows, &N, &Alpha,
+         Y, &Ldb, X, &Lda, &Beta, Out, &Ldc, Letter, Letter);
+  }
+}
+
+static Library load(const std::string &Name) {
+  std::string Key = Name;
+  std::ranges::transform(Key, Key.begin(),
+                         [](uint8_t C) { return std::tolower(C); });
+  if (Key == "reference" || Key == "netlib")
+    return {{"/usr/lib/" FPREV_MULTIARCH "/blas/libblas.so.3"},
+            "On Debian, install libblas3"};
+  std::string Advice =
+      Key.find("mkl") != Key.npos    ? "Install it with `pip install mkl`, and "
+                                       "give the path of libmkl_rt.so.2"
+      : Key.find("blis") != Key.npos ? "On Debian, install libblis4"
+                                     : "Give its path, or on Debian install "
+                                       "libopenblas0, libblis4 or libblas3";
+  if (Name.find('/') != Name.npos || Name.find(".so") != Name.npos)
+    return {{Name, "./" + Name}, Advice};
+  std::string Stem = (Key.starts_with("lib") ? "" : "lib") + Key +
+                     (Key.ends_with("mkl") ? "_rt.so" : ".so");
+  return {{Stem, Stem + ".0", Stem + ".4", Stem + ".3", Stem + ".2"}, Advice};
+}
+
+/// Asks the library what it is, if it is one that can say.
+static void identify(const Library &Blas, Decoration As, Origin &From) {
+  auto Name = [&](const char *Plain) {
+    return fmt::format("{}{}{}", As.Prefix, Plain, As.Suffix);
+  };
+  using Text = const char *();
+  using Count = int();
+  From.Library = Blas.path();
+  if (auto *Config = Blas.find<Text>(Name("openblas_get_config"))) {
+    std::string Words = Config();
+    From.Library = Words.substr(0, Words.find(' ', Words.find(' ') + 1));
+    if (auto *Core = Blas.find<Text>(Name("openblas_get_corename")))
+      From.Core = Core();
+    if (auto *Threads = Blas.find<Count>(Name("openblas_get_num_threads")))
+      From.Threads = Threads();
+  } else if (auto *Version = Blas.find<Text>("bli_info_get_version_str")) {
+    From.Library = std::string("BLIS ") + Version();
+    auto *Start = Blas.find<void()>("bli_init");
+    auto *Id = Blas.find<Count>("bli_arch_query_id");
+    auto *Core = Blas.find<const char *(int)>("bli_arch_string");
+    auto *Threads = Blas.find<Count>("bli_thread_get_num_threads");
+    if (Start && Id && Core && Threads) {
+      Start();
+      From.Core = Core(Id());
+      From.Threads = std::max(Threads(), 1);
+    }
+  } else if (auto *Describe = Blas.find<void(void *)>("MKL_Get_Version")) {
+    // Four integers and then strings; later releases add more at the end.
+    struct {
+      std::array<int, 4> Numbers;
+      const char *Status, *Build, *Processor;
+      std::array<const char *, 8> More;
+    } About = {};
+    Describe(&About);
+    From.Library = fmt::format("MKL {}.{}", About.Numbers[0], About.Numbers[2]);
+    // A long sentence, with a short name in parentheses.
+    constexpr std::string_view Mark = " (Intel(R) ";
+    std::string_view Core = About.Processor;
+    if (size_t Start = Core.find(Mark); Start != Core.npos)
+      Core =
+          Core.substr(Start + Mark.size(), Core.find(')', Start + Mark.size()) -
+                                               Start - Mark.size());
+    From.Core = Core;
+    if (auto *Threads = Blas.find<Count>("MKL_Get_Max_Threads"))
+      From.Threads = Threads();
+  }
+}
+
+KernelInfo openAdapter(Settings Asked) {
+  constexpr std::array<std::string_view, 4> Kinds = {"dot", "asum", "gemv",
+                                                     "gemm"};
+  std::string Name = Asked["routine"];
+  bool OnlyC = Name.starts_with("cblas_");
+  bool OnlyFortran = Name.ends_with("_");
+  Name = Name.substr(OnlyC ? 6 : 0, 5);
+  Name = Name.substr(0, Name.find('_'));
+  const auto *Kind =
+      std::ranges::find(Kinds, Name.empty() ? "" : Name.substr(1));
+  if (Kind == Kinds.end() || (Name[0] != 's' && Name[0] != 'd') ||
+      Name.size() + (OnlyC ? 6 : OnlyFortran) != Asked["routine"].size())
+    throw RunError(
+        fmt::format("--routine: '{}' is not s or d followed by one of {}",
+                    Asked["routine"], fmt::join(Kinds, ", ")));
+  Chosen.What = Routine::Kind(Kind - Kinds.begin());
+  Chosen.IsDouble = Name[0] == 'd';
+  Chosen.Stored = {Asked.contains("column-major"),
+                   Asked.contains("transposes-x"),
+                   Asked.contains("transposes-y")};
+
+  KernelInfo Info;
+  Info.HasY = Chosen.What != Routine::Asum;
+  Info.Input = Info.Result = Chosen.IsDouble ? FloatType::F64 : FloatType::F32;
+  Info.Form = Chosen.What == Routine::Gemm   ? KernelInfo::Outputs::Matrix
+              : Chosen.What == Routine::Gemv ? KernelInfo::Outputs::Vector
+                                             : KernelInfo::Outputs::One;
+  Library Blas = load(Asked["library"]);
+  for (bool IsFortran : {false, true}) {
+    for (Decoration As :
+         {Decoration{"", ""}, {"scipy_", "64_"}, {"scipy_", ""}, {"", "64_"}}) {
+      Info.From.Kernel =
+          fmt::format("{}{}{}", As.Prefix,
+                      IsFortran ? Name + "_" : "cblas_" + Name, As.Suffix);
+      Chosen.Address = Blas.find(Info.From.Kernel);
+      Chosen.IsFortran = IsFortran;
+      if (Chosen.Address && !(IsFortran ? OnlyC : OnlyFortran)) {
+        identify(Blas, As, Info.From);
+        return Info;
+      }
+    }
+  }
+  throw RunError(fmt::format(
+      "'{}' has no symbol {}. Give a BLAS library; on Debian, install "
+      "libopenblas0 and use --blas=openblas",
+      Blas.path(),
+      OnlyC || OnlyFortran ? Asked["routine"]
+                           : fmt::format("cblas_{0} or {0}_", Name)));
+}
+
+extern "C" void fprev_harness_call(void *X, void *Y, void *Out, long Terms,
+                                   long Rows, long Columns) {
+  auto Call = [&]<typename T>(T *Result) {
+    Chosen.call(static_cast<T *>(X), static_cast<T *>(Y), Result, Terms, Rows,
+                Columns);
+  };
+  Chosen.IsDouble ? Call(static_cast<double *>(Out))
+                  : Call(static_cast<float *>(Out));
+}
+
+} // namespace fprev

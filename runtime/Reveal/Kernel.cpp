@@ -1,0 +1,35 @@
+#include "fprev/Reveal/Kernel.h"
+
+#include "fprev/Support/Error.h"
+
+#include <algorithm>
+#include <bit>
+#include <fmt/core.h>
+
+namespace fprev {
+
+Geometry Signature::rowMajor() const {
+  constexpr uint64_t MostElements = 1 << 28;
+  if (Output.Row >= Size.Row || Output.Column >= Size.Column)
+    throw RunError(
+        fmt::format("there is no output {},{}: the output is {} by {}, "
+                    "counted from 0",
+                    Output.Row, Output.Column, Size.Row, Size.Column));
+  uint64_t Lines = std::max(Size.Row, Size.Column);
+  if (outputs() > 1 && std::max(outputs(), Lines * Terms) > MostElements)
+    throw RunError(fmt::format("a {} by {} output with n = {} needs a matrix "
+                               "of more than the limit of "
+                               "{} elements; choose a smaller shape",
+                               Size.Row, Size.Column, Terms, MostElements));
+  auto ResultBytes = unsigned(traits(Result).Bytes);
+  return {.Terms = Terms,
+          .Rows = Size.Row,
+          .Columns = Size.Column,
+          .YStride = Size.Column,
+          .Operands = HasY ? 2U : 1U,
+          .ElementBytes = uint64_t(traits(Input).Bytes),
+          .ResultBytes = ResultBytes,
+          .ResultSpacing = std::bit_ceil(ResultBytes)};
+}
+
+} // namespace fprev
