@@ -45,6 +45,7 @@ add_library(fprev-objects OBJECT
   Model/Accuracy.cpp
   Model/Compare.cpp
   Model/Evaluate.cpp
+  Model/FastEvaluator.cpp
   Model/Groups.cpp
   Model/Model.cpp
   Model/Real.cpp
@@ -53,6 +54,7 @@ add_library(fprev-objects OBJECT
   Reveal/Experiments.cpp
   Reveal/Finishes.cpp
   Reveal/Fit.cpp
+  Reveal/Interpolate.cpp
   Reveal/Kernel.cpp
   Reveal/Levels.cpp
   Reveal/Masks.cpp
@@ -60,11 +62,15 @@ add_library(fprev-objects OBJECT
   Reveal/Outputs.cpp
   Reveal/Paper.cpp
   Reveal/Prober.cpp
+  Reveal/Proof.cpp
+  Reveal/ReplayMaker.cpp
   Reveal/Replays.cpp
   Reveal/Reveal.cpp
   Reveal/Revealer.cpp
   Reveal/Shape.cpp
+  Reveal/SharedCalls.cpp
   Reveal/Survey.cpp
+  Reveal/Telling.cpp
   Reveal/Terms.cpp
   Reveal/Witness.cpp
   Support/Files.cpp
@@ -84,7 +90,8 @@ add_library(fprev-objects OBJECT
   Trace/Trace.cpp
 )
 fprev_configure(fprev-objects)
-target_compile_options(fprev-objects PRIVATE -fno-semantic-interposition)
+target_compile_options(fprev-objects PRIVATE -fno-semantic-interposition
+  -fvisibility-inlines-hidden)
 target_include_directories(fprev-objects
   PRIVATE ${CMAKE_CURRENT_BINARY_DIR} ${FPREV_XXHASH_HEADERS})
 # A wheel may not depend on the system's libfmt.

@@ -15,6 +15,8 @@ static std::string probeAgain(Expected<std::string> Path, const Model &Wanted,
                               const WorkerOptions &Worker,
                               RevealOptions Options) {
   Options.Method = Algorithm::Auto;
+  Options.Guess = &Wanted;
+  Options.IsControl = true;
   Expected<Verdict> Found = Verdict::of(std::move(Path), Worker, Options);
   if (!Found)
     return "fails (" + toString(Found.takeError()) + ")";
@@ -28,7 +30,8 @@ static void runExperiment(Crosscheck &Check, const Model &Probed,
                           const WorkerOptions &Worker,
                           const RevealOptions &Options) {
   auto Control = std::async(std::launch::async, [&] {
-    return probeAgain(Ir.build(TracedBuild::Variant::Free), Probed, Worker, {});
+    return probeAgain(Ir.build(TracedBuild::Variant::Free), Probed, Worker,
+                      {.Prove = Options.Prove});
   });
   std::string Settled = probeAgain(Ir.build(TracedBuild::Variant::Settled),
                                    Traced, Worker, Options);

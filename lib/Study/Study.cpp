@@ -32,11 +32,11 @@ static Instrumented instrument(const Build &Kernel) {
   return {std::move(*Ir), *Object};
 }
 
-static void addTrace(Result &Probed, const Instrumented &Built,
-                     const WorkerOptions &Worker,
+static void addTrace(Result &Probed, Expected<Result> Trace,
+                     const Instrumented &Built, const WorkerOptions &Worker,
                      const RevealOptions &Options) {
   Error Failed = attempt([&] {
-    Result Traced = valueOrThrow(Built.trace(Worker));
+    Result Traced = valueOrThrow(std::move(Trace));
     if (Traced.n() != Probed.n())
       throw RunError("the traced kernel uses another number of terms");
     crosscheck(Probed, Traced, *Built.Ir, Worker, Options);
@@ -69,11 +69,28 @@ Expected<Result> study(const Build &Kernel, Method Using,
   if (Using == Method::Trace)
     return trace(Kernel, Worker);
 
-  // The traced kernel is built meanwhile, but run only if there is a tree.
   auto Building = std::async(std::launch::async, instrument, std::cref(Kernel));
-  Expected<Result> Probed = probe(Kernel, Worker, Options);
+  Expected<std::string> Object = Kernel.buildKernel();
+  if (!Object)
+    return Object.takeError();
+  // Where the tree is only sampled, the trace is the first guess. Elsewhere the
+  // traced kernel is run only if there is a tree.
+  std::optional<Instrumented> Built;
+  std::optional<Expected<Result>> Traced;
+  RevealOptions Guided = Options;
+  if (Kernel.Info.Terms > MostProvedTerms && !Options.Prove) {
+    if (Expected<Result> &Early =
+            Traced.emplace(Built.emplace(Building.get()).trace(Worker)))
+      Guided.Guess = &Early->Spec;
+  }
+  Expected<Result> Probed =
+      attempt([&] { return revealObject(*Object, Worker, Guided); });
+  if (Probed && !Traced)
+    Traced.emplace(Built.emplace(Building.get()).trace(Worker));
   if (Probed)
-    addTrace(*Probed, Building.get(), Worker, Options);
+    addTrace(*Probed, std::move(*Traced), *Built, Worker, Options);
+  else if (Traced)
+    consumeError(Traced->takeError());
   return Probed;
 }
 
@@ -91,7 +108,7 @@ Expected<Groups> studyOutputs(const Build &Kernel, Method Using,
   All->forEachResult([&](Result &Probed) {
     WorkerOptions One = Worker;
     auto [Row, Column] = One.Output = Probed.From.Output;
-    addTrace(Probed, Built, One, Options);
+    addTrace(Probed, Built.trace(One), Built, One, Options);
     if (Probed.Check.Status == Crosscheck::Mismatch)
       All->Mismatches.push_back(Row * All->Size.Column + Column);
   });

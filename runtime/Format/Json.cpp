@@ -218,7 +218,11 @@ std::string writeJson(const Result &Found) {
                    {"shape_probes", Basis.ShapeProbes},
                    {"check_probes", Basis.CheckProbes},
                    {"replays", Basis.Replays},
-                   {"node_by_node", Basis.NodeByNode}}},
+                   {"node_by_node", Basis.NodeByNode},
+                   {"sampled", Basis.Unprobed > 0},
+                   {"unprobed", Basis.Unprobed},
+                   {"shared_among", Basis.SharedAmong},
+                   {"shared_replays", Basis.SharedReplays}}},
                  {"origin", originToJson(Found.From)},
                  {"type", name(M.Input)},
                  {"term", TermNames[size_t(M.Term)]},
@@ -290,7 +294,8 @@ Result resultFromJson(const Json &Object) {
                {Basis.at("source") == "probes", Basis.at("algorithm"),
                 Object.at("calls"), Basis.at("shape_probes"),
                 Basis.at("check_probes"), Basis.at("replays"),
-                Basis.at("node_by_node")},
+                Basis.at("node_by_node"), Basis.at("unprobed"),
+                Basis.at("shared_among"), Basis.at("shared_replays")},
                crosscheckFromJson(Object.at("crosscheck")),
                {{}, Object.at("node_site")}};
   for (const Json &Where : Object.at("sites"))

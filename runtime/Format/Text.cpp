@@ -16,11 +16,19 @@ std::string describeEvidence(const Result &Found) {
            "machine code, which the code generator may have changed";
   constexpr std::array<std::string_view, 4> Verdicts = {
       "no trace", "trace agrees", "trace differs (codegen)", "TRACE MISMATCH"};
-  return fmt::format(
-      "{0} of {0} nodes probed{1}; {2} of {2} replays bit-exact; {3}; {4}",
-      Found.Spec.tree().sums().size(),
+  size_t Sums = Found.Spec.tree().sums().size();
+  std::string Text = fmt::format(
+      "{} of {} nodes probed{}{}; {} of {} replays bit-exact; {}; {}",
+      Sums - Basis.Unprobed, Sums,
+      Basis.Unprobed ? " (sampled, not proved node by node: see --prove)" : "",
       Basis.NodeByNode ? ", arithmetic node by node" : "", Basis.Replays,
-      counted(Basis.Calls, "call"), Verdicts[Found.Check.Status]);
+      Basis.Replays, counted(Basis.Calls, "call"),
+      Verdicts[Found.Check.Status]);
+  if (Basis.SharedAmong)
+    Text += fmt::format(
+        "; probes shared among {} outputs that gave the same bits on {} inputs",
+        Basis.SharedAmong, Basis.SharedReplays);
+  return Text;
 }
 
 static std::string describeCrosscheck(const Result &Found) {

@@ -139,7 +139,9 @@ Real evaluate(const Model &M, const SparseInput &In) {
     unsigned Kind = M.kindOf(Node);
     NodeId Limit = Queue.empty() ? NoNode : Queue.back().first;
     NodeId Next = Shape.parent(Node);
-    if (!M.at(Node).Align.Width)
+    if (!M.at(Node).Align.Width && Limit == NoNode && M.isUniformAbove(Node))
+      Next = NoNode;
+    else if (!M.at(Node).Align.Width)
       while (Next < Limit && M.kindOf(Next) == Kind)
         Next = Shape.parent(Next);
     Post(Next, {Sum});

@@ -17,7 +17,15 @@ void Model::set(NodeId Node, const Arithmetic &Value) {
     throw RunError("the model has more than 65,536 kinds of arithmetic");
   if (Index == Kinds.size())
     Kinds.push_back(Value);
-  KindOf[Node] = Index;
+  setKind(Node, Index);
+}
+
+void Model::setKind(NodeId Node, uint16_t Kind) {
+  for (NodeId Other : {Node - 1, Node + 1})
+    if (!Shape.isLeaf(Node) && !Shape.isLeaf(Other) && Other < Shape.size())
+      Changes +=
+          int(KindOf[Other] != Kind) - int(KindOf[Other] != KindOf[Node]);
+  KindOf[Node] = Kind;
 }
 
 /// The narrowest type that holds every product of two values of \p Factor.
@@ -82,8 +90,14 @@ static void normalizeRoot(Arithmetic &Root, Rounding &Output,
 
 void Model::compact() {
   std::vector<Arithmetic> Old = std::exchange(Kinds, {});
-  for (NodeId Node = 0; Node < Shape.size(); ++Node)
-    set(Node, Old[KindOf[Node]]);
+  std::vector<NodeId> FirstUse(Old.size(), NoNode);
+  for (NodeId Node = 0; Node < Shape.size(); ++Node) {
+    NodeId &First = FirstUse[KindOf[Node]];
+    if (First == NoNode)
+      set(First = Node, Old[KindOf[Node]]);
+    else
+      setLike(Node, First);
+  }
 }
 
 void Model::normalize() {

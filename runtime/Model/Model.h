@@ -89,6 +89,13 @@ public:
   const Arithmetic &at(NodeId Node) const { return Kinds[KindOf[Node]]; }
   void set(NodeId Node, const Arithmetic &Value);
 
+  void setLike(NodeId Node, NodeId Other) { setKind(Node, KindOf[Other]); }
+  /// True only if every sum above \p Sum has its arithmetic. Takes constant
+  /// time.
+  bool isUniformAbove(NodeId Sum) const {
+    return Changes <= 1 && KindOf[Sum] == KindOf.back();
+  }
+
   /// The distinct kinds of arithmetic, and which of them a node has.
   std::span<const Arithmetic> kinds() const { return Kinds; }
   unsigned kindOf(NodeId Node) const { return KindOf[Node]; }
@@ -114,9 +121,13 @@ public:
   bool KeepsNegativeZero = false;
 
 private:
+  void setKind(NodeId Node, uint16_t Kind);
+
   Tree Shape;
   std::vector<Arithmetic> Kinds{Arithmetic()};
   std::vector<uint16_t> KindOf{0};
+  /// The sums whose kind is not that of the sum before.
+  uint32_t Changes = 0;
 };
 
 } // namespace fprev

@@ -47,6 +47,12 @@ struct Evidence {
   uint64_t Replays = 0;     ///< Inputs on which the model gave the same bits.
   /// Whether each node's arithmetic was measured on its own.
   bool NodeByNode = false;
+  /// The sums that no probe was spent on, where the tree was only sampled.
+  uint32_t Unprobed = 0;
+  /// The outputs that the probes were shared among, or 0, and the inputs on
+  /// which those were shown to give the same bits as this one.
+  uint32_t SharedAmong = 0;
+  uint32_t SharedReplays = 0;
 };
 
 /// An operation in the source.

@@ -6,6 +6,7 @@
 #include "fprev/Reveal/Step.h"
 #include "fprev/Support/Random.h"
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstring>
@@ -77,12 +78,13 @@ private:
     Selected = outputAt(Row, Column);
   }
   Value read(uint64_t Index) const {
-    Value Found{};
     const std::byte *From = Out + Index * Where.ResultSpacing;
-    if (Where.ResultBytes == 4)
-      std::memcpy(Found.data(), From, 4);
-    else
-      std::memcpy(Found.data(), From, Where.ResultBytes);
+    if (uint32_t Single = 0; Where.ResultBytes == sizeof(Single)) {
+      std::memcpy(&Single, From, sizeof(Single));
+      return {Single, 0};
+    }
+    Value Found{};
+    std::memcpy(Found.data(), From, Where.ResultBytes);
     return Found;
   }
 
@@ -93,6 +95,15 @@ private:
       T Old = Element;
       Element = T(Other);
       Other = Old;
+    }
+  }
+
+  template <typename T>
+  void repeat(uint64_t From, uint64_t Count, uint64_t Gap) const {
+    for (const Input &To : std::span(Inputs).first(Where.Operands)) {
+      T Element = To.at<T>(From);
+      for (uint64_t Copy = 1; Copy <= Count; ++Copy)
+        To.at<T>(From + Copy * Gap) = Element;
     }
   }
 
@@ -109,25 +120,29 @@ private:
   template <typename T> void spread() const {
     for (size_t Operand = 0; Operand < Where.Operands; ++Operand) {
       const Input &From = Inputs[Operand];
-      auto *Next = reinterpret_cast<T *>(From.Base);
-      for (T *End = Next + Where.inputBytes(Operand) / sizeof(T); Next != End;)
-        for (uint64_t Term = 0; Term < Where.Terms; ++Term)
-          for (T Element = From.at<T>(Term), *Stop = Next + From.Stride;
-               Next != Stop;)
-            *Next++ = Element;
+      // One block holds Stride rows. The others are copies of the selected
+      // one's.
+      size_t Block = Where.Terms * From.Stride;
+      T *Own = reinterpret_cast<T *>(From.Base) + From.Start / Block * Block;
+      for (uint64_t Term = 0; From.Stride > 1 && Term < Where.Terms; ++Term)
+        std::fill_n(Own + Term * From.Stride, From.Stride, T(From.at<T>(Term)));
+      for (size_t Byte = 0; Byte < Where.inputBytes(Operand);
+           Byte += Block * sizeof(T))
+        std::memmove(From.Base + Byte, Own, Block * sizeof(T));
     }
   }
 
   void fold() {
     Hashes.resize(Where.Rows * Where.Columns);
+    // Models leave out the sign of a zero.
+    Value Sign{};
+    Sign[Where.ResultBytes > 8] = uint64_t(1)
+                                  << (8 * Where.ResultBytes - 1) % 64;
     for (size_t Index = 0; Index < Hashes.size(); ++Index) {
-      Value Output = read(Index);
-      // Models leave out the sign of a zero.
-      Value Sign{};
-      Sign[Where.ResultBytes > 8] = uint64_t(1)
-                                    << (8 * Where.ResultBytes - 1) % 64;
-      Output = Output == Sign ? Value() : Output;
-      Hashes[Index] = mixBits(Hashes[Index] + Output[0] + 1) + Output[1];
+      auto [Low, High] = read(Index);
+      bool IsZero = Low == Sign[0] && High == Sign[1];
+      Hashes[Index] =
+          mixBits(Hashes[Index] + 1) + (IsZero ? 0 : Low + mixBits(High));
     }
   }
 
@@ -139,6 +154,9 @@ private:
       case Step::Set:
       case Step::Patch:
         exchange<T>(Next);
+        break;
+      case Step::Repeat:
+        repeat<T>(Steps[I - 1].Index, Next.Index, Next.X);
         break;
       case Step::Load:
         load<T>(&Data[Next.X]);

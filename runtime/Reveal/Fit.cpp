@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 #include <map>
 #include <numeric>
+#include <set>
 #include <unordered_map>
 #include <utility>
 
@@ -25,9 +26,9 @@ struct Observation {
 class Fitter {
 public:
   Fitter(Model &M, Prober &Probe, const Terms &Sum, ExponentRange Range,
-         bool EachNode)
+         Coverage Extent)
       : M(M), Shape(M.tree()), Probe(Probe), Sum(Sum), Range(Range),
-        EachNode(EachNode) {}
+        Extent(Extent) {}
 
   void fit(Aspect What);
   std::optional<std::string> Misfit;
@@ -40,6 +41,11 @@ private:
   Real predict(const Candidate &Guess, NodeId Node, const SparseInput &In);
   std::vector<Observation> measure(const Experiment &Plan, NodeId Node);
   std::vector<Peers> split(Peers &Members, std::span<const Observation> Screen);
+  /// A hash of what each of \p Nodes answers.
+  std::vector<uint64_t> screen(std::span<const NodeId> Nodes,
+                               std::span<const Observation> Screen);
+  std::vector<uint64_t> screenSample(std::span<NodeId> Nodes,
+                                     std::span<const Observation> Screen);
   void noteMisfit(const SparseInput &In, const Real &Output);
 
   Model &M;
@@ -47,7 +53,7 @@ private:
   Prober &Probe;
   const Terms &Sum;
   ExponentRange Range;
-  bool EachNode;
+  Coverage Extent;
 };
 
 } // namespace
@@ -58,6 +64,7 @@ private:
 std::vector<Peers> Fitter::groupsFor(Aspect What) const {
   std::vector<Peers> Classes;
   std::unordered_map<uint64_t, size_t> Index;
+  std::pair<uint64_t, size_t> Last;
   std::vector<uint16_t> TypesAbove(Shape.size(), 0);
   auto Describe = [&](NodeId Node) {
     return 2 * M.kindOf(Node) + Shape.isLeaf(Node);
@@ -66,24 +73,28 @@ std::vector<Peers> Fitter::groupsFor(Aspect What) const {
     if (!hasAspect(M, Sum, What, Node))
       return;
     std::span<const NodeId> Children = Shape.children(Node);
-    uint64_t Key = mixBits(uint64_t(TypesAbove[Node]) << 32 | Describe(Node),
-                           std::min<size_t>(Children.size(), 4));
+    uint64_t Key = uint64_t(TypesAbove[Node]) << 32 | Describe(Node);
+    auto Mix = [&](uint64_t More) { Key = Key * 0x9e3779b97f4a7c15 + More; };
+    Mix(std::min<size_t>(Children.size(), 4));
     for (NodeId Child : Children | std::views::take(2))
-      Key = mixBits(Key, Describe(Child));
+      Mix(Describe(Child));
     // Of two products that are added, only one can be fused.
     if (Node != Shape.root() && Shape.isLeaf(Node)) {
       NodeId Sibling = Shape.sibling(Node);
-      Key =
-          mixBits(Key, uint64_t(M.kindOf(Shape.parent(Node))) << 2 |
-                           (Shape.isLeaf(Sibling) ? 1 + (Sibling < Node) : 0));
+      Mix(M.kindOf(Shape.parent(Node)) << 2 |
+          (Shape.isLeaf(Sibling) ? 1 + (Sibling < Node) : 0));
     }
-    auto [Entry, IsNew] = Index.try_emplace(Key, Classes.size());
-    if (IsNew)
+    if (Classes.empty() || Key != Last.first)
+      Last = *Index.try_emplace(Key, Classes.size()).first;
+    if (Last.second == Classes.size())
       Classes.emplace_back();
-    Classes[Entry->second].push_back(Node);
+    Classes[Last.second].push_back(Node);
   };
 
   Visit(Shape.root());
+  if (What == Aspect::Finish ||
+      (What <= Aspect::RawProducts && Shape.size() == 2 * Shape.leaves() - 1))
+    return Classes;
   for (NodeId Node : std::views::reverse(Shape.sums())) {
     for (NodeId Child : Shape.children(Node)) {
       TypesAbove[Child] = TypesAbove[Node] | 1 << int(M.at(Node).Out.To);
@@ -189,7 +200,7 @@ std::vector<Observation> Fitter::measure(const Experiment &Plan, NodeId Node) {
   // The last trials are the sharpest, and often make the earlier ones needless.
   std::vector<Observation> Screen;
   for (Observation &Test : std::views::reverse(Seen)) {
-    if (!EachNode)
+    if (Extent == Coverage::One)
       break;
     SparseInput In = place(Test.Trial, Node).value_or(SparseInput());
     if (std::erase_if(Beaten, [&](const Candidate *Guess) {
@@ -201,37 +212,85 @@ std::vector<Observation> Fitter::measure(const Experiment &Plan, NodeId Node) {
   return Screen;
 }
 
+static uint64_t withAnswer(uint64_t Hash, const Real &Answer, FloatType Type) {
+  Bits Encoded = Answer.isZero()  ? 0
+                 : Answer.isNaN() ? ~Bits(0)
+                                  : Answer.encode(Type);
+  return mixBits(mixBits(Hash, Encoded >> 64), Encoded);
+}
+
+std::vector<uint64_t> Fitter::screen(std::span<const NodeId> Nodes,
+                                     std::span<const Observation> Screen) {
+  constexpr size_t NodesPerBatch = 4096;
+  std::vector<uint64_t> Hashes(Nodes.size());
+  for (size_t Start = 0; Start < Nodes.size(); Start += NodesPerBatch) {
+    Probe.expect("arithmetic", (Nodes.size() - Start) * Screen.size());
+    std::vector<SparseInput> Inputs;
+    for (NodeId Node : Nodes.subspan(Start) | std::views::take(NodesPerBatch))
+      for (const Observation &Test : Screen)
+        Inputs.push_back(place(Test.Trial, Node).value_or(SparseInput()));
+    std::vector<Real> Outputs = Probe.run(Inputs);
+    for (size_t I = 0; I < Outputs.size(); ++I) {
+      uint64_t &Hash = Hashes[Start + I / Screen.size()];
+      Hash = withAnswer(Hash, Outputs[I], Sum.Sig.Result);
+    }
+  }
+  return Hashes;
+}
+
+/// Sorts \p Nodes by their place in the input. One that is not asked is taken
+/// to answer as its neighbours do.
+std::vector<uint64_t>
+Fitter::screenSample(std::span<NodeId> Nodes,
+                     std::span<const Observation> Screen) {
+  std::ranges::sort(
+      Nodes, {}, [&](NodeId Node) { return std::pair(nearLeaf(Node), Node); });
+  size_t Last = Nodes.size() - 1;
+  std::set<size_t> Next;
+  for (size_t Gap = 0; Gap <= Last; Gap += 1 + Gap / 2)
+    Next.insert({Gap, Last - Gap});
+  std::map<size_t, uint64_t> Known;
+  while (!Next.empty()) {
+    std::vector<NodeId> Asked;
+    for (size_t Index : Next)
+      Asked.push_back(Nodes[Index]);
+    for (uint64_t Hash : screen(Asked, Screen))
+      Known[Next.extract(Next.begin()).value()] = Hash;
+    for (auto Low = Known.begin(), High = std::next(Low); High != Known.end();
+         Low = High++)
+      if (Low->second != High->second && High->first > Low->first + 1)
+        Next.insert((Low->first + High->first) / 2);
+  }
+  std::vector<uint64_t> Hashes;
+  for (auto [Index, Hash] : Known)
+    Hashes.resize(Index + 1, Hash);
+  return Hashes;
+}
+
 /// Keeps in \p Members those that answer as the first did, and returns the rest
 /// grouped by their answers.
 std::vector<Peers> Fitter::split(Peers &Members,
                                  std::span<const Observation> Screen) {
-  constexpr size_t MembersPerBatch = 4096;
+  uint64_t Own = 0;
+  for (const Observation &Test : Screen)
+    Own = withAnswer(Own, Test.Output, Sum.Sig.Result);
+  std::span<NodeId> Rest = std::span(Members).subspan(1);
+  std::vector<uint64_t> Hashes = Extent == Coverage::Sample && !Rest.empty()
+                                     ? screenSample(Rest, Screen)
+                                     : screen(Rest, Screen);
   Peers Alike{Members[0]};
-  std::map<std::vector<Bits>, Peers> Others;
-  for (size_t Start = 1; Start < Members.size(); Start += MembersPerBatch) {
-    Probe.expect("arithmetic", (Members.size() - Start) * Screen.size());
-    auto Part = std::span(Members).subspan(
-        Start, std::min(MembersPerBatch, Members.size() - Start));
-    std::vector<SparseInput> Inputs;
-    for (NodeId Node : Part)
-      for (const Observation &Test : Screen)
-        Inputs.push_back(place(Test.Trial, Node).value_or(SparseInput()));
-    std::vector<Real> Outputs = Probe.run(Inputs);
-
-    auto Next = Outputs.begin();
-    for (NodeId Node : Part) {
-      std::vector<Bits> Answers;
-      bool Same = true;
-      for (const Observation &Test : Screen) {
-        Same &= *Next == Test.Output;
-        Answers.push_back(Next++->encode(Sum.Sig.Result));
-      }
-      (Same ? Alike : Others[Answers]).push_back(Node);
-    }
-  }
+  std::map<uint64_t, Peers> Others;
+  for (size_t I = 0; I < Rest.size(); ++I)
+    (Hashes[I] == Own ? Alike : Others[Hashes[I]]).push_back(Rest[I]);
   Members = std::move(Alike);
-  auto Classes = std::views::values(Others);
-  return {Classes.begin(), Classes.end()};
+  std::vector<Peers> Classes;
+  for (Peers &Class : std::views::values(Others)) {
+    std::ranges::sort(Class, std::greater(), [&](NodeId Node) {
+      return std::pair(Shape.parent(Node), Node);
+    });
+    Classes.push_back(std::move(Class));
+  }
+  return Classes;
 }
 
 void Fitter::fit(Aspect What) {
@@ -242,9 +301,8 @@ void Fitter::fit(Aspect What) {
         measure(designExperiment(M, Sum, Range, What, Members[0]), Members[0]);
     if (!Screen.empty())
       std::ranges::move(split(Members, Screen), std::back_inserter(Classes));
-    Arithmetic Found = M.at(Members[0]);
     for (NodeId Node : Members)
-      M.set(Node, Found);
+      M.setLike(Node, Members[0]);
   }
   if (!Classes.empty())
     M.compact();
@@ -252,12 +310,12 @@ void Fitter::fit(Aspect What) {
 
 std::optional<std::string> fitArithmetic(Model &M, Prober &Probe,
                                          const Terms &Sum, ExponentRange Range,
-                                         bool EachNode) {
+                                         Coverage Extent) {
   // A trial can be spoilt by an aspect that is measured later. The second
   // sweep has them all.
   std::optional<std::string> Misfit;
   for (int Sweep = 0; Sweep < 2; ++Sweep) {
-    Fitter Fit(M, Probe, Sum, Range, EachNode);
+    Fitter Fit(M, Probe, Sum, Range, Extent);
     for (int What = 0; What <= int(Aspect::SumFlush); ++What)
       Fit.fit(Aspect(What));
     Misfit = Fit.Misfit;

@@ -6,17 +6,27 @@
 
 namespace fprev {
 
+/// Which members of a group have their arithmetic measured.
+enum class Coverage : uint8_t {
+  /// One, whose answer stands for all.
+  One,
+  /// Those at either end of the input, where loops have their odd iterations,
+  /// and
+  /// a few between; then, by bisection, those where the answer changes.
+  Sample,
+  All,
+};
+
 /// Measures the arithmetic of the nodes of \p M, which holds the first guess.
 ///
 /// Nodes in a like position form a group, and one of each group is measured.
-/// Unless \p EachNode is set, its answer stands for the group. Otherwise the
-/// few trials that settled it are repeated on every member, and members that
-/// answer differently form new groups.
+/// The few trials that settled it are repeated on the members that \p Extent
+/// says, and members that answer differently form new groups.
 ///
 /// Returns what was seen at a node that no candidate fits, if there is one.
 std::optional<std::string> fitArithmetic(Model &M, Prober &Probe,
                                          const Terms &Sum, ExponentRange Range,
-                                         bool EachNode);
+                                         Coverage Extent);
 
 /// Sets M.KeepsNegativeZero.
 void measureNegativeZero(Prober &Probe, Model &M);

@@ -8,6 +8,22 @@
 
 namespace fprev {
 
+std::vector<Batch> Batch::split(size_t Parts) const {
+  std::vector<Batch> Pieces;
+  std::vector<Step> Lasting;
+  auto Next = Steps.begin();
+  for (size_t Part = 0; Part < Parts; ++Part) {
+    Batch &Piece = Pieces.emplace_back(Batch{Lasting, Data});
+    for (; Piece.Calls < (Calls + Part) / Parts; ++Next) {
+      Piece.Steps.push_back(*Next);
+      Piece.Calls += Next->Op == Step::Call;
+      if (Next->Op != Step::Call && Next->Op != Step::Patch)
+        Lasting.push_back(*Next);
+    }
+  }
+  return Pieces;
+}
+
 Geometry Signature::rowMajor() const {
   constexpr uint64_t MostElements = 1 << 28;
   if (Output.Row >= Size.Row || Output.Column >= Size.Column)

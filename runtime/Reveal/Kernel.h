@@ -21,6 +21,10 @@ struct Signature {
   Position Size = {1, 1};
   /// The output to reveal.
   Position Output = {};
+  /// Many probes go into one call, so rounds cost more than probes do.
+  bool SharesCalls = false;
+  /// Only probes with the same y do.
+  bool SharesY = false;
 
   uint64_t outputs() const { return uint64_t(Size.Row) * Size.Column; }
   /// With rows, and the output, one after another. Throws a RunError if there
@@ -35,6 +39,9 @@ struct Batch {
   size_t Calls = 0;
   /// The values that it yields besides one for each call.
   size_t Reads = 0;
+
+  /// Batches that, one after another, yield the same. There may be no Reads.
+  std::vector<Batch> split(size_t Parts) const;
 };
 
 /// A black box that reduces its inputs: all that the algorithms
@@ -49,6 +56,9 @@ public:
 
   /// Returns what the steps yield, encoded in the result's type.
   virtual std::vector<Bits> run(const Batch &Calls, const Heartbeat &Beat) = 0;
+
+  /// A hint: from now on, the kernel will probably answer as \p Likely does.
+  virtual void suppose(const Model & /*Likely*/) {}
 
   /// Calls that the kernel has had outside run().
   virtual uint64_t extraCalls() const { return 0; }

@@ -1,5 +1,6 @@
 #include "fprev/Reveal/Levels.h"
 
+#include "fprev/Reveal/Interpolate.h"
 #include "fprev/Reveal/Prober.h"
 #include "fprev/Support/Random.h"
 
@@ -42,24 +43,18 @@ static std::vector<uint32_t> countAbove(Oracle &Ask, NodeId Pivot,
 }
 
 static std::vector<uint32_t> sortInOnePass(Oracle &Ask, NodeId Pivot,
-                                           std::span<NodeId> Leaves) {
-  std::vector<uint32_t> Counts = countAbove(Ask, Pivot, Leaves, Leaves);
-  std::vector<uint32_t> Levels = sortByKey(Leaves, Counts);
-
-  // A tree has exactly as many leaves above a level as that level counted.
-  std::vector<bool> Counted(Leaves.size() + 1);
-  for (uint32_t Count : Counts)
-    Counted[Count] = true;
-  size_t Below = 0;
-  for (uint32_t Level : Levels) {
-    Below += Level;
-    if (!Counted[Leaves.size() - Below])
-      throw Disagreement(fmt::format(
-          "the sizes of the subtrees in which term {} meets the others fit no "
-          "tree, from term {} on",
-          Pivot, Leaves[Below - Level]));
-  }
-  return Levels;
+                                           std::span<NodeId> Leaves,
+                                           bool *Guessed) {
+  constexpr size_t FewestToGuess = 64;
+  std::vector<uint32_t> Counts =
+      Guessed && Leaves.size() >= FewestToGuess
+          ? interpolateCounts(Ask, Pivot, Leaves, *Guessed)
+          : countAbove(Ask, Pivot, Leaves, Leaves);
+  if (!fitsATree(Counts))
+    throw Disagreement(fmt::format("the sizes of the subtrees in which term {} "
+                                   "meets the others fit no tree",
+                                   Pivot));
+  return sortByKey(Leaves, Counts);
 }
 
 /// Tests the likeliest case, a plain loop: each leaf is a level of its own,
@@ -104,7 +99,7 @@ static std::vector<uint32_t> markLevel(Oracle &Ask, NodeId Pivot, NodeId Lowest,
 }
 
 std::vector<uint32_t> sortIntoLevels(Oracle &Ask, NodeId Pivot,
-                                     std::span<NodeId> Leaves) {
+                                     std::span<NodeId> Leaves, bool *Guessed) {
   Random Rng(Pivot);
   std::vector<uint32_t> Levels;
   std::vector<uint32_t> Unsorted{uint32_t(Leaves.size())}; // The lowest last.
@@ -115,7 +110,7 @@ std::vector<uint32_t> sortIntoLevels(Oracle &Ask, NodeId Pivot,
     if (Run.size() == 1) {
       Done = {1};
     } else if (Run.size() <= Ask.capacity()) {
-      Done = sortInOnePass(Ask, Pivot, Run);
+      Done = sortInOnePass(Ask, Pivot, Run, Guessed);
     } else if (Run.size() >= 8 && sortAsLoop(Ask, Pivot, Run)) {
       Done.assign(Run.size(), 1);
     } else {

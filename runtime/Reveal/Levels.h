@@ -13,8 +13,11 @@ namespace fprev {
 /// sample of the leaves is live, and each run between two samples is sorted in
 /// turn. That is Algorithm 5's compression, but a pass resolves as many levels
 /// as the accumulator can count, where Algorithm 5 resolves one.
+///
+/// With \p Guessed, a pass may guess most of its answers, and then sets it.
 std::vector<uint32_t> sortIntoLevels(Oracle &Ask, NodeId Pivot,
-                                     std::span<NodeId> Leaves);
+                                     std::span<NodeId> Leaves,
+                                     bool *Guessed = nullptr);
 
 } // namespace fprev
 

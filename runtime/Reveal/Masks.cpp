@@ -3,6 +3,7 @@
 #include "fprev/Support/Random.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <fmt/core.h>
 
@@ -65,8 +66,8 @@ bool MaskPlanner::carries(int High) {
     Inputs = {{Sum.make(0, std::ldexp(1, Beyond))}, {}};
   if (High < Beyond + 2 || Beyond == 0)
     Inputs[0].clear();
-  std::vector<Real> Outputs = Probe.run(Inputs);
-  return Outputs[0].isFinite() && Outputs[1].isZero();
+  return (Inputs[0].empty() || Probe.run(Inputs[0]).isFinite()) &&
+         Probe.run(Inputs[1]).isZero();
 }
 
 uint32_t MaskPlanner::measureSwamping() {
@@ -91,10 +92,12 @@ bool MaskPlanner::counts(uint32_t Units) {
   Random Rng(Units);
   uint32_t N = Probe.terms();
   TermInput Unit = Sum.make(0, Plan.unit());
+  SparseInput In;
+  In.reserve(Units);
   for (int Trial = 0; Trial < 6; ++Trial) {
     uint32_t Stride = Trial % 2 ? N / Units : 1;
     NodeId Start = Rng.below(N - (Units - 1) * Stride);
-    SparseInput In;
+    In.clear();
     for (uint32_t I = 0; I < Units; ++I)
       if (Rng.chance(0.9))
         In.push_back(Sum.moved(Unit, Start + I * Stride));
@@ -187,19 +190,71 @@ uint32_t MaskOracle::count(double Output, const Question &Asked,
   return uint32_t(Units);
 }
 
+MaskOracle::SignedSteps MaskOracle::prepare(Step::Operation Op,
+                                            double Value) const {
+  TermInput Term = Sum.make(0, Sum.isNegated(0) ? -Value : Value);
+  return {Probe.step(Op, Term), Probe.step(Op, {0, -Term.X, Term.Y})};
+}
+
+void MaskOracle::put(Batch &To, const SignedSteps &Value, NodeId Leaf) const {
+  To.Steps.push_back(Value[Sum.isNegated(Leaf)]);
+  To.Steps.back().Index = Leaf;
+}
+
+void MaskOracle::putUnits(Batch &To, std::span<const NodeId> Live) const {
+  if (Live.empty())
+    return;
+  SignedSteps Unit = prepare(Step::Set, Plan.unit());
+  for (size_t Start = 0, End = 0; Start < Live.size(); Start = End) {
+    put(To, Unit, Live[Start]);
+    End = Start + 1;
+    if (End == Live.size() || Live[End] < Live[Start] || !Sum.Negated.empty())
+      continue;
+    uint32_t Gap = Live[End] - Live[Start];
+    while (End < Live.size() && Live[End] - Live[End - 1] == Gap)
+      ++End;
+    To.Steps.push_back({Step::Repeat, uint32_t(End - Start - 1), Gap});
+  }
+}
+
+uint32_t MaskOracle::width() const {
+  // Sums of masks have to be exact, and the least mask has to swamp all units.
+  int Exact = int(std::bit_width(Plan.Capacity)) - 3;
+  int Swamped = (int(std::bit_width(Plan.Swamps)) - 1) / 2;
+  return std::max(std::min(Exact, Swamped), 1);
+}
+
+bool MaskOracle::allMeetFirst(std::span<const Question> Questions,
+                              std::span<const uint32_t> Sizes) {
+  std::vector<std::array<SignedSteps, 3>> Values;
+  for (int Bit = 0; Bit < int(width()); ++Bit)
+    Values.push_back({prepare(Step::Patch, std::ldexp(Plan.mask(), -Bit)),
+                      prepare(Step::Patch, std::ldexp(-Plan.mask(), -Bit)),
+                      prepare(Step::Patch, std::ldexp(Plan.unit(), Bit))});
+  Batch Calls;
+  Calls.Steps.reserve(3 * Questions.size() + Sizes.size());
+  auto Next = Questions.begin();
+  for (uint32_t Size : Sizes) {
+    for (uint32_t Bit = 0; Bit < Size; ++Bit, ++Next) {
+      put(Calls, Values[Bit][0], Next->I);
+      put(Calls, Values[Bit][1], Next->J);
+      put(Calls, Values[Bit][2], Next->Extra);
+    }
+    Prober::addCall(Calls);
+  }
+  return std::ranges::equal(Probe.runEncoded(std::move(Calls)), Sizes,
+                            [&](Bits Output, uint32_t Size) {
+                              return Sum.shows(Probe.toDouble(Output),
+                                               Plan.unit() *
+                                                   ((1U << Size) - 1));
+                            });
+}
+
 std::vector<uint32_t> MaskOracle::ask(std::span<const NodeId> Live,
                                       std::span<const Question> Questions) {
-  // Encoding is the costly part, so each value is encoded once for each sign.
-  using SignedSteps = std::array<Step, 2>;
-  auto Prepare = [&](Step::Operation Op, double Value) {
-    TermInput Term = Sum.make(0, Sum.isNegated(0) ? -Value : Value);
-    return SignedSteps{Probe.step(Op, Term),
-                       Probe.step(Op, {0, -Term.X, Term.Y})};
-  };
-  SignedSteps Unit = Prepare(Step::Set, Plan.unit());
-  SignedSteps ExtraUnit = Prepare(Step::Patch, Plan.unit());
-  SignedSteps Plus = Prepare(Step::Patch, Plan.mask());
-  SignedSteps Minus = Prepare(Step::Patch, -Plan.mask());
+  SignedSteps ExtraUnit = prepare(Step::Patch, Plan.unit());
+  SignedSteps Plus = prepare(Step::Patch, Plan.mask());
+  SignedSteps Minus = prepare(Step::Patch, -Plan.mask());
 
   constexpr size_t CallsPerBatch = 1 << 16;
   std::vector<uint32_t> Counts;
@@ -208,18 +263,13 @@ std::vector<uint32_t> MaskOracle::ask(std::span<const NodeId> Live,
     auto Part = Questions.first(std::min(Questions.size(), CallsPerBatch));
     Questions = Questions.subspan(Part.size());
     Batch Calls;
-    Calls.Steps.reserve(Live.size() + 4 * Part.size());
-    auto Put = [&](const SignedSteps &Value, NodeId Leaf) {
-      Calls.Steps.push_back(Value[Sum.isNegated(Leaf)]);
-      Calls.Steps.back().Index = Leaf;
-    };
-    for (NodeId Leaf : Live)
-      Put(Unit, Leaf);
+    Calls.Steps.reserve(4 * Part.size());
+    putUnits(Calls, Live);
     for (const Question &Asked : Part) {
       if (Asked.Extra != NoNode)
-        Put(ExtraUnit, Asked.Extra);
-      Put(Plus, Asked.I);
-      Put(Minus, Asked.J);
+        put(Calls, ExtraUnit, Asked.Extra);
+      put(Calls, Plus, Asked.I);
+      put(Calls, Minus, Asked.J);
       Prober::addCall(Calls);
     }
     std::span<const Bits> Outputs = Probe.runEncoded(std::move(Calls));

@@ -53,7 +53,20 @@ public:
   std::vector<uint32_t> ask(std::span<const NodeId> Live,
                             std::span<const Question> Questions) override;
 
+  /// Question t of a call gets the masks +-M / 2^t and the unit times 2^t.
+  /// Masks of different sizes cannot cancel, so a unit comes through only if
+  /// its own two have met by then, and the result has one bit for each
+  /// question.
+  uint32_t width() const override;
+  bool allMeetFirst(std::span<const Question> Questions,
+                    std::span<const uint32_t> Sizes) override;
+
 private:
+  /// Encoding is the costly part, so each value is encoded once for each sign.
+  using SignedSteps = std::array<Step, 2>;
+  SignedSteps prepare(Step::Operation Op, double Value) const;
+  void put(Batch &To, const SignedSteps &Value, NodeId Leaf) const;
+  void putUnits(Batch &To, std::span<const NodeId> Live) const;
   uint32_t count(double Output, const Question &Asked, size_t Live) const;
 
   Prober &Probe;

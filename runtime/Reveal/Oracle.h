@@ -3,6 +3,8 @@
 
 #include "fprev/Model/Tree.h"
 
+#include <algorithm>
+
 namespace fprev {
 
 /// Answers the one question that every tree-building algorithm asks: of these
@@ -25,6 +27,17 @@ public:
   /// For each question, the live terms outside the subtree where I and J meet.
   virtual std::vector<uint32_t> ask(std::span<const NodeId> Live,
                                     std::span<const Question> Questions) = 0;
+
+  /// The most questions that allMeetFirst puts into one call.
+  virtual uint32_t width() const { return 1; }
+
+  /// Whether in every question I and J meet before either meets Extra. The
+  /// questions come in runs of \p Sizes, each at most width() long, and those
+  /// of one run are about subtrees that should have nothing in common.
+  virtual bool allMeetFirst(std::span<const Question> Questions,
+                            std::span<const uint32_t> /*Sizes*/) {
+    return !std::ranges::count(ask({}, Questions), 0U);
+  }
 
   /// Whether \p I and \p J meet before either meets \p K.
   bool meetFirst(NodeId I, NodeId J, NodeId K) {

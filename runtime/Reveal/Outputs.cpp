@@ -1,7 +1,9 @@
 #include "fprev/Reveal/Outputs.h"
 
+#include "fprev/Model/FastEvaluator.h"
 #include "fprev/Reveal/Diagnose.h"
 #include "fprev/Reveal/Replays.h"
+#include "fprev/Reveal/Revealer.h"
 
 #include <fmt/core.h>
 
@@ -22,29 +24,33 @@ std::vector<Bits> OneOutput::run(const Batch &Calls, const Heartbeat &Beat) {
   return Whole.run(Moved, Beat);
 }
 
-Fingerprints fingerprint(Prober &Probe, const Model &M, unsigned First,
-                         unsigned Count) {
+Fingerprints fingerprint(Prober &Probe, const Model &M,
+                         std::span<const unsigned> Numbers) {
   constexpr size_t BytesPerBatch = 1 << 24;
+  ReplayMaker Maker(M);
+  FastEvaluator Evaluate(M);
   Fingerprints Found;
   Found.Hashes.resize(Probe.signature().outputs());
-  Probe.expect("outputs", Count);
-  while (Found.Own.size() < Count) {
+  Probe.expect("outputs", Numbers.size());
+  while (!Numbers.empty()) {
     Batch Calls;
-    while (Found.Own.size() + Calls.Calls < Count &&
-           Calls.Data.size() < BytesPerBatch) {
-      Probe.load(Calls, makeReplay(M, First + Found.Own.size() + Calls.Calls));
+    std::vector<Real> Expected;
+    for (; !Numbers.empty() && Calls.Data.size() < BytesPerBatch;
+         Numbers = Numbers.subspan(1)) {
+      DenseInput In = Maker.make(Numbers[0]);
+      Probe.load(Calls, In);
+      Expected.push_back(Evaluate(In));
       Calls.Steps.push_back({Step::Spread});
       Prober::addCall(Calls);
       Calls.Steps.push_back({Step::Fold});
     }
     Calls.Steps.push_back({Step::Hashes});
     Calls.Reads = Found.Hashes.size();
-    size_t Made = Calls.Calls;
-    std::span<const Bits> Yielded = Probe.runEncoded(std::move(Calls));
-    for (Bits Encoded : Yielded.first(Made))
-      Found.Own.push_back(Real::decode(Probe.signature().Result, Encoded));
-    for (size_t Index = 0; Index < Found.Hashes.size(); ++Index)
-      Found.Hashes[Index] = 3 * Found.Hashes[Index] + Yielded[Made + Index];
+    auto Next = Probe.runEncoded(std::move(Calls)).begin();
+    for (const Real &Value : Expected)
+      Found.Matches &= Real::decode(Probe.signature().Result, *Next++) == Value;
+    for (Bits &Hash : Found.Hashes)
+      Hash = 3 * Hash + *Next++;
   }
   return Found;
 }
@@ -53,20 +59,17 @@ Model plainLoop(const Signature &Sig) {
   TreeBuilder Builder(Sig.Terms);
   for (NodeId Total = 0, Leaf = 1; Leaf < Sig.Terms; ++Leaf)
     Total = Builder.join(Total, Leaf);
-  Model M(Builder.finish(), Sig.Input, Sig.Result,
-          Sig.HasY ? TermKind::Product : TermKind::Value);
-  for (NodeId Sum : M.tree().sums())
-    M.set(Sum, {.Out = {std::max(Sig.Input, Sig.Result)}});
-  return M;
+  return usualModel(Builder.finish(), Sig);
 }
 
 void checkIndependence(Prober &Probe, const Model &M) {
+  ReplayMaker Maker(M);
   Batch Calls;
   std::vector<Real> Expected;
-  for (unsigned Index : {0, 1, 2, 5}) {
-    DenseInput Own = makeReplay(M, 2 * ReplayCount + Index);
+  for (unsigned Index : {0, 1, 2, 3}) {
+    DenseInput Own = Maker.make(Index);
     Expected.push_back(evaluate(M, Own));
-    Probe.load(Calls, makeReplay(M, 3 * ReplayCount + 1 + 16 * Index));
+    Probe.load(Calls, Maker.make(1 + 16 * ((Index + 1) % 4)));
     Calls.Steps.push_back({Step::Spread});
     Probe.add(Calls, Own);
   }

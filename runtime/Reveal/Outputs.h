@@ -13,23 +13,24 @@ public:
   OneOutput(Kernel &Whole, Position Output) : Whole(Whole), Output(Output) {}
   Signature signature() const override;
   std::vector<Bits> run(const Batch &Calls, const Heartbeat &Beat) override;
+  uint64_t extraCalls() const override { return Whole.extraCalls(); }
 
 private:
   Kernel &Whole;
   Position Output;
 };
 
-/// What the outputs gave when every row and column held the same inputs.
+/// What the outputs gave when every row and column held the same replays.
 struct Fingerprints {
-  /// The selected output, for each input.
-  std::vector<Real> Own;
+  /// Whether the selected output gave what the model does.
+  bool Matches = true;
   /// For each output, row by row, a hash of its results.
   std::vector<Bits> Hashes;
 };
 
-/// Runs replays \p First to \p First + \p Count - 1 of \p M on all outputs.
-Fingerprints fingerprint(Prober &Probe, const Model &M, unsigned First,
-                         unsigned Count);
+/// Runs those replays of \p M on all outputs that have these \p Numbers.
+Fingerprints fingerprint(Prober &Probe, const Model &M,
+                         std::span<const unsigned> Numbers);
 
 /// A plain loop with the types of \p Sig. Its replays tell most orders apart.
 Model plainLoop(const Signature &Sig);

@@ -1,5 +1,6 @@
 #include "fprev/Reveal/Prober.h"
 
+#include "fprev/Model/FastEvaluator.h"
 #include "fprev/Support/Interrupt.h"
 
 #include <bit>
@@ -7,18 +8,19 @@
 
 namespace fprev {
 
-static uint64_t encode(FloatType Type, double Value) {
+static uint64_t encodeOne(FloatType Type, double Value) {
   if (Type == FloatType::F64)
     return std::bit_cast<uint64_t>(Value);
   // The host converts faster, but it may have been told to flush subnormals.
-  if (Type == FloatType::F32 && std::abs(Value) >= 0x1p-126)
+  if (Type == FloatType::F32 &&
+      (std::abs(Value) >= 0x1p-126 || std::bit_cast<uint64_t>(Value) == 0))
     return std::bit_cast<uint32_t>(float(Value));
   return Real(Value).encode(Type);
 }
 
 Step Prober::step(Step::Operation Op, const TermInput &Term) const {
-  return {Op, Term.Leaf, encode(Sig.Input, Term.X),
-          Sig.HasY ? encode(Sig.Input, Term.Y) : 0};
+  return {Op, Term.Leaf, encodeOne(Sig.Input, Term.X),
+          Sig.HasY ? encodeOne(Sig.Input, Term.Y) : 0};
 }
 
 void Prober::addCall(Batch &To) {
@@ -37,22 +39,40 @@ void Prober::add(Batch &To, const DenseInput &In) const {
   addCall(To);
 }
 
-void Prober::load(Batch &To, const DenseInput &In) const {
-  static_assert(std::endian::native == std::endian::little);
-  size_t Start = To.Data.size();
-  size_t Bytes = traits(Sig.Input).Bytes;
-  size_t End = Start + Bytes * Sig.Terms * (Sig.HasY ? 2 : 1);
-  // Writing eight bytes each time is fastest; the next element covers the rest.
-  To.Data.resize(End + sizeof(uint64_t));
-  std::byte *Next = &To.Data[Start];
-  for (const std::vector<double> *Values : {&In.X, &In.Y}) {
-    for (double Value : *Values) {
-      uint64_t Encoded = encode(Sig.Input, Value);
-      std::memcpy(Next, &Encoded, sizeof(Encoded));
-      Next += Bytes;
-    }
+template <typename T>
+static void convert(std::span<const double> Values, std::byte *To) {
+  for (size_t I = 0; I < Values.size(); ++I) {
+    auto Value = T(Values[I]);
+    std::memcpy(To + I * sizeof(T), &Value, sizeof(T));
   }
-  To.Data.resize(End);
+}
+
+void Prober::encode(const DenseInput &In, NodeId Begin, NodeId End,
+                    std::byte *To) const {
+  static_assert(std::endian::native == std::endian::little);
+  size_t Bytes = traits(Sig.Input).Bytes;
+  To += Begin * Bytes;
+  for (const std::vector<double> *Array : {&In.X, &In.Y}) {
+    if (Array->empty())
+      return;
+    auto Values = std::span(*Array).subspan(Begin, End - Begin);
+    if (Sig.Input == FloatType::F64)
+      convert<double>(Values, To);
+    else if (Sig.Input == FloatType::F32 && hostIsStandard())
+      convert<float>(Values, To);
+    else
+      for (size_t I = 0; I < Values.size(); ++I) {
+        uint64_t Encoded = encodeOne(Sig.Input, Values[I]);
+        std::memcpy(To + I * Bytes, &Encoded, Bytes);
+      }
+    To += Bytes * Sig.Terms;
+  }
+}
+
+void Prober::load(Batch &To, const DenseInput &In) const {
+  size_t Start = To.Data.size();
+  To.Data.resize(Start + denseBytes());
+  encode(In, 0, Sig.Terms, &To.Data[Start]);
   To.Steps.push_back({Step::Load, 0, Start});
 }
 
@@ -84,6 +104,22 @@ std::vector<Real> Prober::run(std::span<const SparseInput> Inputs) {
   for (const SparseInput &In : Inputs)
     add(Next, In);
   return run(std::move(Next));
+}
+
+Real Prober::run(const SparseInput &In) {
+  // A step is larger than the element that it writes.
+  if (In.size() < 64 + Sig.Terms / 4)
+    return run(std::span(&In, 1))[0];
+  DenseInput Dense{std::vector<double>(Sig.Terms),
+                   std::vector<double>(Sig.HasY ? Sig.Terms : 0)};
+  for (const TermInput &Term : In) {
+    Dense.X[Term.Leaf] = Term.X;
+    if (Sig.HasY)
+      Dense.Y[Term.Leaf] = Term.Y;
+  }
+  Batch Call;
+  add(Call, Dense);
+  return run(std::move(Call))[0];
 }
 
 double Prober::toDouble(Bits Encoded) const {

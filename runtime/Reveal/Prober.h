@@ -6,6 +6,7 @@
 #include "fprev/Support/Error.h"
 
 #include <optional>
+#include <utility>
 
 namespace fprev {
 
@@ -22,12 +23,14 @@ public:
 class Prober {
 public:
   explicit Prober(Kernel &Target, const RevealOptions &Options = {})
-      : Target(Target), Sig(Target.signature()),
-        OnProgress(Options.OnProgress) {}
+      : Target(Target), Sig(Target.signature()), OnProgress(Options.OnProgress),
+        Jobs(Options.Jobs) {}
 
   const Signature &signature() const { return Sig; }
   uint32_t terms() const { return Sig.Terms; }
   uint64_t calls() const { return Calls; }
+  unsigned jobs() const { return std::max(Jobs, 1U); }
+  void suppose(const Model &Likely) { Target.suppose(Likely); }
 
   /// Names the current work, and estimates the calls that it still needs.
   void expect(std::string_view NewPhase, uint64_t CallsLeft) {
@@ -43,11 +46,20 @@ public:
   /// Writes \p In, and makes no call. A missing Y is zero.
   void load(Batch &To, const DenseInput &In) const;
 
+  /// Writes some terms of \p In into the denseBytes() that a load reads.
+  void encode(const DenseInput &In, NodeId Begin, NodeId End,
+              std::byte *To) const;
+  size_t denseBytes() const {
+    return size_t(traits(Sig.Input).Bytes) * Sig.Terms * (Sig.HasY ? 2 : 1);
+  }
+
   /// The results in the kernel's encoding, valid until the next run.
   std::span<const Bits> runEncoded(Batch Next);
   std::vector<Real> run(Batch Next);
   std::vector<Real> run(std::span<const SparseInput> Inputs);
-  Real run(const SparseInput &In) { return run(std::span(&In, 1))[0]; }
+  Real run(const SparseInput &In);
+  /// Gives back the last batch, whose memory can then be used again.
+  Batch takeLastBatch() { return std::exchange(Last, {}); }
 
   double toDouble(Bits Encoded) const;
   std::string toString(const Real &Value) const {
@@ -62,6 +74,7 @@ private:
   Kernel &Target;
   Signature Sig;
   std::function<void(const Progress &)> OnProgress;
+  unsigned Jobs;
   std::string_view Phase;
   uint64_t Calls = 0;
   uint64_t ExpectedCalls = 0;

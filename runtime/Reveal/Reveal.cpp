@@ -1,23 +1,33 @@
 #include "fprev/Reveal/Reveal.h"
 
+#include "fprev/Reveal/Diagnose.h"
 #include "fprev/Reveal/Outputs.h"
 #include "fprev/Reveal/Replays.h"
 #include "fprev/Reveal/Revealer.h"
+#include "fprev/Reveal/SharedCalls.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace fprev {
 
 static Result revealOutput(Kernel &Whole, Position Output,
                            const RevealOptions &Options) {
   OneOutput Target(Whole, Output);
-  Result Found = revealSelected(Target, Options);
-  Prober Probe(Target, Options);
-  checkIndependence(Probe, Found.Spec);
-  Found.Basis.Calls += Probe.calls();
-  Found.From.Size = Probe.signature().Size;
-  Found.From.Output = Output;
-  return Found;
+  uint64_t Calls = 0;
+  std::optional<Result> Found;
+  if (Options.Method == Algorithm::Auto && !Options.Prove)
+    Found = revealBySharing(Target, Options, Calls);
+  if (!Found) {
+    Found = revealSelected(Target, Options);
+    Prober Probe(Target, Options);
+    checkIndependence(Probe, Found->Spec);
+    Calls += Probe.calls();
+  }
+  Found->Basis.Calls += Calls;
+  Found->From.Size = Whole.signature().Size;
+  Found->From.Output = Output;
+  return std::move(*Found);
 }
 
 Result reveal(Kernel &Target, const RevealOptions &Options) {
@@ -28,13 +38,6 @@ Result reveal(Kernel &Target, const RevealOptions &Options) {
   return Found;
 }
 
-/// Whether \p Refusal says nothing about the other outputs.
-static bool isLocal(const NoTreeError &Refusal) {
-  Cause Why = Refusal.cause();
-  return Why != Cause::Crash && Why != Cause::Hang &&
-         Why != Cause::OutOfBounds && Why != Cause::VariesBetweenCalls;
-}
-
 Groups revealOutputs(Kernel &Target, const RevealOptions &Options) {
   Signature Sig = Target.signature();
   Groups All;
@@ -42,16 +45,22 @@ Groups revealOutputs(Kernel &Target, const RevealOptions &Options) {
   All.Size = Sig.Size;
   std::vector<bool> Placed(All.size());
   std::exception_ptr FirstRefusal;
-  for (uint32_t First = 0; First < All.size(); ++First) {
-    if (Placed[First])
+  std::vector<unsigned> Replays(ReplayCount);
+  std::iota(Replays.begin(), Replays.end(), 0);
+  RevealOptions Chosen = Options;
+  for (uint32_t First = 0; First < All.size();) {
+    if (Placed[First]) {
+      ++First;
       continue;
+    }
     Position Output{First / Sig.Size.Column, First % Sig.Size.Column};
     Group Next;
     try {
-      Next.Found = revealOutput(Target, Output, Options);
+      Next.Found = revealOutput(Target, Output, Chosen);
       All.Calls += Next.Found->Basis.Calls;
     } catch (const NoTreeError &Refusal) {
-      if (!isLocal(Refusal))
+      if (isFailureToRun(Refusal.cause()) ||
+          Refusal.cause() == Cause::VariesBetweenCalls)
         throw;
       FirstRefusal = FirstRefusal ? FirstRefusal : std::current_exception();
       Next.Refusal = Refusal.what();
@@ -59,11 +68,18 @@ Groups revealOutputs(Kernel &Target, const RevealOptions &Options) {
 
     OneOutput Selected(Target, Output);
     Prober Probe(Selected, Options);
-    std::vector<Bits> Hashes =
-        fingerprint(Probe, Next.Found ? Next.Found->Spec : plainLoop(Sig), 0,
-                    ReplayCount)
-            .Hashes;
+    auto [Matches, Hashes] = fingerprint(
+        Probe, Next.Found ? Next.Found->Spec : plainLoop(Sig), Replays);
     All.Calls += Probe.calls();
+    if (Next.Found && !Matches) {
+      // Sharing may have mixed two orders, so try this output by itself.
+      if (!std::exchange(Chosen.Prove, true))
+        continue;
+      diagnoseVariation(Probe);
+      throw NoTreeError(Cause::NotASum, "not a sum of its own terms: output " +
+                                            All.label(First) +
+                                            " depends on other rows");
+    }
     for (uint32_t Member = First; Member < All.size(); ++Member) {
       if (!Placed[Member] && Hashes[Member] == Hashes[First]) {
         Placed[Member] = true;

@@ -12,6 +12,8 @@ enum class Algorithm : uint8_t { Auto, FPRev, Refined, Basic, Modified, Naive };
 inline constexpr std::array<std::string_view, 6> AlgorithmNames = {
     "auto", "fprev", "refined", "basic", "modified", "naive"};
 
+inline constexpr uint32_t MostProvedTerms = 1 << 17;
+
 struct Progress {
   std::string_view Phase;
   uint64_t CallsDone = 0;
@@ -22,6 +24,18 @@ struct RevealOptions {
   Algorithm Method = Algorithm::Auto;
   /// Called often. It may throw, to cancel.
   std::function<void(const Progress &)> OnProgress;
+  /// Probe every node of the output itself, however long that takes. Otherwise
+  /// a tree of more than MostProvedTerms is only sampled, and a matrix product
+  /// shares its probes among outputs.
+  bool Prove = false;
+  /// What the result is likely to be, such as the trace's. It is tried first
+  /// where a tree is only sampled.
+  const Model *Guess = nullptr;
+  /// The result will only be compared with the guess, and never shown, so a
+  /// quarter of the replays will do for a guess that is sampled.
+  bool IsControl = false;
+  /// Threads for making and evaluating replays. The kernel is called by one.
+  unsigned Jobs = 1;
 };
 
 /// Probes \p Target and returns a model that reproduced its bits on every

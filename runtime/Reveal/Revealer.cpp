@@ -4,6 +4,7 @@
 #include "fprev/Reveal/Fit.h"
 #include "fprev/Reveal/Nudges.h"
 #include "fprev/Reveal/Paper.h"
+#include "fprev/Reveal/Proof.h"
 #include "fprev/Reveal/Replays.h"
 #include "fprev/Reveal/Shape.h"
 #include "fprev/Reveal/Survey.h"
@@ -18,31 +19,42 @@ namespace {
 /// One run: survey the terms, find the shape, fit the arithmetic, replay.
 class Revealer {
 public:
-  Revealer(Prober &Probe, Algorithm Method)
-      : Probe(Probe), Method(Method), N(Probe.terms()),
-        Sum(surveyTerms(Probe)) {}
+  Revealer(Prober &Probe, const RevealOptions &Options)
+      : Probe(Probe), Options(Options), Method(Options.Method),
+        N(Probe.terms()), Sum(surveyTerms(Probe)) {}
 
   Result run() { return canCancel(Sum.Kind) ? withMasks() : withNudges(); }
 
 private:
   Result withMasks();
   Result withNudges();
+  bool samples() const {
+    return Method == Algorithm::Auto && !Options.Prove && N > MostProvedTerms;
+  }
+  bool holds(Oracle &Ask, const Tree &Guess);
+  std::optional<Result> tryGivenGuess(Oracle &Ask);
+  Tree guessOrFind(Oracle &Ask);
   Tree shapeByMasks(MaskPlanner &Planner);
   Tree shapeByPaper(MaskPlanner &Planner);
   Tree checkedShape(Oracle &Ask, const std::function<Tree()> &Find);
   Model blankModel(Tree Shape) const;
   std::optional<std::string> fitAndReplay(Model &M, ExponentRange Range,
-                                          bool EachNode);
+                                          Coverage Extent);
+  std::optional<Result> fitShape(const Tree &Shape, const MaskPlan &Plan,
+                                 std::string &Seen);
   void diagnose(const MaskPlan &Plan);
   Result conclude(Model M);
   [[noreturn]] void beyondAlgorithm(const std::string &Why) const;
 
   Prober &Probe;
+  const RevealOptions &Options;
   Algorithm Method;
   uint32_t N;
   Terms Sum;
   Evidence Basis;
   bool Diagnosed = false;
+  bool MayGuess = true;
+  unsigned ReplaysUsed = 0;
 };
 
 } // namespace
@@ -64,10 +76,25 @@ Tree Revealer::checkedShape(Oracle &Ask, const std::function<Tree()> &Find) {
   uint64_t Before = Probe.calls();
   Tree Shape = Find();
   Basis.ShapeProbes = Probe.calls() - Before;
+  if (Probe.signature().SharesCalls)
+    Probe.suppose(usualModel(Shape, Sum.Sig));
   if (N > 2)
     checkShape(Ask, Shape);
   Basis.CheckProbes = Probe.calls() - Before - Basis.ShapeProbes;
   return Shape;
+}
+
+Model usualModel(Tree Shape, const Signature &Sig) {
+  Model M(std::move(Shape), Sig.Input, Sig.Result,
+          Sig.HasY ? TermKind::Product : TermKind::Value);
+  Rounding Out{std::max(Sig.Input, Sig.Result)};
+  for (NodeId Sum : M.tree().sums()) {
+    M.set(Sum, {.Out = Out});
+    // Of two products that are added, only the second can be fused.
+    if (Sig.HasY && M.tree().leafCount(Sum) == 2)
+      M.set(M.tree().firstLeaf(Sum), {.Out = Out});
+  }
+  return M;
 }
 
 static Tree trivialShape(uint32_t Terms) {
@@ -77,6 +104,51 @@ static Tree trivialShape(uint32_t Terms) {
   return Builder.finish();
 }
 
+bool Revealer::holds(Oracle &Ask, const Tree &Guess) {
+  constexpr size_t SampledCalls = 512;
+  Probe.expect("proof", samples() ? SampledCalls : N / Ask.width());
+  std::optional<uint32_t> Unprobed =
+      samples() ? proveShape(Ask, Guess, SampledCalls) : proveShape(Ask, Guess);
+  Basis.Unprobed = Unprobed.value_or(0);
+  return Unprobed.has_value();
+}
+
+std::optional<Result> Revealer::tryGivenGuess(Oracle &Ask) {
+  const Model *Guess = Options.Guess;
+  if (!samples() || !Guess || Guess->tree().leaves() != N ||
+      Guess->Term != Sum.Kind || Guess->Input != Sum.Sig.Input ||
+      Guess->Output.To != Sum.Sig.Result)
+    return std::nullopt;
+  uint64_t Before = Probe.calls();
+  if (holds(Ask, Guess->tree())) {
+    Basis.ShapeProbes = Probe.calls() - Before;
+    if (!replay(Probe, *Guess, ReplayCount * ReplaysUsed++,
+                ReplayCount / (Options.IsControl ? 4 : 1)))
+      return conclude(*Guess);
+  }
+  Basis.Unprobed = 0;
+  return std::nullopt;
+}
+
+Tree Revealer::guessOrFind(Oracle &Ask) {
+  // Below this, a guess saves little, and its many rounds cost more.
+  constexpr uint32_t FewestToGuess = 1024;
+  if (std::exchange(MayGuess, false) && N >= FewestToGuess &&
+      Ask.capacity() >= N && !Probe.signature().SharesCalls) {
+    bool Guessed = false;
+    try {
+      Tree Shape = findShape(Ask, Probe, &Guessed);
+      if (!Guessed || holds(Ask, Shape))
+        return Shape;
+    } catch (const Disagreement &) {
+      if (!Guessed)
+        throw;
+    }
+  }
+  Basis.Unprobed = 0;
+  return findShape(Ask, Probe);
+}
+
 Tree Revealer::shapeByMasks(MaskPlanner &Planner) {
   std::string FirstSeen;
   do {
@@ -84,7 +156,7 @@ Tree Revealer::shapeByMasks(MaskPlanner &Planner) {
       if (Planner.current().Swamps == 0)
         throw Disagreement("no mask swamps the other terms");
       MaskOracle Ask(Probe, Sum, Planner.current());
-      return checkedShape(Ask, [&] { return findShape(Ask, Probe); });
+      return checkedShape(Ask, [&] { return guessOrFind(Ask); });
     } catch (const Disagreement &Seen) {
       if (FirstSeen.empty())
         FirstSeen = Seen.what();
@@ -138,14 +210,15 @@ Model Revealer::blankModel(Tree Shape) const {
 }
 
 std::optional<std::string> Revealer::fitAndReplay(Model &M, ExponentRange Range,
-                                                  bool EachNode) {
+                                                  Coverage Extent) {
   Probe.expect("arithmetic", 0);
-  Basis.NodeByNode = EachNode;
-  if (auto Misfit = fitArithmetic(M, Probe, Sum, Range, EachNode))
+  Basis.NodeByNode = Extent == Coverage::All;
+  if (auto Misfit = fitArithmetic(M, Probe, Sum, Range, Extent))
     return Misfit;
   M.normalize();
+  Probe.suppose(M);
   // A second model has to pass inputs that it was not chosen on.
-  return replay(Probe, M, EachNode ? ReplayCount : 0);
+  return replay(Probe, M, ReplayCount * ReplaysUsed++);
 }
 
 Result Revealer::conclude(Model M) {
@@ -159,22 +232,41 @@ Result Revealer::conclude(Model M) {
   return Found;
 }
 
+/// Measures more and more nodes, until the model passes its replays.
+std::optional<Result>
+Revealer::fitShape(const Tree &Shape, const MaskPlan &Plan, std::string &Seen) {
+  constexpr uint32_t FewestToSample = 128;
+  for (Coverage Extent : {Coverage::One, Coverage::Sample, Coverage::All}) {
+    // It may be a sampled tree that is wrong.
+    if ((Extent == Coverage::Sample && N < FewestToSample) ||
+        (Extent == Coverage::All && Basis.Unprobed))
+      continue;
+    Model M = blankModel(Shape);
+    std::optional<std::string> Misfit = fitAndReplay(M, Plan.Range, Extent);
+    if (!Misfit)
+      return conclude(std::move(M));
+    Seen = *Misfit;
+    // A fused sum of all the terms looks sorted, so it gets all its tries.
+    if (Extent == Coverage::All || Shape.size() > N + 1)
+      diagnose(Plan);
+  }
+  return std::nullopt;
+}
+
 Result Revealer::withMasks() {
   MaskPlanner Planner(Probe, Sum);
-  Tree Shape = N <= 2                      ? trivialShape(N)
-               : Method == Algorithm::Auto ? shapeByMasks(Planner)
-                                           : shapeByPaper(Planner);
-  std::optional<std::string> Seen;
-  for (bool EachNode : {false, true}) {
-    Model M = blankModel(Shape);
-    Seen = fitAndReplay(M, Planner.current().Range, EachNode);
-    if (!Seen)
-      return conclude(std::move(M));
-    // A fused sum of all the terms looks sorted, so it gets its second try.
-    if (EachNode || Shape.size() > N + 1)
-      diagnose(Planner.current());
+  MaskOracle Ask(Probe, Sum, Planner.current());
+  std::optional<Result> Found = tryGivenGuess(Ask);
+  std::string Seen;
+  for (bool Again = !Found; Again; Again = !Found && Basis.Unprobed) {
+    Tree Shape = N <= 2                      ? trivialShape(N)
+                 : Method == Algorithm::Auto ? shapeByMasks(Planner)
+                                             : shapeByPaper(Planner);
+    Found = fitShape(Shape, Planner.current(), Seen);
   }
-  throw Disagreement(Seen.value_or(""));
+  if (!Found)
+    throw Disagreement(Seen);
+  return std::move(*Found);
 }
 
 Result Revealer::withNudges() {
@@ -184,6 +276,8 @@ Result Revealer::withNudges() {
   Tree Shape = trivialShape(std::min(N, 2U));
   if (N > 2) {
     NudgeOracle Ask(Probe, Sum);
+    if (std::optional<Result> Found = tryGivenGuess(Ask))
+      return std::move(*Found);
     Shape = checkedShape(Ask, [&] { return findShape(Ask, Probe); });
     Accumulator = Ask.accumulator();
   }
@@ -197,7 +291,7 @@ Result Revealer::withNudges() {
   // With nothing to cancel, a replay lays bare only one path through the tree.
   ExponentRange Range{std::max(Sum.range().Low + 2, -120),
                       std::min(Sum.range().High, 12)};
-  if (auto Seen = fitAndReplay(M, Range, /*EachNode=*/true))
+  if (auto Seen = fitAndReplay(M, Range, Coverage::All))
     throw Disagreement(*Seen);
   return conclude(std::move(M));
 }
@@ -216,13 +310,12 @@ Result revealSelected(Kernel &Target, const RevealOptions &Options) {
   checkLimits(Probe.terms(), Options.Method);
   Probe.expect("survey", 0);
   try {
-    Result Found = Revealer(Probe, Options.Method).run();
+    Result Found = Revealer(Probe, Options).run();
     Found.Basis.Calls = Probe.calls();
     return Found;
   } catch (const NoTreeError &Refusal) {
     Cause Why = Refusal.cause();
-    if (Why == Cause::Crash || Why == Cause::Hang ||
-        Why == Cause::OutOfBounds || Why == Cause::VariesBetweenCalls)
+    if (isFailureToRun(Why) || Why == Cause::VariesBetweenCalls)
       throw;
     // A kernel that varies can look like anything else.
     diagnoseVariation(Probe);

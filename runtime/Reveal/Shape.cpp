@@ -70,8 +70,9 @@ struct Frame {
 
 class ShapeFinder {
 public:
-  ShapeFinder(Oracle &Ask, Prober &Probe)
-      : Ask(Ask), Probe(Probe), Builder(Probe.terms()), Order(Probe.terms()) {
+  ShapeFinder(Oracle &Ask, Prober &Probe, bool *Guessed)
+      : Ask(Ask), Probe(Probe), Guessed(Guessed), Builder(Probe.terms()),
+        Order(Probe.terms()) {
     std::iota(Order.begin(), Order.end(), 0);
   }
   Tree run();
@@ -92,6 +93,7 @@ private:
   };
   Oracle &Ask;
   Prober &Probe;
+  bool *Guessed;
   TreeBuilder Builder;
   std::vector<NodeId> Order;
   std::vector<Sum> Sums;
@@ -139,21 +141,30 @@ const Tree *ShapeFinder::shapeOf(Pattern &Known) const {
 }
 
 /// Tries the lowest level, and others like it, as copies of a known subtree.
-///
-/// One question for each sum proves a copy: that its two operands meet before
-/// they meet its sibling. By induction on a pair of sibling leaves, no other
-/// tree answers yes to all, as long as each subtree is always represented by
-/// the same leaf.
+/// The questions of Proof.h prove each, unless the whole tree awaits its proof.
 void ShapeFinder::confirmCopies(Frame &In) {
   auto Found = Patterns.find(In.Levels.back().Key);
   if (Found == Patterns.end())
     return;
   Pattern &Known = Found->second;
   const Tree *Shape = shapeOf(Known);
+  if (!Shape)
+    return;
+  std::vector<NodeId> Tested;
+  constexpr uint32_t Few = 8;
+  if (!Guessed || !*Guessed ||
+      (Known.Leaves <= 2 * Few && Known.Confidence < Few)) {
+    Tested.assign(Shape->sums().begin(), Shape->sums().end());
+  } else if (Known.Confidence < Few) {
+    for (uint32_t I = 0; I < Few; ++I)
+      Tested.insert(Tested.end(), {Shape->root() - I,
+                                   Known.Leaves + Rng.below(Known.Leaves - 1)});
+  }
+
   std::vector<Frame::Level *> Copies;
   std::vector<Question> Questions;
   size_t Reach = std::min(In.Levels.size(), 2 * Known.Confidence);
-  for (size_t I = 1; Shape && I <= Reach; ++I) {
+  for (size_t I = 1; I <= Reach; ++I) {
     Frame::Level &Level = In.Levels[In.Levels.size() - I];
     if (Level.Key != Found->first || Level.Root != NoNode ||
         Level.Leaves.size() != Known.Leaves)
@@ -162,7 +173,7 @@ void ShapeFinder::confirmCopies(Frame &In) {
     auto LeafOf = [&](NodeId Node) {
       return Level.Leaves[Shape->firstLeaf(Node)];
     };
-    for (NodeId Node : Shape->sums())
+    for (NodeId Node : Tested)
       Questions.push_back(
           {LeafOf(Shape->children(Node)[0]), LeafOf(Shape->children(Node)[1]),
            Node == Shape->root() ? In.Pivot : LeafOf(Shape->sibling(Node))});
@@ -170,10 +181,10 @@ void ShapeFinder::confirmCopies(Frame &In) {
 
   std::vector<uint32_t> Answers = Ask.ask({}, Questions);
   auto Next = Answers.begin();
-  Known.Confidence *= 2;
+  Known.Confidence = std::min(2 * Known.Confidence, Order.size());
   for (Frame::Level *Level : Copies) {
-    Next += Known.Leaves - 1;
-    if (std::count(Next - (Known.Leaves - 1), Next, 0U)) {
+    Next += std::ssize(Tested);
+    if (std::count(Next - std::ssize(Tested), Next, 0U)) {
       Known.Confidence = 1;
       continue;
     }
@@ -197,7 +208,7 @@ void ShapeFinder::enter(std::span<NodeId> Leaves, PivotRule Rule) {
 
   Probe.expect("tree", Leaves.size() + Order.size() - Sums.size());
   std::vector<uint32_t> Sizes =
-      sortIntoLevels(Ask, Next.Pivot, Leaves.subspan(1));
+      sortIntoLevels(Ask, Next.Pivot, Leaves.subspan(1), Guessed);
   for (uint32_t Size : std::views::reverse(Sizes)) {
     Footprint Level;
     Level.add(Leaves.last(Size));
@@ -259,50 +270,8 @@ Tree ShapeFinder::run() {
   return Builder.finish();
 }
 
-Tree findShape(Oracle &Ask, Prober &Probe) {
-  return ShapeFinder(Ask, Probe).run();
-}
-
-void checkShape(Oracle &Ask, const Tree &Shape) {
-  // In depth-first order, the leaves under a node are one run.
-  std::vector<NodeId> Order;
-  std::vector<uint32_t> Start(Shape.size());
-  Shape.walk(
-      Shape.root(),
-      [&](NodeId Node) {
-        Start[Node] = Order.size();
-        if (Shape.isLeaf(Node))
-          Order.push_back(Node);
-      },
-      [](NodeId) {});
-  Random Rng(4);
-  auto LeafUnder = [&](NodeId Node) {
-    return Order[Start[Node] + Rng.below(Shape.leafCount(Node))];
-  };
-
-  // Building never leaves a random part of a subtree live.
-  for (int Round = 0; Round < 32; ++Round) {
-    NodeId Node = Shape.leaves() + Rng.below(Shape.size() - Shape.leaves());
-    NodeId Above = Node == Shape.root() ? Node : Shape.parent(Node);
-    Question Asked{LeafUnder(Shape.children(Node).back()),
-                   LeafUnder(Shape.children(Node).front())};
-    std::vector<NodeId> Live;
-    for (uint32_t I = 0; I < std::min(Ask.capacity(), 64U); ++I)
-      Live.push_back(
-          LeafUnder(std::array{Above, Node, Shape.root()}[(I + Round) % 3]));
-    std::ranges::sort(Live);
-    Live.erase(std::ranges::unique(Live).begin(), Live.end());
-
-    auto Expected = uint32_t(std::ranges::count_if(Live, [&](NodeId Leaf) {
-      return Start[Leaf] - Start[Node] >= Shape.leafCount(Node);
-    }));
-    uint32_t Seen = Ask.ask(Live, {&Asked, 1})[0];
-    if (Seen != Expected)
-      throw Disagreement(fmt::format(
-          "a fresh probe contradicts the tree that earlier probes gave: of {} "
-          "other terms, {} joined after terms {} and {} had met, not {}",
-          Live.size(), Seen, Asked.J, Asked.I, Expected));
-  }
+Tree findShape(Oracle &Ask, Prober &Probe, bool *Guessed) {
+  return ShapeFinder(Ask, Probe, Guessed).run();
 }
 
 } // namespace fprev

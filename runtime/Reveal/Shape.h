@@ -15,11 +15,10 @@ inline constexpr uint32_t MaxFusedWidth = 128;
 ///  - a subtree whose leaves are a shifted copy of a known one is only
 ///    confirmed, at one probe for each node;
 ///  - after a lopsided split it changes the pivot, as quicksort does.
-Tree findShape(Oracle &Ask, Prober &Probe);
-
-/// Tests \p Shape with probes that no algorithm uses to build a tree, and
-/// throws a Disagreement if one fails.
-void checkShape(Oracle &Ask, const Tree &Shape);
+///
+/// With \p Guessed it may interpolate its answers, and take copies on trust. If
+/// it does, it sets that, and the tree is only a guess.
+Tree findShape(Oracle &Ask, Prober &Probe, bool *Guessed = nullptr);
 
 } // namespace fprev
 

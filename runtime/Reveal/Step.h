@@ -17,6 +17,7 @@ struct Step {
     Load,  ///< All of x, then all of y, from offset X of the batch's data.
     Call,  ///< Calls the kernel, and yields the selected output.
 
+    Repeat, ///< Copies the last step's Set to Index more terms, X apart.
     Select, ///< Selects row X and column Y.
     Spread, ///< Copies the selected row and column over all the others.
     Read,   ///< Yields the selected output of the last call.

@@ -179,8 +179,10 @@ bool WeightSearch::addsUp(NodeId Begin, NodeId End, double Weight) {
     return false;
   // Random halves show a skipped term that a repeated one would make up for.
   TermInput Unit = Sum.make(Begin, 1);
+  SparseInput In;
+  In.reserve(End - Begin);
   for (int Trial = 0; Trial < 4; ++Trial) {
-    SparseInput In;
+    In.clear();
     for (NodeId Leaf = Begin; Leaf < End; ++Leaf)
       if (Trial == 0 || Rng.chance(0.5))
         In.push_back({Leaf, Unit.X, Unit.Y});

@@ -32,14 +32,6 @@ static double fitInput(double Value, FloatType Type, int Digits = 53) {
   return Real(Value).rounded({Type, Direction::TowardZero}).toDouble();
 }
 
-Terms Terms::of(const Model &M) {
-  Terms Sum{{M.tree().leaves(), usesY(M.Term), M.Input, M.Output.To}, M.Term};
-  if (canCancel(M.Term))
-    for (NodeId Leaf = 0; Leaf < M.tree().leaves(); ++Leaf)
-      Sum.Negated.push_back(M.at(Leaf).Negate);
-  return Sum;
-}
-
 ExponentRange Terms::range() const {
   const FloatTraits &Input = traits(Sig.Input);
   int Factors = multiplies(Kind) ? 2 : 1;
@@ -51,6 +43,12 @@ static TermInput makeProduct(const Terms &Sum, NodeId Leaf, double Value,
                              double Factor) {
   if (Value == 0)
     return {Leaf};
+  const FloatTraits &Input = traits(Sum.Sig.Input);
+  if (Sum.Sig.SharesY && Factor == 1 &&
+      exponentOf(Value) >= Input.MinExponent &&
+      exponentOf(Value) <= Input.MaxExponent)
+    return {Leaf, fitInput(Sum.isNegated(Leaf) ? -Value : Value, Sum.Sig.Input),
+            1};
   // An even split keeps both factors normal for as long as it can be done.
   double Y =
       fitInput(Factor * powerOfTwo(exponentOf(Value) / 2), Sum.Sig.Input);

@@ -24,9 +24,6 @@ struct Terms {
   /// Which terms are subtracted. Empty if none is.
   std::vector<bool> Negated = {};
 
-  /// The terms of \p M. Leaves out its final steps.
-  static Terms of(const Model &M);
-
   bool isPlain() const { return Scale == 1 && !Rooted; }
   bool isNegated(NodeId Leaf) const {
     return !Negated.empty() && Negated[Leaf];

@@ -31,6 +31,11 @@ enum class Cause : uint8_t {
   Unexplained,
 };
 
+/// Whether a call went wrong, and not just the search for a tree.
+constexpr bool isFailureToRun(Cause Why) {
+  return Why == Cause::Crash || Why == Cause::Hang || Why == Cause::OutOfBounds;
+}
+
 /// The kernel has no fixed summation tree, or it crashed or hung. Exit code 3.
 class NoTreeError : public std::runtime_error {
 public:

@@ -10,6 +10,7 @@
 #include <csignal>
 #include <cstring>
 #include <fcntl.h>
+#include <filesystem>
 #include <fmt/core.h>
 #include <poll.h>
 #include <random>
@@ -259,6 +260,12 @@ Process::Transfer Process::receive(std::span<std::byte> Bytes, double Seconds) {
       return Transfer::TimedOut;
   }
   return Transfer::Done;
+}
+
+size_t Process::threads() const {
+  std::error_code Ignored;
+  return std::ranges::distance(std::filesystem::directory_iterator(
+      fmt::format("/proc/{}/task", Id), Ignored));
 }
 
 bool Process::hasEnded() const {

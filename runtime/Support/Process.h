@@ -46,6 +46,8 @@ public:
   /// Like wait, but kills a child that has not ended within \p Seconds.
   int stop(double Seconds);
 
+  /// How many threads it has now, or 0 if that cannot be told.
+  size_t threads() const;
   const std::string &log() const { return Log; }
 
 private:

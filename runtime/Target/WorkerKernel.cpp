@@ -7,6 +7,7 @@
 #include "fprev/Target/Host.h"
 
 #include <algorithm>
+#include <chrono>
 #include <csignal>
 #include <cstring>
 #include <fmt/format.h>
@@ -72,6 +73,11 @@ std::vector<std::string> WorkerKernel::missingInstructions() const {
 }
 
 void WorkerKernel::start() {
+  Workers.clear();
+  addWorker();
+}
+
+void WorkerKernel::addWorker() {
   Arguments Command = Options.Launcher;
   Command.push_back(Triple.empty() ? helperPath("fprev-worker")
                                    : foreignWorker(Triple));
@@ -88,9 +94,10 @@ void WorkerKernel::start() {
     Environment.push_back("QEMU_LD_PREFIX=/usr/" + Triple);
 
   size_t LogLimit = Options.HasRanks ? 4096 : 1024;
-  Worker = std::make_unique<Process>(Command, Environment, LogLimit,
-                                     Options.HasRanks ? protocol::SocketVariable
-                                                      : nullptr);
+  Workers.push_back(std::make_unique<Process>(
+      Command, Environment, LogLimit,
+      Options.HasRanks ? protocol::SocketVariable : nullptr));
+  Worker = Workers.back().get();
   IsReady = false;
   Info = KernelInfo::fromJson(asText(receive(Reply::Ready)));
   IsReady = true;
@@ -300,23 +307,65 @@ std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
   return Body;
 }
 
+/// Starts as many workers as \p Calls are worth, and returns that number.
+size_t WorkerKernel::workersFor(const Batch &Calls) {
+  constexpr double SecondsEach = 0.01;
+  auto Wanted =
+      size_t(std::min({double(Options.Jobs), double(Calls.Calls),
+                       double(Calls.Calls) * SecondsPerCall / SecondsEach}));
+  if (Wanted < 2 || Calls.Reads || !Calls.Data.empty() ||
+      !Options.Launcher.empty() || Workers[0]->threads() != 1)
+    return 1;
+  while (Workers.size() < Wanted) {
+    addWorker();
+    configure();
+  }
+  return Wanted;
+}
+
 std::vector<Bits> WorkerKernel::exchange(Request::Kind What, const Batch &Calls,
                                          const Heartbeat &Beat) {
   while (true) {
     try {
-      send(bytesOf(Request{What, Calls.Steps.size(), Calls.Data.size()}));
-      send(std::as_bytes(std::span(Calls.Steps)));
-      send(Calls.Data);
-      std::vector<Bits> Results;
-      while (Results.size() < Calls.Calls + Calls.Reads) {
-        std::vector<std::byte> Body = receive(Reply::Results);
-        size_t Done = Results.size();
-        Results.resize(Done + Body.size() / sizeof(Bits));
-        std::memcpy(Results.data() + Done, Body.data(),
-                    (Results.size() - Done) * sizeof(Bits));
-        if (Beat)
-          Beat(std::min(Results.size(), Calls.Calls));
+      std::vector<Batch> Pieces;
+      if (size_t Count = workersFor(Calls); Count > 1)
+        Pieces = Calls.split(Count);
+      std::span<const Batch> Parts =
+          Pieces.empty() ? std::span(&Calls, 1) : Pieces;
+      auto Start = std::chrono::steady_clock::now();
+      // For each worker, where its next results go, and where they end.
+      std::vector<std::pair<size_t, size_t>> Ranges;
+      size_t Total = 0;
+      for (const Batch &Part : Parts) {
+        Worker = Workers[Ranges.size()].get();
+        send(bytesOf(Request{What, Part.Steps.size(), Part.Data.size()}));
+        send(std::as_bytes(std::span(Part.Steps)));
+        send(Part.Data);
+        Ranges.emplace_back(Total, Total + Part.Calls + Part.Reads);
+        Total = Ranges.back().second;
       }
+
+      std::vector<Bits> Results(Total);
+      for (size_t Done = 0, Turn = 0; Done < Total;
+           Turn = (Turn + 1) % Parts.size()) {
+        auto &[Next, End] = Ranges[Turn];
+        if (Next == End)
+          continue;
+        Worker = Workers[Turn].get();
+        std::vector<std::byte> Body = receive(Reply::Results);
+        size_t Count = std::min(Body.size() / sizeof(Bits), End - Next);
+        std::memcpy(&Results[Next], Body.data(), Count * sizeof(Bits));
+        Next += Count;
+        Done += Count;
+        if (Beat)
+          Beat(std::min(Done, Calls.Calls));
+      }
+      // A short batch measures mostly the round trip.
+      if (std::chrono::duration<double> Taken =
+              std::chrono::steady_clock::now() - Start;
+          Calls.Calls >= 16 && Calls.Data.empty())
+        SecondsPerCall =
+            Taken.count() * double(Parts.size()) / double(Calls.Calls);
       return Results;
     } catch (const WroteInput &) {
       // Inputs start out read-only, which spares most kernels a copy per call.

@@ -36,6 +36,8 @@ struct WorkerOptions {
   Arguments ObjectArguments = {};
   /// The launcher starts many workers, of which one reports back.
   bool HasRanks = false;
+  /// The most workers that share a long batch, if the kernel has one thread.
+  unsigned Jobs = 1;
 };
 
 /// A kernel object, run in a process of its own so that it can crash, hang or
@@ -62,6 +64,8 @@ private:
   struct WroteInput {};
 
   void start();
+  void addWorker();
+  size_t workersFor(const Batch &Calls);
   void configure();
   void chooseLength();
   uint32_t measureLength();
@@ -84,7 +88,10 @@ private:
   Signature Sig;
   /// For the files that a launcher leaves if it is cut short.
   std::optional<TempDirectory> Scratch;
-  std::unique_ptr<Process> Worker;
+  std::vector<std::unique_ptr<Process>> Workers;
+  /// The one that is being talked to.
+  Process *Worker = nullptr;
+  double SecondsPerCall = 0;
   /// The worker has loaded the object.
   bool IsReady = false;
   uint64_t ExtraCalls = 0;

@@ -53,6 +53,10 @@ def test_above_128_the_halves_keep_eight_lanes(n):
     assert fprev.reveal(np.sum, n=n).expr == pairwise_sum(0, n)
 
 
+def test_calls_at_8192():
+    assert fprev.reveal(np.sum, n=8192).calls <= 4000
+
+
 def test_an_outer_axis_is_added_row_by_row():
     assert fprev.reveal(np.sum, shape=(20, 3), axis=0, output=2).expr == join(range(20))
     assert fprev.reveal(np.sum, shape=(3, 20), axis=-1, output=2).expr == pairwise_sum(0, 20)

@@ -5,6 +5,7 @@ add_executable(fprev-unit-tests
   RealTest.cpp
   ReplayTest.cpp
   ShapeTest.cpp
+  ShortcutTest.cpp
 )
 fprev_configure(fprev-unit-tests)
 # These change the rounding mode.

@@ -4,6 +4,7 @@
 #include "Property.h"
 
 #include "fprev/Format/Pattern.h"
+#include "fprev/Model/FastEvaluator.h"
 #include "fprev/Reveal/Replays.h"
 
 #include <cmath>
@@ -32,9 +33,13 @@ void fuseAtRandom(Generated &Kernel, Random &Rng, double Probability) {
 void assertSameBits(const Model &M, const Signature &Sig,
                     const HostFunction &Call, Random &Rng) {
   RC_LOG() << describeArithmetic(M) << '\n';
+  ReplayMaker Maker(M);
+  FastEvaluator Fast(M);
   for (unsigned Case = 0; Case < 300; ++Case) {
     DenseInput In =
-        Case % 2 ? freshInput(Rng, Sig) : makeReplay(M, 1000 + Case);
+        Case % 2 ? freshInput(Rng, Sig) : Maker.make(4000 + Case / 2);
+    DenseInput Copy = In;
+    RC_ASSERT(Fast(Copy) == evaluate(M, In));
     RC_ASSERT(evaluate(M, In).toString(F80) == toReal(Call(In)).toString(F80) ||
               (evaluate(M, In).isZero() && Call(In) == 0) ||
               (evaluate(M, In).isNaN() && std::isnan(Call(In))));

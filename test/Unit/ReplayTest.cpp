@@ -67,9 +67,10 @@ void expectMutantsCaught(FloatType Input, FloatType Type, uint32_t N) {
   for (Style Form :
        {Style::Forward, Style::Lanes, Style::Halving, Style::Any}) {
     Model M = uniformModel(randomTree(Rng, N, Form), Input, Type);
+    ReplayMaker Maker(M);
     std::vector<std::pair<DenseInput, Real>> Replays;
     for (unsigned Index = 0; Index < ReplayCount; ++Index) {
-      DenseInput In = makeReplay(M, Index);
+      DenseInput In = Maker.make(Index);
       Replays.emplace_back(In, evaluate(M, In));
     }
     for (unsigned Case = 0; Case < 60; ++Case) {

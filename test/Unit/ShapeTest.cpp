@@ -2,6 +2,7 @@
 #include "Property.h"
 
 #include "fprev/Reveal/Paper.h"
+#include "fprev/Reveal/Proof.h"
 #include "fprev/Reveal/Shape.h"
 
 #include <cmath>

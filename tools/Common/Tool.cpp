@@ -121,6 +121,9 @@ void ProbeSettings::addTo(OptionParser &Parser) {
   Parser.add(
       "-j", "N", "work on N things at once (default: one for each core)",
       [this](const std::string &Value) { Jobs = parseCount(Value, 1, 1024); });
+  Parser.addFlag("--prove",
+                 "probe every node of this very output, however large",
+                 Reveal.Prove);
 }
 
 void OutputSettings::addTo(OptionParser &Parser) {

@@ -34,6 +34,12 @@ struct ProbeSettings {
   unsigned Jobs = availableCores();
   /// --output's value.
   std::string Output;
+  /// A copy in which one reveal has all the jobs.
+  ProbeSettings alone() const {
+    ProbeSettings Copy = *this;
+    Copy.Worker.Jobs = Copy.Reveal.Jobs = Jobs;
+    return Copy;
+  }
   bool allOutputs() const { return Output == "all"; }
   void addTo(OptionParser &Parser);
 };

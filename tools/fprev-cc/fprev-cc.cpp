@@ -120,7 +120,7 @@ static Build prepare(const Settings &Chosen, const Variant &Setting,
 }
 
 static Outcome revealOne(const Settings &Chosen, const Build &Kernel) {
-  ProbeSettings Probing = Chosen.Probing;
+  ProbeSettings Probing = Chosen.Probing.alone();
   ProgressLine Line;
   Probing.Reveal.OnProgress = [&](const Progress &Now) { Line.update(Now); };
   if (Probing.allOutputs()) {
@@ -135,7 +135,7 @@ static Outcome revealOne(const Settings &Chosen, const Build &Kernel) {
       valueOrThrow(study(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal));
   if (Chosen.Blames)
     Found.Blamed =
-        valueOrThrow(blame(Kernel, Found, Probing.Worker, Probing.Jobs));
+        valueOrThrow(blame(Kernel, Found, Chosen.Probing.Worker, Probing.Jobs));
   bool Mismatch = Found.Check.Status == Crosscheck::Mismatch;
   Outcome Done = Chosen.Output.present(std::move(Found));
   if (Mismatch)

@@ -58,6 +58,7 @@ static Outcome revealCommand(const Arguments &Words) {
                     Probing.Jobs, [&](const Variant &Each, size_t) {
                       return revealObject(Object, Each.Worker, Probing.Reveal);
                     }));
+  Probing = Probing.alone();
   ProgressLine Line;
   Probing.Reveal.OnProgress = [&](const Progress &Now) { Line.update(Now); };
   if (Probing.allOutputs())

@@ -1,0 +1,27 @@
+#ifndef FPREV_REVEAL_PROOF_H
+#define FPREV_REVEAL_PROOF_H
+
+#include "fprev/Reveal/Oracle.h"
+
+#include <optional>
+
+namespace fprev {
+
+/// Tests a guess with at most \p MostCalls calls. Returns how many of its sums
+/// that left unprobed, or nothing if it is wrong or has a fused sum.
+///
+/// One question for each sum proves a binary tree: that its two operands meet
+/// before they meet its sibling. By induction on a pair of sibling leaves, no
+/// other tree answers yes to all, as long as each subtree is always represented
+/// by the same leaf. Sums at one depth can share a call. If the calls do not
+/// reach, the sums nearest the root and a random sample are asked about.
+std::optional<uint32_t> proveShape(Oracle &Ask, const Tree &Shape,
+                                   size_t MostCalls = ~size_t(0));
+
+/// Tests \p Shape with probes that no algorithm uses to build a tree, and
+/// throws a Disagreement if one fails.
+void checkShape(Oracle &Ask, const Tree &Shape);
+
+} // namespace fprev
+
+#endif // FPREV_REVEAL_PROOF_H

@@ -1,0 +1,328 @@
+#include "fprev/Reveal/ReplayMaker.h"
+
+#include "fprev/Support/Random.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <utility>
+
+namespace fprev {
+
+/// The second half of the small terms undoes the first, so that a total stays
+/// small however often they repeat.
+static constexpr uint32_t SmallTerms = 512;
+static constexpr uint32_t LargeTerms = 32;
+
+ReplayMaker::ReplayMaker(const Model &M)
+    : M(M), Shape(M.tree()),
+      Sum{{Shape.leaves(), usesY(M.Term), M.Input, M.Output.To}, M.Term},
+      Range(Sum.range()), Ranks(Shape.leaves()) {
+  auto Note = [&](FloatType Type) {
+    if (Type != FloatType::Exact && !std::ranges::count(Types, Type))
+      Types.push_back(Type);
+  };
+  for (const Arithmetic &Kind : M.kinds())
+    Note(Kind.Out.To);
+  if (Types.empty())
+    Note(M.Input);
+  for (FloatType Type : Types) {
+    Range.Low = std::max(Range.Low, traits(Type).tiniestExponent());
+    Range.High = std::min(Range.High, traits(Type).MaxExponent);
+  }
+  Range.Low = std::max(Range.Low, traits(M.Output.To).tiniestExponent());
+
+  uint32_t Rank = 0;
+  for (NodeId Node : Shape.sums()) {
+    for (int Digits :
+         {precision(M.at(Node).Out.To), M.at(Node).Align.Width + 1})
+      if (Digits > 1 && Digits <= precision(FloatType::F128) &&
+          !std::ranges::count(Precisions, Digits))
+        Precisions.push_back(Digits);
+    for (NodeId Child : Shape.children(Node))
+      if (Shape.isLeaf(Child))
+        Ranks[Child] = Rank++ % SmallTerms;
+  }
+  if (Precisions.empty())
+    Precisions.push_back(precision(Types[0]));
+  Note(M.Input);
+  Note(M.Output.To);
+  for (NodeId Leaf = 0; Leaf < Shape.leaves(); ++Leaf)
+    if (canCancel(M.Term) && M.at(Leaf).Negate)
+      Subtracted.push_back(Leaf);
+}
+
+/// The precision at whose last digit replay \p Index has its small terms.
+int ReplayMaker::digitsOf(unsigned Index) const {
+  Random Rng(~uint64_t(Index));
+  return Index % 16 == 13 ? precision(Types[Rng.below(Types.size())])
+                          : Precisions[Rng.below(Precisions.size())];
+}
+
+/// From the root down, a node hands its large term to one child, or else may
+/// give two children a pair that cancels.
+std::vector<ReplayMaker::Roles>
+ReplayMaker::castCancelling(unsigned First) const {
+  std::vector<Roles> Cast(Shape.size());
+  // A narrower node would drown what lies under it.
+  std::vector<uint64_t> IsWide;
+  for (const Arithmetic &Kind : M.kinds()) {
+    uint64_t &Lanes = IsWide.emplace_back();
+    for (unsigned Lane = 0; Lane < CastSize; ++Lane)
+      Lanes |=
+          uint64_t(std::max(precision(Kind.Out.To), Kind.Align.Width + 1) >=
+                   digitsOf(First + Lane))
+          << Lane;
+  }
+  Random Rng(First);
+  // Two bits for each replay choose each of its two probabilities.
+  std::array Style{Rng.next(), Rng.next(), Rng.next(), Rng.next()};
+  for (NodeId Node : std::views::reverse(Shape.sums())) {
+    // Each replay reads other bits of these, so rotations will do as new coins.
+    std::array<uint64_t, 8> Coin{Rng.next(), Rng.next()};
+    for (size_t I = 2; I < Coin.size(); ++I)
+      Coin[I] = std::rotl(Coin[I - 2], 11);
+    // 1/8, 3/8, 3/8 or 3/4.
+    uint64_t Often = Coin[0] | Coin[1];
+    uint64_t Opens =
+        (Style[0] & Often & (Style[1] | Coin[2])) |
+        (~Style[0] & Coin[2] & ((Style[1] & Often) | (Coin[0] & Coin[1])));
+    // 0, 0, 5/8 or 15/16. In a long loop, a large term should not always be the
+    // very next leaf.
+    uint64_t Stays = Style[2] & (Coin[3] | (Coin[4] & Coin[5]) |
+                                 (Style[3] & (Coin[4] | Coin[5] | Coin[6])));
+    Roles Own = Cast[Node];
+    auto Place = [&](NodeId A, NodeId B, uint64_t Lanes) {
+      uint64_t Moves = Shape.leafCount(B) > 2 * Shape.leafCount(A) ? Stays : 0;
+      uint64_t Pairs = ~Own.Large & Lanes & Opens & IsWide[M.kindOf(A)] &
+                       IsWide[M.kindOf(B)];
+      Cast[A].Large |= (Own.Large & Lanes & ~Moves) | Pairs;
+      Cast[A].Other |= Own.Other & Lanes & ~Moves;
+      Cast[B].Large |= (Own.Large & Lanes & Moves) | Pairs;
+      Cast[B].Other |= (Own.Other & Lanes & Moves) | Pairs;
+    };
+    std::span<const NodeId> Children = Shape.children(Node);
+    if (Children.size() == 2) {
+      Place(Children[0], Children[1], Coin[7]);
+      Place(Children[1], Children[0], ~Coin[7]);
+      continue;
+    }
+    for (unsigned Lane = 0; Lane < CastSize; ++Lane) {
+      size_t Pick = Rng.below(Children.size());
+      Place(Children[Pick], Children[(Pick + 1) % Children.size()],
+            uint64_t(1) << Lane);
+    }
+  }
+  return Cast;
+}
+
+/// Terms that cannot cancel stay small only if they are few. So there is one
+/// large term, and one small term in each subtree that it meets.
+std::vector<ReplayMaker::Roles> ReplayMaker::castOnePath(unsigned First) const {
+  std::vector<Roles> Cast(Shape.leaves(), {0, ~uint64_t(0)});
+  for (unsigned Lane = 0; Lane < CastSize; ++Lane) {
+    Random Rng(First + Lane);
+    uint64_t Bit = uint64_t(1) << Lane;
+    auto AnyChild = [&](NodeId Node) {
+      return Shape.children(Node)[Rng.below(Shape.children(Node).size())];
+    };
+    double Stay = 1 - Rng.fraction() * Rng.fraction() * 16 / Shape.leaves();
+    NodeId Node = Shape.root();
+    while (!Shape.isLeaf(Node)) {
+      NodeId Next = AnyChild(Node);
+      if (NodeId Other = Shape.sibling(Next);
+          Shape.leafCount(Other) > 2 * Shape.leafCount(Next) &&
+          Rng.chance(Stay))
+        Next = Other;
+      for (NodeId Small : Shape.children(Node)) {
+        if (Small == Next)
+          continue;
+        while (!Shape.isLeaf(Small))
+          Small = AnyChild(Small);
+        Cast[Small].Other &= ~Bit;
+      }
+      Node = Next;
+    }
+    Cast[Node].Large |= Bit;
+    Cast[Node].Other &= ~Bit;
+  }
+  return Cast;
+}
+
+void ReplayMaker::cast(unsigned Index) {
+  if (std::exchange(CastNumber, Index / CastSize) == Index / CastSize)
+    return;
+  unsigned First = CastNumber * CastSize;
+  std::vector<Roles> Cast =
+      canCancel(M.Term) ? castCancelling(First) : castOnePath(First);
+  for (std::vector<uint16_t> &Plane : Planes)
+    Plane.resize(Shape.leaves());
+  for (NodeId Leaf = 0; Leaf < Shape.leaves(); ++Leaf)
+    for (size_t Byte = 0; Byte < Planes.size(); ++Byte)
+      Planes[Byte][Leaf] = uint8_t(Cast[Leaf].Large >> 8 * Byte) << 8 |
+                           uint8_t(Cast[Leaf].Other >> 8 * Byte);
+}
+
+class ReplayMaker::Pool {
+public:
+  Pool(const ReplayMaker &Maker, unsigned Index);
+
+  /// Small terms, zeros, then large terms of each sign: SmallTerms of each.
+  std::array<double, 4 * SmallTerms> X{};
+  std::array<double, 4 * SmallTerms> Y{};
+
+private:
+  void fillCancelling(int Digits, bool AllNudges);
+  void fillRandom(int Exponent, int Spread);
+  void fillSubnormal(FloatType Type);
+  template <typename Fn> void fillSmall(Fn Make);
+  double steered(double Size, double Bound);
+  void put(uint32_t Place, const TermInput &Term) {
+    X[Place] = Term.X;
+    Y[Place] = Term.Y;
+  }
+
+  const Model &M;
+  const Terms &Sum;
+  ExponentRange Range;
+  uint32_t N;
+  Random Rng;
+  double Total = 0;
+};
+
+/// \p Size with a sign that keeps the running total near \p Bound or below.
+double ReplayMaker::Pool::steered(double Size, double Bound) {
+  if (!canCancel(M.Term))
+    return Size;
+  double Value =
+      std::abs(Total) > Bound ? std::copysign(Size, -Total) : Size * Rng.sign();
+  Total += Value;
+  return Value;
+}
+
+template <typename Fn> void ReplayMaker::Pool::fillSmall(Fn Make) {
+  constexpr uint32_t Half = SmallTerms / 2;
+  for (uint32_t Rank = 0; Rank < std::min(N, Half); ++Rank) {
+    TermInput Term = Make();
+    put(Rank, Term);
+    put(Rank + Half, {0, canCancel(M.Term) ? -Term.X : Term.X, Term.Y});
+  }
+}
+
+void ReplayMaker::Pool::fillCancelling(int Digits, bool AllNudges) {
+  bool Cancels = canCancel(M.Term);
+  int Highest = std::min(Range.High - Digits, traits(M.Output.To).MaxExponent -
+                                                  6 - (Cancels ? 0 : Digits));
+  int Wanted = std::max(Rng.between(-4, 4) - Digits, Range.Low + 30);
+  int Exponent = std::max(std::min(Wanted, Highest - 4), Range.Low + 2);
+  double Ulp = std::ldexp(1, std::min(Exponent, Highest));
+  double Large = std::ldexp(1.5 * Ulp, Digits - 1);
+  // A large product is inexact by an ulp of its factors. That tests its fusion,
+  // but would drown the small terms of a wider accumulator.
+  bool Noisy = (Digits <= precision(M.Input) && !AllNudges) || !Cancels;
+  // A sum of several small terms is a tie only if they are all half ulps.
+  bool AllTies = Cancels && Rng.chance(0.4);
+  bool NearTies =
+      M.Term == TermKind::Product && Noisy && !AllTies && Rng.chance(0.3);
+
+  fillSmall([&] {
+    double Factor = 1 + Rng.fraction();
+    if (AllNudges)
+      return Sum.make(0, Ulp * 7 / 16);
+    unsigned Pick = AllTies ? 3 : Rng.below(8);
+    if (Pick < 3)
+      return Sum.makeJustBelow(0, steered(1.5 * Ulp, 2 * Ulp));
+    if (Pick == 3)
+      return Sum.make(0, steered(Factor < 1.75 ? 0.5 * Ulp : Ulp, 2 * Ulp));
+    return Sum.makeFactored(
+        0, steered(Ulp * (0.2 + 0.6 * Rng.fraction()), 2 * Ulp), Factor);
+  });
+  for (double Sign : {1.0, -1.0}) {
+    for (uint32_t Rank = 0; Rank < std::min(N, LargeTerms); ++Rank) {
+      double Value = Cancels ? Sign * Large : Large * (0.5 + Rng.fraction());
+      double Factor = 1 + Rng.fraction();
+      TermInput Term =
+          NearTies ? Sum.makeNearTie(0, Value / 1.5)
+          : Noisy && !AllTies
+              ? Sum.makeFactored(0, Value + Ulp * Rng.fraction(), Factor)
+              : Sum.make(0, Value);
+      for (uint32_t Copy = Rank; Copy < SmallTerms; Copy += LargeTerms)
+        put((Sign > 0 ? 2 : 3) * SmallTerms + Copy, Term);
+    }
+  }
+}
+
+/// Terms up to 2^Exponent, over \p Spread binades.
+void ReplayMaker::Pool::fillRandom(int Exponent, int Spread) {
+  double Largest = std::ldexp(1, Exponent);
+  fillSmall([&] {
+    double Size = Largest * (1 + Rng.fraction());
+    Size =
+        steered(Size / double(uint32_t(2) << Rng.below(Spread)), 4 * Largest);
+    return Sum.makeFactored(0, Size, 1 + Rng.fraction());
+  });
+}
+
+/// Terms and sums on both sides of the smallest normal value of \p Type.
+void ReplayMaker::Pool::fillSubnormal(FloatType Type) {
+  double Normal =
+      std::ldexp(1, std::max(traits(Type).MinExponent, Sum.range().Low + 2));
+  double Density = Rng.chance(0.5) ? 1 : 8.0 / std::min(N, SmallTerms);
+  fillSmall([&]() -> TermInput {
+    if (!Rng.chance(Density))
+      return {};
+    double Value = steered(Normal * (0.25 + 2 * Rng.fraction()), Normal);
+    if (M.Term == TermKind::Product && Rng.chance(0.1))
+      return {0, std::ldexp(Rng.sign(), traits(M.Input).MinExponent - 1), 2};
+    return Sum.makeFactored(0, Value, 1 + Rng.fraction());
+  });
+}
+
+ReplayMaker::Pool::Pool(const ReplayMaker &Maker, unsigned Index)
+    : M(Maker.M), Sum(Maker.Sum), Range(Maker.Range), N(M.tree().leaves()),
+      Rng(mixBits(1, Index)) {
+  // No partial sum may overflow: some types saturate, and some do not.
+  int Growth = int(std::bit_width(N));
+  int Highest = std::min(Range.High, traits(M.Output.To).MaxExponent) - 3 -
+                (canCancel(M.Term) ? Growth / 2 : Growth);
+  if (hasLargeTerms(Index))
+    fillCancelling(Maker.digitsOf(Index),
+                   Index >= FirstOrderReplay && Index % 2 == 0);
+  else if (Index % 16 == 1)
+    fillRandom(std::min(0, Highest), Rng.between(1, 20));
+  else if (Index % 16 == 5)
+    fillRandom(Rng.between(std::min(Range.Low, Highest), Highest), 4);
+  else
+    fillSubnormal(Maker.Types[Index / 16 % Maker.Types.size()]);
+}
+
+void ReplayMaker::write(
+    unsigned Index, DenseInput &In,
+    const std::function<void(NodeId, NodeId)> &OnPart) const {
+  constexpr uint32_t PartSize = 1024;
+  Pool Terms(*this, Index);
+  uint32_t N = Shape.leaves();
+  In.X.resize(N);
+  In.Y.resize(usesY(M.Term) ? N : 0);
+  const uint16_t *Plane = Planes[Index % CastSize / 8].data();
+  uint16_t Used = hasLargeTerms(Index) ? 0x101 : 0;
+  auto Negative = Subtracted.begin();
+  for (NodeId Begin = 0; Begin < N; Begin += PartSize) {
+    uint32_t Size = std::min(PartSize, N - Begin);
+    std::array<uint16_t, PartSize> Picks;
+    for (size_t I = 0; I < Size; ++I) {
+      uint16_t Role = Plane[Begin + I] >> Index % 8 & Used;
+      Picks[I] = ((Role >> 7 | Role) & 3) * SmallTerms + Ranks[Begin + I];
+    }
+    for (size_t I = 0; I < Size; ++I)
+      In.X[Begin + I] = Terms.X[Picks[I]];
+    for (size_t I = 0; I < (In.Y.empty() ? 0 : Size); ++I)
+      In.Y[Begin + I] = Terms.Y[Picks[I]];
+    for (; Negative != Subtracted.end() && *Negative < Begin + Size; ++Negative)
+      In.X[*Negative] = -In.X[*Negative];
+    if (OnPart)
+      OnPart(Begin, Begin + Size);
+  }
+}
+
+} // namespace fprev

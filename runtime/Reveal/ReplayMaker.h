@@ -1,0 +1,86 @@
+// Inputs on which a single wrong node shows in the result.
+//
+// Plain random inputs will not do: partial sums grow toward the root, and their
+// rounding swallows an error made lower down. Here, pairs of large terms cancel
+// within the tree, and all other terms are about one ulp of a large term. Each
+// node between a large term and its partner rounds at that same ulp, and the
+// total is a few ulps, so one differing rounding reaches the result in full.
+// About one replay in ten exposes any given node, whatever the size of the
+// tree.
+
+#ifndef FPREV_REVEAL_REPLAYMAKER_H
+#define FPREV_REVEAL_REPLAYMAKER_H
+
+#include "fprev/Reveal/Terms.h"
+
+namespace fprev {
+
+class ReplayMaker {
+public:
+  explicit ReplayMaker(const Model &M);
+
+  /// Replays whose numbers have one quotient by this are cast together, with
+  /// one bit of a word for each.
+  static constexpr unsigned CastSize = 64;
+  /// Decides where the large terms go in replay \p Index and its fellows.
+  void cast(unsigned Index);
+  /// Writes replay \p Index, which has been cast. Several threads may call it.
+  /// \p OnPart is told of each run of terms as soon as it is written.
+  void
+  write(unsigned Index, DenseInput &In,
+        const std::function<void(NodeId Begin, NodeId End)> &OnPart = {}) const;
+
+  /// Both in one.
+  DenseInput make(unsigned Index) {
+    DenseInput In;
+    cast(Index);
+    write(Index, In);
+    return In;
+  }
+
+private:
+  /// For one node, in each replay: whether it holds a large term; and if so
+  /// whether that is negative, or else whether it holds nothing at all.
+  struct Roles {
+    uint64_t Large = 0;
+    uint64_t Other = 0;
+  };
+  /// The terms of one replay. A large tree uses each of them many times.
+  class Pool;
+
+  int digitsOf(unsigned Index) const;
+  std::vector<Roles> castCancelling(unsigned First) const;
+  std::vector<Roles> castOnePath(unsigned First) const;
+
+  const Model &M;
+  const Tree &Shape;
+  Terms Sum;
+  std::vector<NodeId> Subtracted;
+  /// The types in which nodes round, then those of the input and the result.
+  std::vector<FloatType> Types;
+  /// The precisions at which sums lose digits.
+  std::vector<int> Precisions;
+  /// The terms that every node can hold.
+  ExponentRange Range;
+  /// For each leaf, its place in the order in which the tree uses them, modulo
+  /// the pool's size.
+  std::vector<uint16_t> Ranks;
+  /// The leaves' roles again, eight replays to a plane, so that one replay
+  /// reads little memory: Other in the low byte, and Large in the high one.
+  std::array<std::vector<uint16_t>, CastSize / 8> Planes;
+  unsigned CastNumber = ~0U;
+};
+
+/// From this number on, every other replay has small terms that are all a
+/// little under half an ulp. Two of them count only if they meet before a large
+/// term does, which shows an order more often, and arithmetic less.
+inline constexpr unsigned FirstOrderReplay = 1 << 16;
+
+/// Whether replay \p Index has large terms, which makes it one of the sharpest.
+constexpr bool hasLargeTerms(unsigned Index) {
+  return Index % 4 != 1 || Index % 16 == 13;
+}
+
+} // namespace fprev
+
+#endif // FPREV_REVEAL_REPLAYMAKER_H

@@ -1,0 +1,284 @@
+#include "fprev/Reveal/SharedCalls.h"
+
+#include "fprev/Model/FastEvaluator.h"
+#include "fprev/Reveal/Outputs.h"
+#include "fprev/Reveal/Revealer.h"
+#include "fprev/Reveal/Telling.h"
+#include "fprev/Support/Files.h"
+#include "fprev/Target/BufferKernel.h"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <unordered_map>
+
+namespace fprev {
+
+namespace {
+
+/// An answer that the algorithm has already used was wrong.
+struct Surprise {};
+
+class SpeculativeKernel : public Kernel {
+public:
+  SpeculativeKernel(Prober &Real, std::vector<Position> Lanes, bool SharesY);
+  Signature signature() const override { return Sig; }
+  std::vector<Bits> run(const Batch &Calls, const Heartbeat &Beat) override;
+  void suppose(const Model &Next) override {
+    Likely = Next;
+    Predict.emplace(Likely);
+  }
+
+  /// Runs the probes that have gathered. Throws Surprise if need be.
+  void settle();
+
+private:
+  struct Answer {
+    Bits Value = 0;
+    enum : uint8_t { Waiting, Guessed, Known } State = Waiting;
+  };
+  Answer &enqueue(std::string_view Input);
+  bool mergeY(std::string_view Input);
+  Bits guess(std::string_view Input) const;
+
+  Prober &Whole;
+  std::vector<Position> Lanes;
+  Signature Sig;
+  size_t ElementBytes;
+  Model Likely;
+  std::optional<FastEvaluator> Predict;
+  /// By the digest of an input, and of a batch whose answers are all known.
+  std::unordered_map<std::string, Answer> Answers;
+  std::unordered_map<std::string, std::vector<Bits>> Batches;
+  /// The next call: an input for each lane, and which elements of y are taken.
+  std::vector<std::pair<std::string, Answer *>> Queue;
+  std::string CommonY;
+  std::vector<bool> Taken;
+};
+
+} // namespace
+
+SpeculativeKernel::SpeculativeKernel(Prober &Real, std::vector<Position> Lanes,
+                                     bool SharesY)
+    : Whole(Real), Lanes(std::move(Lanes)), Sig(Real.signature()),
+      ElementBytes(traits(Sig.Input).Bytes), Likely(plainLoop(Sig)),
+      Predict(Likely), CommonY(Sig.Terms * ElementBytes, '\0'),
+      Taken(Sig.Terms) {
+  Sig.Size = {1, 1};
+  Sig.Output = {};
+  Sig.SharesCalls = true;
+  Sig.SharesY = SharesY && Sig.HasY;
+}
+
+/// A product whose x is zero does not mind its y, unless the probe says so.
+bool SpeculativeKernel::mergeY(std::string_view Input) {
+  if (!Sig.SharesY)
+    return true;
+  auto Element = [&](std::string_view Bytes, size_t Index) {
+    uint64_t Value = 0;
+    std::memcpy(&Value, &Bytes[Index * ElementBytes], ElementBytes);
+    return Value;
+  };
+  std::vector<uint32_t> Fresh;
+  for (uint32_t Term = 0; Term < Sig.Terms; ++Term) {
+    uint64_t Y = Element(Input, Sig.Terms + Term);
+    if (!Y && !Element(Input, Term))
+      continue;
+    if (!Taken[Term])
+      Fresh.push_back(Term);
+    else if (Y != Element(CommonY, Term))
+      return false;
+  }
+  for (uint32_t Term : Fresh) {
+    Taken[Term] = true;
+    Input.copy(&CommonY[Term * ElementBytes], ElementBytes,
+               (Sig.Terms + Term) * ElementBytes);
+  }
+  return true;
+}
+
+SpeculativeKernel::Answer &SpeculativeKernel::enqueue(std::string_view Input) {
+  std::string Key = digest(Input);
+  if (auto Found = Answers.find(Key); Found != Answers.end())
+    return Found->second;
+  if (Queue.size() == Lanes.size() || !mergeY(Input)) {
+    settle();
+    mergeY(Input);
+  }
+  return *Queue.emplace_back(Input, &Answers[Key]).second;
+}
+
+Bits SpeculativeKernel::guess(std::string_view Input) const {
+  DenseInput In;
+  for (size_t Start = 0; Start < Input.size(); Start += ElementBytes) {
+    uint64_t Encoded = 0;
+    std::memcpy(&Encoded, &Input[Start], ElementBytes);
+    (In.X.size() < Sig.Terms ? In.X : In.Y)
+        .push_back(Sig.Input == FloatType::F32
+                       ? std::bit_cast<float>(uint32_t(Encoded))
+                       : Real::decode(Sig.Input, Encoded).toDouble());
+  }
+  Real Value = (*Predict)(In);
+  return Value.isZero() ? 0 : Value.encode(Sig.Result);
+}
+
+void SpeculativeKernel::settle() {
+  if (Queue.empty())
+    return;
+  Batch Call;
+  std::vector<Step> Reads;
+  for (size_t Lane = 0; Lane < Queue.size(); ++Lane) {
+    std::string &Input = Queue[Lane].first;
+    if (Sig.SharesY)
+      Input.replace(CommonY.size(), CommonY.size(), CommonY);
+    Step Select{Step::Select, 0, Lanes[Lane].Row, Lanes[Lane].Column};
+    Call.Steps.insert(Call.Steps.end(),
+                      {Select, {Step::Load, 0, Call.Data.size()}});
+    auto Bytes = std::as_bytes(std::span(Input));
+    Call.Data.insert(Call.Data.end(), Bytes.begin(), Bytes.end());
+    Reads.insert(Reads.end(), {Select, {Step::Read}});
+  }
+  Prober::addCall(Call);
+  Call.Steps.insert(Call.Steps.end(), Reads.begin(), Reads.end());
+  Call.Reads = Queue.size();
+
+  bool Surprised = false;
+  auto Next = Whole.runEncoded(std::move(Call)).begin();
+  for (Answer *Pending : std::views::values(Queue)) {
+    ++Next;
+    Surprised |= Pending->State == Answer::Guessed && Pending->Value != *Next;
+    *Pending = {*Next, Answer::Known};
+  }
+  Queue.clear();
+  Taken.assign(Sig.Terms, false);
+  CommonY.assign(CommonY.size(), '\0');
+  if (Surprised)
+    throw Surprise();
+}
+
+template <typename T> static std::string digestOf(const std::vector<T> &Items) {
+  return digest(
+      {reinterpret_cast<const char *>(Items.data()), Items.size() * sizeof(T)});
+}
+
+std::vector<Bits> SpeculativeKernel::run(const Batch &Calls,
+                                         const Heartbeat &) {
+  std::string Key = digestOf(Calls.Steps) + digestOf(Calls.Data);
+  if (auto Found = Batches.find(Key); Found != Batches.end())
+    return Found->second;
+
+  std::string Input(Whole.denseBytes(), '\0');
+  Bits Unused = 0;
+  std::vector<const Answer *> Asked;
+  BufferKernel(Sig, Sig.rowMajor(), Input.data(), &Input[CommonY.size()],
+               &Unused, [&] { Asked.push_back(&enqueue(Input)); })
+      .run(Calls, {});
+  for (auto &[Waiting, Pending] : Queue)
+    if (Pending->State == Answer::Waiting)
+      *Pending = {guess(Waiting), Answer::Guessed};
+
+  std::vector<Bits> Results;
+  bool AllKnown = true;
+  for (const Answer *Each : Asked) {
+    Results.push_back(Each->Value);
+    AllKnown &= Each->State == Answer::Known;
+  }
+  if (AllKnown)
+    Batches[Key] = Results;
+  return Results;
+}
+
+/// Outputs with the wanted one's hash, that one first, in different rows. With
+/// \p OneColumn they are in its column, and otherwise in different ones.
+static std::vector<Position> chooseLanes(const Signature &Sig,
+                                         std::span<const Bits> Hashes,
+                                         bool OneColumn) {
+  auto HashAt = [&](Position At) {
+    return Hashes[size_t(At.Row) * Sig.Size.Column + At.Column];
+  };
+  std::vector<Position> Lanes{Sig.Output};
+  std::vector<bool> Taken(Sig.Size.Column);
+  Taken[Sig.Output.Column] = true;
+  for (uint32_t Row = 0; Row < Sig.Size.Row; ++Row) {
+    for (uint32_t Column = 0; Column < Sig.Size.Column && Row != Sig.Output.Row;
+         ++Column) {
+      if ((OneColumn ? Column == Sig.Output.Column : !Taken[Column]) &&
+          HashAt({Row, Column}) == HashAt(Sig.Output)) {
+        Lanes.push_back({Row, Column});
+        Taken[Column] = true;
+        break;
+      }
+    }
+  }
+  return Lanes;
+}
+
+static std::optional<Result>
+speculate(Prober &Probe, std::span<const Position> Lanes, bool SharesY) {
+  SpeculativeKernel Target(Probe, {Lanes.begin(), Lanes.end()}, SharesY);
+  while (true) {
+    try {
+      std::optional<Result> Found;
+      try {
+        Found = revealSelected(Target, {});
+      } catch (const NoTreeError &Refusal) {
+        if (isFailureToRun(Refusal.cause()))
+          throw;
+      }
+      Target.settle();
+      return Found;
+    } catch (const Surprise &) {
+      continue;
+    }
+  }
+}
+
+static std::optional<Result> share(Prober &Probe, uint64_t CallsBefore) {
+  constexpr size_t FewestLanes = 32;
+  constexpr uint32_t FewestTerms = 128;
+  constexpr std::array<unsigned, 6> Sorting = {0, 1, 2, 3, 4, 6};
+  constexpr uint64_t FewestConfirming = 32;
+  // Whatever is left of this many calls goes into confirming.
+  constexpr uint64_t Budget = 64;
+  const Signature &Sig = Probe.signature();
+  if (Sig.Size.Row < FewestLanes || Sig.Terms < FewestTerms)
+    return std::nullopt;
+  std::vector<Bits> Hashes = fingerprint(Probe, plainLoop(Sig), Sorting).Hashes;
+  std::vector<Position> Lanes = chooseLanes(Sig, Hashes, /*OneColumn=*/false);
+  std::vector<Position> Column = chooseLanes(Sig, Hashes, /*OneColumn=*/true);
+  bool SharesY = Column.size() > 2 * Lanes.size();
+  if (SharesY)
+    Lanes = std::move(Column);
+  if (Lanes.size() < FewestLanes)
+    return std::nullopt;
+
+  Probe.expect("shared probes", Budget);
+  std::optional<Result> Found = speculate(Probe, Lanes, SharesY);
+  if (!Found || (Sig.HasY && Found->Spec.Term != TermKind::Product))
+    return std::nullopt;
+  uint64_t Spent = CallsBefore + Probe.calls();
+  std::vector<unsigned> Confirming = chooseTellingReplays(
+      Found->Spec,
+      Spent + FewestConfirming <= Budget ? Budget - Spent : Budget);
+  Fingerprints Seen = fingerprint(Probe, Found->Spec, Confirming);
+  auto HashAt = [&](Position At) {
+    return Seen.Hashes[size_t(At.Row) * Sig.Size.Column + At.Column];
+  };
+  if (!Seen.Matches || std::ranges::count(Lanes, HashAt(Sig.Output), HashAt) !=
+                           std::ssize(Lanes))
+    return std::nullopt;
+  Found->Basis.Calls = 0;
+  Found->Basis.SharedAmong = Lanes.size();
+  Found->Basis.SharedReplays = Sorting.size() + Confirming.size();
+  return Found;
+}
+
+std::optional<Result>
+revealBySharing(Kernel &Target, const RevealOptions &Options, uint64_t &Calls) {
+  Prober Probe(Target, Options);
+  std::optional<Result> Found = share(Probe, Target.extraCalls());
+  Calls += Probe.calls();
+  return Found;
+}
+
+} // namespace fprev
