@@ -17,7 +17,10 @@ Folding::Folding(const Tree &Shape, const Model *M)
       uint32_t Offset = Shape.firstLeaf(Child) - Shape.firstLeaf(Node);
       Forms[Node] = mixBits(Forms[Node] + Offset, Forms[Child]);
       LastLeaves[Node] = std::max(LastLeaves[Node], LastLeaves[Child]);
-      Strides[Node] = std::gcd(Strides[Node], std::gcd(Strides[Child], Offset));
+      // A remainder first, as std::gcd is slow for numbers of unlike size.
+      for (uint32_t Gap : {Strides[Child], Offset})
+        if (!Strides[Node] || Gap % Strides[Node])
+          Strides[Node] = std::gcd(Strides[Node], Gap);
     }
   }
 }

@@ -6,13 +6,19 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstring>
 #include <limits>
 #include <utility>
 
 namespace fprev {
 
 void Model::set(NodeId Node, const Arithmetic &Value) {
-  size_t Index = std::ranges::find(Kinds, Value) - Kinds.begin();
+  // This runs for every node, and comparing bytes is several times faster.
+  static_assert(std::has_unique_object_representations_v<Arithmetic>);
+  size_t Index = 0;
+  while (Index < Kinds.size() &&
+         std::memcmp(&Kinds[Index], &Value, sizeof(Value)) != 0)
+    ++Index;
   if (Index > std::numeric_limits<uint16_t>::max())
     throw RunError("the model has more than 65,536 kinds of arithmetic");
   if (Index == Kinds.size())

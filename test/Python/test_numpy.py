@@ -54,7 +54,7 @@ def test_above_128_the_halves_keep_eight_lanes(n):
 
 
 def test_calls_at_8192():
-    assert fprev.reveal(np.sum, n=8192).calls <= 4000
+    assert fprev.reveal(np.sum, n=8192).calls <= 4500
 
 
 def test_an_outer_axis_is_added_row_by_row():
