@@ -94,6 +94,10 @@ target_compile_options(fprev-objects PRIVATE -fno-semantic-interposition
   -fvisibility-inlines-hidden)
 target_include_directories(fprev-objects
   PRIVATE ${CMAKE_CURRENT_BINARY_DIR} ${FPREV_XXHASH_HEADERS})
+# Parsing these took a third of the build.
+target_precompile_headers(fprev-objects PRIVATE <algorithm> <cmath> <filesystem>
+  <fmt/format.h> <functional> <map> <numeric> <optional> <ranges> <span> <string>
+  <unordered_map> <variant> <vector>)
 # A wheel may not depend on the system's libfmt.
 target_link_libraries(fprev-objects PRIVATE nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS}
   $<IF:$<BOOL:${SKBUILD}>,fmt::fmt-header-only,fmt::fmt>)

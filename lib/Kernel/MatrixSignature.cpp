@@ -45,7 +45,8 @@ static void assignSizes(ArrayRef<std::pair<std::string, Argument *>> Sizes) {
     StringRef Word = Name;
     Argument::Kind Meant =
         Word == "m" || Word.contains("row") ? Argument::Rows
-        : Word == "k" || Word.contains("inner") || Word.contains("depth")
+        : Word == "k" || (Word == "n" && Sizes.size() == 2) ||
+                Word.contains("inner") || Word.contains("depth")
             ? Argument::Length
             : Argument::Constant;
     if (is_contained(Left, Meant))
@@ -80,14 +81,27 @@ matchMatrixProduct(StringRef Function, ArrayRef<MatrixParameter> Parameters,
              ")";
     Arg.Type = P.Type;
   }
-  auto Written = find_if(reverse(Arrays), [&](size_t Index) {
-    return !Parameters[Index].IsConstant;
-  });
-  if (Arrays.size() != 3 || Written == Arrays.rend() || Sizes.size() > 3)
+  auto NameOf = [&](size_t Index) {
+    return StringRef(Parameters[Index].Name).lower();
+  };
+  // Not all code says const.
+  auto Written = std::ranges::max_element(
+      Arrays.rbegin(), Arrays.rend(), {}, [&](size_t Index) {
+        std::string Name = NameOf(Index);
+        return std::pair(!Parameters[Index].IsConstant,
+                         StringRef(Name).contains("out") || Name == "c" ||
+                             Name == "dst" || Name.starts_with("res"));
+      });
+  if (Arrays.size() != 3 || Parameters[*Written].IsConstant || Sizes.size() > 3)
     return "a matrix product takes two arrays, an output and up to three sizes";
   const MatrixParameter &Out = Parameters[*Written];
   Entry.Arguments[*Written].How = Argument::OutPointer;
   erase(Arrays, size_t(*Written));
+  // A GEMV may take its vector before its matrix.
+  if (Sizes.size() == 2 &&
+      is_contained({"x", "v", "vec", "in", "input"}, NameOf(Arrays[0])) &&
+      NameOf(Arrays[1]) != "y")
+    std::swap(Arrays[0], Arrays[1]);
   const MatrixParameter &X = Parameters[Arrays[0]];
   Entry.Arguments[Arrays[1]].IsY = true;
   if (X.Element != Parameters[Arrays[1]].Element || X.Format > FloatType::F64)

@@ -4,6 +4,7 @@
 #include "fprev/Support/Error.h"
 #include "fprev/Support/Files.h"
 
+#include <algorithm>
 #include <cmath>
 #include <fmt/core.h>
 
@@ -40,6 +41,14 @@ static Table loadTable(const Model &M, std::string Bytes, size_t Inputs) {
         fmt::format("this result has two inputs. Give a file for each, "
                     "or one with two columns and {} rows",
                     N));
+  if (auto Headings = std::ranges::count_if(
+          Read.Notes,
+          [](const std::string &Note) { return Note.ends_with("heading"); });
+      Headings > 1 && Read.Values.size() < Inputs * N)
+    throw RunError(fmt::format(
+        "its first {} lines have words in them, which leaves {} for "
+        "n = {}. Keep only the numbers, and one heading",
+        Headings, counted(Read.Values.size(), "value"), N));
   if (Read.Values.size() != Inputs * N)
     throw RunError(fmt::format(
         "it has {}{}, and the result is for n = {}. The order depends on n, so "

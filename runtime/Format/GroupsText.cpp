@@ -63,6 +63,11 @@ static std::string describeGroup(const Groups &Found, size_t Index) {
   else if (!Each.Found->Basis.Probed)
     Text += field("  evidence", "traced only: this is the optimised IR's tree");
 
+  if (const Crosscheck &Check = Each.Found->Check;
+      Found.Over != Groups::Kind::Settings &&
+      Check.Status == Crosscheck::Unavailable &&
+      Check.Reason != Crosscheck().Reason)
+    Text += field("  trace", "unavailable: " + Check.Reason);
   if (Found.Over == Groups::Kind::Settings && !Each.Found->From.Library.empty())
     Text += field("  library",
                   describeLibrary(Each.Found->From) +

@@ -172,7 +172,7 @@ public:
   std::array<double, 4 * SmallTerms> Y{};
 
 private:
-  void fillCancelling(int Digits, bool AllNudges);
+  void fillCancelling(int Digits, unsigned Index);
   void fillRandom(int Exponent, int Spread);
   void fillSubnormal(FloatType Type);
   template <typename Fn> void fillSmall(Fn Make);
@@ -209,7 +209,7 @@ template <typename Fn> void ReplayMaker::Pool::fillSmall(Fn Make) {
   }
 }
 
-void ReplayMaker::Pool::fillCancelling(int Digits, bool AllNudges) {
+void ReplayMaker::Pool::fillCancelling(int Digits, unsigned Index) {
   bool Cancels = canCancel(M.Term);
   int Highest = std::min(Range.High - Digits, traits(M.Output.To).MaxExponent -
                                                   6 - (Cancels ? 0 : Digits));
@@ -217,11 +217,13 @@ void ReplayMaker::Pool::fillCancelling(int Digits, bool AllNudges) {
   int Exponent = std::max(std::min(Wanted, Highest - 4), Range.Low + 2);
   double Ulp = std::ldexp(1, std::min(Exponent, Highest));
   double Large = std::ldexp(1.5 * Ulp, Digits - 1);
+  // A sum of several small terms is a tie only if they are all half ulps.
+  bool AllTies =
+      Cancels && (Rng.chance(0.4) || Index % 32 == 17 || Index % 32 == 21);
+  bool AllNudges = Index >= FirstOrderReplay && Index % 2 == 0;
   // A large product is inexact by an ulp of its factors. That tests its fusion,
   // but would drown the small terms of a wider accumulator.
   bool Noisy = (Digits <= precision(M.Input) && !AllNudges) || !Cancels;
-  // A sum of several small terms is a tie only if they are all half ulps.
-  bool AllTies = Cancels && Rng.chance(0.4);
   bool NearTies =
       M.Term == TermKind::Product && Noisy && !AllTies && Rng.chance(0.3);
 
@@ -286,8 +288,7 @@ ReplayMaker::Pool::Pool(const ReplayMaker &Maker, unsigned Index)
   int Highest = std::min(Range.High, traits(M.Output.To).MaxExponent) - 3 -
                 (canCancel(M.Term) ? Growth / 2 : Growth);
   if (hasLargeTerms(Index))
-    fillCancelling(Maker.digitsOf(Index),
-                   Index >= FirstOrderReplay && Index % 2 == 0);
+    fillCancelling(Maker.digitsOf(Index), Index);
   else if (Index % 16 == 1)
     fillRandom(std::min(0, Highest), Rng.between(1, 20));
   else if (Index % 16 == 5)

@@ -78,7 +78,7 @@ inline constexpr unsigned FirstOrderReplay = 1 << 16;
 
 /// Whether replay \p Index has large terms, which makes it one of the sharpest.
 constexpr bool hasLargeTerms(unsigned Index) {
-  return Index % 4 != 1 || Index % 16 == 13;
+  return Index % 32 != 1 && Index % 32 != 5 && Index % 16 != 9;
 }
 
 } // namespace fprev

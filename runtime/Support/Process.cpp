@@ -277,6 +277,11 @@ bool Process::hasEnded() const {
 int Process::reap() {
   // Until it is reaped, the child keeps its group's number from being reused.
   kill(-Id, SIGKILL);
+  // LLVM's OpenMP runtime removes this file only if it ends by itself.
+  siginfo_t Ended = {};
+  waitid(P_PID, Id, &Ended, WEXITED | WNOWAIT);
+  unlink(
+      fmt::format("/dev/shm/__KMP_REGISTERED_LIB_{}_{}", Id, getuid()).c_str());
   int Status = 0;
   while (waitpid(Id, &Status, 0) < 0 && errno == EINTR) {
   }

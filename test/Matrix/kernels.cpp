@@ -54,6 +54,13 @@ void square(const float *a, const float *b, float *c, int n) {
       for (int p = n; p--;) c[j * n + i] += a[p * n + i] * b[j * n + p];
 }
 
+// Nothing is const, and the vector comes before the matrix.
+// RUN: %{run} --function=layer --shape=3 --output=2 | %{backward}
+void layer(float *xout, float *x, float *w, int n, int d) {
+  for (int i = 0; i < d; ++i)
+    for (int j = n; j--;) xout[i] += w[i * n + j] * x[j];
+}
+
 // RUN: %{run} --function=fixed --output=1,2 | %{backward}
 void fixed(const float a[2][4], const float b[4][3], float c[2][3]) {
   for (int i = 0; i < 2; ++i)
