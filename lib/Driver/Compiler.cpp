@@ -24,6 +24,8 @@ static std::string macro(StringRef Macros, const Twine &Name) {
       .str();
 }
 
+// It calls itself once at most, and then with no target.
+// NOLINTNEXTLINE(misc-no-recursion)
 Expected<Compiler> Compiler::identify(const std::string &Name,
                                       const std::string &Target,
                                       const Workspace &Space) {

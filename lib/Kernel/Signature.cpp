@@ -323,7 +323,8 @@ MatrixParameter Matcher::summarize(const ParmVarDecl &Declaration) const {
     return P;
   QualType Element = Context.getBaseElementType(Type->getPointeeType());
   std::optional<FloatType> Format = formatOf(Element, Request.Input);
-  if (!Format && !(Format = formatOf(Element, Request.Result)))
+  Format = Format ? Format : formatOf(Element, Request.Result);
+  if (!Format)
     return P;
   P.What = MatrixParameter::Array;
   P.Element = spell(Context, Element.getUnqualifiedType());
