@@ -237,7 +237,7 @@ Expected<std::string> Build::buildKernel() const {
     if (ShowsWarnings)
       std::fputs(Warnings.c_str(), stderr);
   }
-  Expected<std::string> Object = link(Objects, {}, "kernel.so");
+  Expected<std::string> Object = link(Objects, {}, KernelFile);
   if (!Object || Inputs.Output.empty())
     return Object;
   return attempt([&] {

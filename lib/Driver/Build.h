@@ -18,6 +18,8 @@ struct Build {
   /// Builds the shared object that is probed, and copies it to the -o file if
   /// there is one. Returns its path in the workspace.
   llvm::Expected<std::string> buildKernel() const;
+  std::string kernelPath() const { return Space.path(KernelFile); }
+  static constexpr const char *KernelFile = "kernel.so";
 
   /// A quiet copy with no -o file, whose files go to a directory of their own.
   Build copyIn(const llvm::Twine &Directory) const;

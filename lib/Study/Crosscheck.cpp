@@ -4,6 +4,8 @@
 #include "fprev/Format/Subtree.h"
 #include "fprev/Format/Writers.h"
 
+#include "llvm/Object/ELFObjectFile.h"
+
 #include <future>
 
 using namespace llvm;
@@ -15,7 +17,7 @@ static std::string probeAgain(Expected<std::string> Path, const Model &Wanted,
                               const WorkerOptions &Worker,
                               RevealOptions Options) {
   Options.Method = Algorithm::Auto;
-  Options.Guess = &Wanted;
+  Options.Guess = [&] { return &Wanted; };
   Options.IsControl = true;
   Expected<Verdict> Found = Verdict::of(std::move(Path), Worker, Options);
   if (!Found)
@@ -25,12 +27,33 @@ static std::string probeAgain(Expected<std::string> Path, const Model &Wanted,
                                   : "fails (" + Found->Refusal + ")";
 }
 
+/// The sections of the object in \p Path that get loaded, less its notes.
+static std::optional<std::string> loadedBytes(const std::string &Path) {
+  auto File = expectedToStdOptional(object::ObjectFile::createObjectFile(Path));
+  if (!File)
+    return std::nullopt;
+  std::string Bytes;
+  for (object::ELFSectionRef Section : File->getBinary()->sections())
+    if (Section.getFlags() & ELF::SHF_ALLOC &&
+        Section.getType() != ELF::SHT_NOTE)
+      Bytes += expectedToStdOptional(Section.getContents()).value_or(Path);
+  return Bytes;
+}
+
+static bool loadsSameBytes(const std::string &A, const std::string &B) {
+  std::optional<std::string> Bytes = loadedBytes(A);
+  return Bytes && Bytes == loadedBytes(B);
+}
+
 static void runExperiment(Crosscheck &Check, const Model &Probed,
                           const Model &Traced, const TracedBuild &Ir,
                           const WorkerOptions &Worker,
                           const RevealOptions &Options) {
   auto Control = std::async(std::launch::async, [&] {
-    return probeAgain(Ir.build(TracedBuild::Variant::Free), Probed, Worker,
+    Expected<std::string> Path = Ir.build(TracedBuild::Variant::Free);
+    if (Path && loadsSameBytes(*Path, Ir.probedObject()))
+      return std::string();
+    return probeAgain(std::move(Path), Probed, Worker,
                       {.Prove = Options.Prove});
   });
   std::string Settled = probeAgain(Ir.build(TracedBuild::Variant::Settled),

@@ -9,8 +9,8 @@ namespace fprev {
 /// Compares \p Probed with \p Traced, and gives it a status and source lines.
 ///
 /// A difference is put down to the code generator only by experiment. The
-/// traced IR is compiled twice and probed: as it is, it must give the probed
-/// model, and with no freedom left, the traced one.
+/// traced IR is compiled twice: as it is, it must give the probed object's code
+/// or else its model, and with no freedom left, the traced model.
 void crosscheck(Result &Probed, const Result &Traced, const TracedBuild &Ir,
                 const WorkerOptions &Worker, const RevealOptions &Options);
 

@@ -69,26 +69,26 @@ Expected<Result> study(const Build &Kernel, Method Using,
   if (Using == Method::Trace)
     return trace(Kernel, Worker);
 
-  auto Building = std::async(std::launch::async, instrument, std::cref(Kernel));
-  Expected<std::string> Object = Kernel.buildKernel();
-  if (!Object)
-    return Object.takeError();
-  // Where the tree is only sampled, the trace is the first guess. Elsewhere the
-  // traced kernel is run only if there is a tree.
-  std::optional<Instrumented> Built;
+  // Where the tree is only sampled, the trace is the first guess, and runs
+  // beside the survey. Elsewhere it is run only if there is a tree.
+  bool Guides = Kernel.Info.Terms > MostProvedTerms && !Options.Prove;
+  Instrumented Built;
   std::optional<Expected<Result>> Traced;
+  auto Tracing = std::async(std::launch::async, [&] {
+    Built = instrument(Kernel);
+    if (Guides)
+      Traced.emplace(Built.trace(Worker));
+  });
   RevealOptions Guided = Options;
-  if (Kernel.Info.Terms > MostProvedTerms && !Options.Prove) {
-    if (Expected<Result> &Early =
-            Traced.emplace(Built.emplace(Building.get()).trace(Worker)))
-      Guided.Guess = &Early->Spec;
-  }
-  Expected<Result> Probed =
-      attempt([&] { return revealObject(*Object, Worker, Guided); });
-  if (Probed && !Traced)
-    Traced.emplace(Built.emplace(Building.get()).trace(Worker));
+  Guided.Guess = [&]() -> const Model * {
+    Tracing.wait();
+    return Traced && *Traced ? &(*Traced)->Spec : nullptr;
+  };
+  Expected<Result> Probed = probe(Kernel, Worker, Guided);
+  Tracing.get();
   if (Probed)
-    addTrace(*Probed, std::move(*Traced), *Built, Worker, Options);
+    addTrace(*Probed, Traced ? std::move(*Traced) : Built.trace(Worker), Built,
+             Worker, Options);
   else if (Traced)
     consumeError(Traced->takeError());
   return Probed;

@@ -24,6 +24,9 @@ public:
   /// With a limit, what -opt-bisect-limit printed in each stage.
   llvm::ArrayRef<std::string> logs() const { return Logs; }
 
+  /// What Build::buildKernel made of the same sources.
+  std::string probedObject() const { return Kernel.kernelPath(); }
+
   enum class Variant : uint8_t {
     /// The IR as it is, through the code generator with the user's flags.
     Free,

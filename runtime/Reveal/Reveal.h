@@ -28,9 +28,9 @@ struct RevealOptions {
   /// a tree of more than MostProvedTerms is only sampled, and a matrix product
   /// shares its probes among outputs.
   bool Prove = false;
-  /// What the result is likely to be, such as the trace's. It is tried first
-  /// where a tree is only sampled.
-  const Model *Guess = nullptr;
+  /// Gives what the result is likely to be, such as the trace's, or null. It is
+  /// asked after the survey, and only where a tree is sampled.
+  std::function<const Model *()> Guess = {};
   /// The result will only be compared with the guess, and never shown, so a
   /// quarter of the replays will do for a guess that is sampled.
   bool IsControl = false;

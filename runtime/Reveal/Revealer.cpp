@@ -114,10 +114,9 @@ bool Revealer::holds(Oracle &Ask, const Tree &Guess) {
 }
 
 std::optional<Result> Revealer::tryGivenGuess(Oracle &Ask) {
-  const Model *Guess = Options.Guess;
-  if (!samples() || !Guess || Guess->tree().leaves() != N ||
-      Guess->Term != Sum.Kind || Guess->Input != Sum.Sig.Input ||
-      Guess->Output.To != Sum.Sig.Result)
+  const Model *Guess = samples() && Options.Guess ? Options.Guess() : nullptr;
+  if (!Guess || Guess->tree().leaves() != N || Guess->Term != Sum.Kind ||
+      Guess->Input != Sum.Sig.Input || Guess->Output.To != Sum.Sig.Result)
     return std::nullopt;
   uint64_t Before = Probe.calls();
   if (holds(Ask, Guess->tree())) {
