@@ -15,6 +15,7 @@ add_library(fprev-compiler STATIC
   Driver/Build.cpp
   Driver/Compiler.cpp
   Driver/CompilerArguments.cpp
+  Driver/Cuda.cpp
   Driver/Workspace.cpp
   Kernel/CheckExpression.cpp
   Kernel/FindKernel.cpp

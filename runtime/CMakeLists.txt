@@ -78,6 +78,7 @@ add_library(fprev-objects OBJECT
   Support/Parallel.cpp
   Support/Process.cpp
   Target/BufferKernel.cpp
+  Target/Device.cpp
   Target/ForeignWorker.cpp
   Target/FunctionKernel.cpp
   Target/Host.cpp
@@ -110,29 +111,32 @@ set_target_properties(fprev-runtime PROPERTIES OUTPUT_NAME fprev EXPORT_NAME run
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 install(TARGETS fprev-runtime EXPORT fprev DESTINATION lib)
 
+add_library(fprev-recorder OBJECT Trace/Recorder.cpp Trace/ShadowMemory.cpp)
+fprev_configure(fprev-recorder)
+
 # What instrumented code calls. It is loaded into the worker with the kernel.
-add_library(fprev-trace SHARED
-  Model/Real.cpp
-  Trace/Hooks.cpp
-  Trace/Recorder.cpp
-  Trace/ShadowMemory.cpp
-)
+add_library(fprev-trace SHARED Model/Real.cpp Trace/Hooks.cpp)
 fprev_configure(fprev-trace)
-target_link_libraries(fprev-trace PRIVATE fmt::fmt)
-set_target_properties(fprev-trace PROPERTIES CXX_VISIBILITY_PRESET hidden)
+target_link_libraries(fprev-trace PRIVATE fprev-recorder fmt::fmt)
+set_target_properties(fprev-recorder fprev-trace PROPERTIES CXX_VISIBILITY_PRESET hidden)
 fprev_install_helper(fprev-trace)
 
-# The kernel objects that stand for libraries.
-foreach(library Blas Mpi)
+add_subdirectory(Gpu)
+
+# The kernel objects that stand for libraries and devices.
+add_library(fprev-adapter OBJECT Library/Adapter.cpp)
+fprev_configure(fprev-adapter)
+foreach(library Blas Cuda Mpi)
   string(TOLOWER fprev-${library} target)
-  add_library(${target} MODULE Library/Adapter.cpp Library/${library}.cpp)
+  add_library(${target} MODULE Library/${library}.cpp)
   fprev_configure(${target})
   target_compile_definitions(${target} PRIVATE
     FPREV_MULTIARCH="${CMAKE_LIBRARY_ARCHITECTURE}")
-  target_link_libraries(${target} PRIVATE fprev-runtime fmt::fmt ${CMAKE_DL_LIBS})
+  target_link_libraries(${target} PRIVATE fprev-adapter fprev-runtime fmt::fmt ${CMAKE_DL_LIBS})
   set_target_properties(${target} PROPERTIES INSTALL_RPATH "$ORIGIN/..")
   fprev_install_helper(${target})
 endforeach()
+target_sources(fprev-cuda PRIVATE Library/Cublas.cpp)
 
 # fprev.h and what it includes are the public interface.
 foreach(header

@@ -14,6 +14,11 @@ namespace fprev {
 
 /// The compiler and the user's \p Flags, after any that those may overrule.
 static Arguments commandFor(const Compiler &Using, const Arguments &Flags) {
+  if (Using.Kind == Compiler::Nvcc) {
+    Arguments Command = Flags;
+    Command.insert(Command.begin(), Using.Path);
+    return Command;
+  }
   // Without this, -fPIC would keep GCC from inlining what it otherwise does.
   Arguments Command{Using.Path, Using.Kind == Compiler::Gcc
                                     ? "-fno-semantic-interposition"
@@ -29,6 +34,17 @@ static Arguments commandFor(const Compiler &Using, const Arguments &Flags) {
   return Command;
 }
 
+/// The same for compiling \p Lang as part of \p Kernel.
+static Arguments commandFor(const Build &Kernel, const CompilerArguments &With,
+                            Language Lang) {
+  Arguments Flags;
+  if (Kernel.Cuda &&
+      (Lang == Language::Cuda || Kernel.Using.Kind == Compiler::Nvcc))
+    Flags = Kernel.Cuda->compileFlags(Kernel.Using);
+  append_range(Flags, With.flagsFor(Lang));
+  return commandFor(Kernel.Using, Flags);
+}
+
 /// Text that makes \p File part of another file, and the flags that it needs.
 static Expected<std::string> includeSource(const Source &File,
                                            Arguments &Flags) {
@@ -36,7 +52,7 @@ static Expected<std::string> includeSource(const Source &File,
   if (StringRef(Path.native()).find_first_of("\"\\\n\r?") == StringRef::npos)
     return "#include \"" + Path.string() + "\"\n";
   // An #include has no escapes, so copy the text under its own name.
-  Flags = {"-iquote", Path.parent_path()};
+  Flags = {File.Lang == Language::Cuda ? "-I" : "-iquote", Path.parent_path()};
   return attempt([&] {
     return "#line 1 " + stringLiteral(Path.native()) + "\n" +
            decodeText(readFile(Path)) + "\n\n";
@@ -61,8 +77,9 @@ static Error addHarness(Build &To, const KernelEntry &Entry) {
     return Failed;
   if (Error Failed =
           To.Space
-              .write(Harness.File.Lang == Language::C ? "harness.c"
-                                                      : "harness.cpp",
+              .write(Harness.File.Lang == Language::C      ? "harness.c"
+                     : Harness.File.Lang == Language::Cuda ? "harness.cu"
+                                                           : "harness.cpp",
                      Text + "#include \"harness.h\"\n")
               .moveInto(Harness.File.Path))
     return Failed;
@@ -80,10 +97,7 @@ static Expected<KernelEntry> findKernelOf(Build &Kernel,
       File.ToleratesErrors = Tolerant;
     return findKernel(
         Kernel.Inputs.Sources,
-        [&](Language Lang) {
-          return commandFor(Reader.Using, With.flagsFor(Lang));
-        },
-        Request);
+        [&](Language Lang) { return commandFor(Reader, With, Lang); }, Request);
   };
   if (Kernel.Using.Kind == Compiler::OwnClang)
     return Find(Kernel.Inputs, /*Tolerant=*/false);
@@ -114,9 +128,19 @@ Expected<Build> Build::prepare(CompilerArguments Inputs,
   if (!Using)
     return Using.takeError();
   Build Made{std::move(Inputs), *Using, Space};
+  if (Made.Inputs.hasCuda()) {
+    if (Error Failed =
+            CudaToolkit::find(*Using, Made.Inputs, Request.Device, Space)
+                .moveInto(Made.Cuda))
+      return Failed;
+  } else if (Using->Kind == Compiler::Nvcc || !Request.Device.empty()) {
+    return cannotRun(Twine(Request.Device.empty() ? "nvcc" : "--device") +
+                     " is for CUDA, and there is no .cu file");
+  }
   Expected<KernelEntry> Entry = findKernelOf(Made, Request);
   if (!Entry)
     return Entry.takeError();
+  Entry->Info.IsCuda = Made.Cuda.has_value();
   if (!Entry->Info.Terms)
     Entry->Info.Terms = Request.Terms.value_or(0);
   if (Request.Size && Entry->Info.Form != KernelInfo::Outputs::Fixed &&
@@ -181,15 +205,17 @@ Expected<std::string> Build::compile(const Unit &Input, const Arguments &Extra,
   Language Lang = Input.File.Lang;
   if (Lang == Language::Ir && Using.Kind == Compiler::Gcc)
     return cannotRun("GCC cannot compile the LLVM IR in '" + Input.Name + "'");
-  Arguments Command = commandFor(Using, Inputs.flagsFor(Lang));
+  bool IsNvcc = Using.Kind == Compiler::Nvcc;
+  Arguments Command = commandFor(*this, Inputs, Lang);
   Command.insert(Command.begin() + 1, Input.Flags.begin(), Input.Flags.end());
   append_range(Command, Extra);
   if (Lang != Language::Other)
     append_values(Command, "-x",
-                  Lang == Language::C    ? "c"
-                  : Lang == Language::Ir ? "ir"
-                                         : "c++");
+                  IsNvcc && Lang == Language::Cuda ? "cu" : languageName(Lang));
   append_values(Command, "-c", Input.File.Path);
+  if (IsNvcc)
+    if (Error Failed = checkForNvcc(Command))
+      return Failed;
   return make(Space, Command, Output, "cannot compile '" + Input.Name + "'",
               Log);
 }
@@ -215,6 +241,8 @@ Expected<std::string> Build::link(const Arguments &Objects,
       std::filesystem::exists(FPREV_CLANG_BUILTINS))
     Command.emplace_back(FPREV_CLANG_BUILTINS);
   append_range(Command, Extra);
+  if (Cuda)
+    append_range(Command, Cuda->linkFlags());
   Command.emplace_back("-Wl,--as-needed");
   if (Using.Kind == Compiler::Gcc)
     append_values(Command, "-lstdc++", "-lm");
@@ -237,7 +265,10 @@ Expected<std::string> Build::buildKernel() const {
     if (ShowsWarnings)
       std::fputs(Warnings.c_str(), stderr);
   }
-  Expected<std::string> Object = link(Objects, {}, KernelFile);
+  // What nvcc compiles needs no more than any linker does.
+  Expected<std::string> Object =
+      (Using.Kind == Compiler::Nvcc ? withOwnClang(/*ForHost=*/false) : *this)
+          .link(Objects, {}, KernelFile);
   if (!Object || Inputs.Output.empty())
     return Object;
   return attempt([&] {

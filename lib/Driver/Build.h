@@ -1,8 +1,7 @@
 #ifndef FPREV_LIB_DRIVER_BUILD_H
 #define FPREV_LIB_DRIVER_BUILD_H
 
-#include "Driver/Compiler.h"
-#include "Driver/CompilerArguments.h"
+#include "Driver/Cuda.h"
 
 namespace fprev {
 
@@ -55,6 +54,7 @@ struct Build {
   KernelInfo Info = {};
   std::vector<Unit> Units = {};
   bool ShowsWarnings = true;
+  std::optional<CudaToolkit> Cuda = {};
 };
 
 } // namespace fprev

@@ -4,6 +4,7 @@
 
 #include "llvm/Config/llvm-config.h"
 #include "llvm/Support/FileSystem.h"
+#include "llvm/Support/Path.h"
 #include "llvm/Support/Program.h"
 #include "llvm/TargetParser/Triple.h"
 
@@ -38,6 +39,16 @@ Expected<Compiler> Compiler::identify(const std::string &Name,
     return own();
 
   std::string Stranger = "'" + Name + "' is neither Clang nor GCC";
+  if (sys::path::filename(*Path).starts_with("nvcc")) {
+    Expected<std::string> About =
+        Space.run({*Path, "--version"}, "cannot run '" + Name + "'");
+    if (!About)
+      return About.takeError();
+    return Compiler{
+        Nvcc, *Path,
+        "nvcc " + StringRef(*About).split(", V").second.split('\n').first.str(),
+        own().Triple};
+  }
   Expected<std::string> Macros =
       Space.run({*Path, "-E", "-dM", "-x", "c", "/dev/null"}, Stranger);
   if (!Macros)

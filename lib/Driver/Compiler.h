@@ -15,7 +15,7 @@ struct Compiler {
                                            const std::string &Target,
                                            const Workspace &Space);
 
-  enum Family : uint8_t { OwnClang, OtherClang, Gcc };
+  enum Family : uint8_t { OwnClang, OtherClang, Gcc, Nvcc };
   Family Kind = OwnClang;
   std::string Path;
   /// As in "clang 22.1.8".

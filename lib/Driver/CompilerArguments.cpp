@@ -1,5 +1,6 @@
 #include "Driver/CompilerArguments.h"
 
+#include "Driver/Cuda.h"
 #include "Support/Failure.h"
 #include "fprev/Support/Files.h"
 
@@ -36,6 +37,8 @@ static std::optional<Language> languageOf(StringRef Path, types::ID Stated) {
   types::ID Type = Stated;
   if (Type == types::TY_INVALID || Type == types::TY_Nothing)
     Type = types::lookupTypeForExtension(sys::path::extension(Path).substr(1));
+  if (Type == types::TY_INVALID && Path.ends_with(".cuh"))
+    return Language::Cuda;
   if (Type == types::TY_INVALID &&
       is_contained({".inl", ".inc", ".ipp", ".tpp", ".h++"},
                    sys::path::extension(Path)))
@@ -49,8 +52,9 @@ static std::optional<Language> languageOf(StringRef Path, types::ID Stated) {
     return Language::C;
   if (types::isLLVMIR(Type))
     return Language::Ir;
-  return types::isCXX(Type) && !types::isCuda(Type) ? Language::Cxx
-                                                    : Language::Other;
+  if (types::isCuda(Type))
+    return Language::Cuda;
+  return types::isCXX(Type) ? Language::Cxx : Language::Other;
 }
 
 static Error addInput(CompilerArguments &Parsed, const std::string &Path,
@@ -93,7 +97,8 @@ static Flag::Role roleOf(const opt::Option &Option) {
   return Option.matches(OPT_m_Group) ? Flag::Machine : Flag::Other;
 }
 
-Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Words) {
+Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Given) {
+  Arguments Words = joinNvccOptions(Given);
   unsigned MissingIndex = 0;
   unsigned MissingCount = 0;
   SmallVector<const char *> Pointers = pointersTo(Words);
@@ -132,7 +137,8 @@ Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Words) {
       return cannotRun(Spelling[0] +
                        " does not apply: fprev-cc always builds a "
                        "shared object. --save-temps keeps the other files");
-    } else if (Option.hasFlag(options::LinkerInput)) {
+    } else if (Option.hasFlag(options::LinkerInput) &&
+               !isNvccFlag(Spelling[0])) {
       append_range(Parsed.LinkInputs, Spelling);
     } else {
       Parsed.Flags.push_back({Spelling, roleOf(Option)});
@@ -152,6 +158,11 @@ Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Words) {
   return Parsed;
 }
 
+bool CompilerArguments::hasCuda() const {
+  return any_of(Sources,
+                [](const Source &File) { return File.Lang == Language::Cuda; });
+}
+
 Arguments CompilerArguments::flags() const {
   Arguments Words;
   for (const Flag &Each : Flags)
@@ -166,7 +177,7 @@ Arguments CompilerArguments::flagsFor(Language Lang) const {
       any_of(Sources, [&](const Source &File) { return File.Lang != Lang; });
   erase_if(Kept, [&](StringRef Flag) {
     return IsMixed && Flag.starts_with("-std=") &&
-           Flag.contains("++") != (Lang == Language::Cxx);
+           Flag.contains("++") != isCxx(Lang);
   });
   return Kept;
 }

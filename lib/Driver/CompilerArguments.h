@@ -24,9 +24,10 @@ struct Flag {
 
 /// The part of a command line that is meant for the compiler.
 struct CompilerArguments {
-  /// Sorts \p Words by Clang's own table of options.
-  static llvm::Expected<CompilerArguments> parse(const Arguments &Words);
+  /// Sorts \p Given by Clang's own table of options.
+  static llvm::Expected<CompilerArguments> parse(const Arguments &Given);
 
+  bool hasCuda() const;
   Arguments flags() const;
   /// The same, without a -std of the other language.
   Arguments flagsFor(Language Lang) const;

@@ -74,7 +74,7 @@ static std::string inspect(ASTContext &Context, const KernelRequest &Request,
   if (Format == Info.Result || canCarry(Context, Type, Info.Result))
     Entry.ValueType = spell(Context, Type);
   else if ((Format || Type->isRecordType()) && Info.Result >= FloatType::BF16)
-    Entry.ValueType = elementTypeName(Info.Result);
+    Entry.ValueType = elementTypeName(Info.Result, Entry.Home.Lang);
   else if (!Names("out"))
     return "--call has type " + spell(Context, Type) +
            ", and does not use out; there is no floating-point result";
@@ -98,13 +98,14 @@ llvm::Expected<KernelEntry> checkExpression(const Source &File,
   Entry.Info.Result = Request.Result.value_or(Entry.Info.Input);
   Entry.Info.From.Kernel = Entry.Expression;
   Entry.Info.From.Location = File.Path;
-  Entry.ElementType = elementTypeName(Entry.Info.Input);
+  Entry.ElementType = elementTypeName(Entry.Info.Input, File.Lang);
 
-  std::string Trial = llvm::formatv(
+  std::string ResultType = elementTypeName(Entry.Info.Result, File.Lang);
+  std::string Trial = headersFor(Entry.ElementType + ResultType);
+  Trial += llvm::formatv(
       "void {0}({1} *x, {1} *y, {2} *out, int n, int rows, int cols) {{ (void)("
       "\n#line 1 \"--call\"\n{3}\n); }\n",
-      TrialName, Entry.ElementType, elementTypeName(Entry.Info.Result),
-      Entry.Expression);
+      TrialName, Entry.ElementType, ResultType, Entry.Expression);
   std::string Problem;
   if (llvm::Error Failed = parseSource(File, Command, Trial, [&](Sema &S) {
         Problem = inspect(S.getASTContext(), Request, Entry);

@@ -14,12 +14,25 @@ namespace fprev {
 enum class Language : uint8_t {
   C,
   Cxx,
+  Cuda,
   /// A .h file: C++ if it parses as such, and otherwise C.
   Header,
   Ir,
   /// Anything else that the compiler can turn into an object.
   Other,
 };
+
+constexpr bool isCxx(Language Lang) {
+  return Lang == Language::Cxx || Lang == Language::Cuda;
+}
+
+/// As Clang's -x spells it.
+constexpr const char *languageName(Language Lang) {
+  return Lang == Language::C      ? "c"
+         : Lang == Language::Ir   ? "ir"
+         : Lang == Language::Cuda ? "cuda"
+                                  : "c++";
+}
 
 struct Source {
   std::string Path;
@@ -38,6 +51,7 @@ struct KernelRequest {
   std::optional<uint32_t> Terms;
   std::optional<KernelInfo::Outputs> Form;
   std::optional<Position> Size;
+  std::string Device;
 };
 
 /// How the harness supplies one argument.

@@ -10,7 +10,10 @@ using namespace llvm;
 
 namespace fprev {
 
-std::string elementTypeName(FloatType Type) {
+std::string elementTypeName(FloatType Type, Language Lang) {
+  if (Lang == Language::Cuda && Type < FloatType::F32)
+    return std::array{"__nv_fp8_e5m2", "__nv_fp8_e4m3", "__nv_bfloat16",
+                      "__half"}[size_t(Type)];
   return std::array{"unsigned char", "unsigned char", "__bf16",
                     "_Float16",      "float",         "double",
                     "long double",   "__float128"}
@@ -18,7 +21,14 @@ std::string elementTypeName(FloatType Type) {
 }
 
 std::string headersFor(StringRef Code) {
-  return Code.contains("std::vector<") ? "#include <vector>\n" : "";
+  std::string Text;
+  for (auto [Name, Header] : {std::pair("std::vector<", "vector"),
+                              {"__half", "cuda_fp16.h"},
+                              {"__nv_bfloat16", "cuda_bf16.h"},
+                              {"__nv_fp8", "cuda_fp8.h"}})
+    if (Code.contains(Name))
+      Text += formatv("#include <{0}>\n", Header);
+  return Text;
 }
 
 std::string stringLiteral(StringRef Text) {
@@ -106,7 +116,7 @@ static std::string callFunction(const KernelEntry &Entry, Body &Code) {
               Entry.Function.PointerType, Name);
   std::vector<std::string> Values;
   for (auto [Index, Arg] : enumerate(Entry.Arguments))
-    Values.push_back(pass(Arg, Index, Entry.Home.Lang == Language::Cxx, Code));
+    Values.push_back(pass(Arg, Index, isCxx(Entry.Home.Lang), Code));
   return "fprev_kernel(" + join(Values, ", ") + ")";
 }
 
@@ -121,7 +131,7 @@ static std::string callExpression(const KernelEntry &Entry, Body &Code) {
       formatv("  fprev_element *x = fprev_x, *y = fprev_y;\n"
               "  {0} *out = ({0} *)fprev_out;\n"
               "  int n = fprev_n, rows = fprev_rows, cols = fprev_cols;\n",
-              elementTypeName(Entry.Info.Result));
+              elementTypeName(Entry.Info.Result, Entry.Home.Lang));
   Code.Statements += "#if __clang_major__ >= 15\n"
                      "  __attribute__((noinline))\n"
                      "#endif\n";
@@ -139,11 +149,14 @@ std::string writeHarness(const KernelEntry &Entry) {
         formatv("  typedef __typeof__({0}) fprev_value;\n", Entry.ValueType);
     Code.Statements += "  *(fprev_value *)fprev_out = (" + Call + ");\n";
   }
-  if (Entry.IsInPlace)
+  if (Entry.IsInPlace && Entry.Home.Lang == Language::Cuda)
+    Code.Statements += "  cudaMemcpy(fprev_out, fprev_x, sizeof(*fprev_x), "
+                       "cudaMemcpyDefault);\n";
+  else if (Entry.IsInPlace)
     Code.Statements += "  *(fprev_element *)fprev_out = *fprev_x;\n";
 
-  std::string Text =
-      "#pragma GCC system_header\n" + headersFor(Code.Declarations);
+  std::string Text = "#pragma GCC system_header\n" +
+                     headersFor(Entry.ElementType + Code.Declarations);
   if (Entry.NeedsExternalDefinition)
     Text += formatv("extern __typeof__({0}) {0};\n", Entry.Function.Name);
   // Other compilers can forbid inlining only for a whole function.
@@ -154,7 +167,7 @@ __attribute__((optimize("no-inline", "no-ipa-cp")))
 __attribute__((optnone))
 #endif)";
   const char *Export =
-      Entry.Home.Lang == Language::Cxx
+      isCxx(Entry.Home.Lang)
           ? "extern \"C\" __attribute__((visibility(\"default\")))"
           : "__attribute__((visibility(\"default\")))";
   return Text + formatv(R"(typedef __typeof__({0}) fprev_element;

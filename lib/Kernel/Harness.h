@@ -16,8 +16,8 @@ namespace fprev {
 /// caller.
 std::string writeHarness(const KernelEntry &Entry);
 
-/// The type that holds a value of \p Type in C and C++.
-std::string elementTypeName(FloatType Type);
+/// The type that holds a value of \p Type in \p Lang.
+std::string elementTypeName(FloatType Type, Language Lang = Language::Cxx);
 
 /// Includes what \p Code needs and the user's file may lack.
 std::string headersFor(llvm::StringRef Code);

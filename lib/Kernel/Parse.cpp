@@ -75,7 +75,9 @@ llvm::Error parseSource(const Source &File, const Arguments &Command,
   // Warnings are left to the compilation that follows.
   Arguments Words = tooling::getClangStripDependencyFileAdjuster()(Command, "");
   llvm::append_values(Words, "-fsyntax-only", "-w", "-x",
-                      File.Lang == Language::C ? "c" : "c++", File.Path);
+                      languageName(File.Lang), File.Path);
+  if (File.Lang == Language::Cuda)
+    Words.emplace_back("--cuda-host-only");
   std::string Log;
   llvm::raw_string_ostream Stream(Log);
   DiagnosticOptions Options;

@@ -5,9 +5,12 @@
 #include "Kernel/Templates.h"
 #include "Kernel/Uses.h"
 
+#include "clang/AST/Attr.h"
 #include "clang/AST/DeclTemplate.h"
 #include "clang/Basic/SourceManager.h"
 #include "clang/Sema/Sema.h"
+
+#include <map>
 
 using namespace clang;
 
@@ -71,6 +74,37 @@ bool Search::isWanted(const NamedDecl &Declaration) const {
          matchesName(qualifiedName(Declaration), WantedName.rtrim());
 }
 
+/// Only the user knows the grid that a __global__ function needs.
+static void adviseLaunch(Sighting &Found) {
+  std::string Passed = "...";
+  std::string Types;
+  if (const std::optional<KernelEntry> &Entry = Found.Entry) {
+    const std::map<Argument::Kind, const char *> Names = {
+        {Argument::Begin, "x"},
+        {Argument::Length, "n"},
+        {Argument::Rows, "rows"},
+        {Argument::Columns, "cols"},
+        {Argument::OutPointer, "out"}};
+    Passed = llvm::join(llvm::map_range(Entry->Arguments,
+                                        [&](const Argument &Each) {
+                                          return Each.IsY ? "y"
+                                                 : Names.contains(Each.How)
+                                                     ? Names.at(Each.How)
+                                                     : Each.Value;
+                                        }),
+                        ", ");
+    if (Entry->Info.Input != FloatType::F32)
+      Types += " --type=" + std::string(name(Entry->Info.Input));
+    if (Entry->Info.Result != Entry->Info.Input)
+      Types += " --result-type=" + std::string(name(Entry->Info.Result));
+  }
+  Found.Entry.reset();
+  Found.Obstacle = "it is a __global__ function, and needs a launch";
+  Found.Advice =
+      "--call=" + quoteCommand({Found.Name + "<<<1, 256>>>(" + Passed + ")"}) +
+      Types;
+}
+
 void Search::add(const FunctionDecl &Declared) {
   const FunctionDecl *Definition = Declared.getDefinition();
   const FunctionDecl &Function = Definition ? *Definition : Declared;
@@ -84,6 +118,11 @@ void Search::add(const FunctionDecl &Declared) {
     return;
 
   Sighting Found = matchSignature(S, Function, Request);
+  if (Function.hasAttr<CUDAGlobalAttr>())
+    adviseLaunch(Found);
+  else if (Function.hasAttr<CUDADeviceAttr>() &&
+           !Function.hasAttr<CUDAHostAttr>())
+    return;
   bool IsDefined = Definition || Function.isTemplateInstantiation();
   Found.Rank = !Sources.isInMainFile(Function.getLocation()) + 2 * !IsDefined;
   if (Found.Entry) {

@@ -1,5 +1,7 @@
 #include "Kernel/Spelling.h"
 
+#include "Kernel/Harness.h"
+
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/Attr.h"
 #include "clang/Basic/SourceManager.h"
@@ -10,6 +12,12 @@ using namespace clang;
 namespace fprev {
 
 std::optional<FloatType> floatTypeOf(const ASTContext &Context, QualType Type) {
+  if (const RecordDecl *Record = Type->getAsRecordDecl();
+      Record && Context.getLangOpts().CUDA)
+    for (FloatType Format : AllFloatTypes)
+      if (Format < FloatType::F32 &&
+          Record->getName() == elementTypeName(Format, Language::Cuda))
+        return Format;
   if (!Type->isRealFloatingType())
     return std::nullopt;
   unsigned Digits =

@@ -76,7 +76,7 @@ static void runExperiment(Crosscheck &Check, const Model &Probed,
   }
 }
 
-void crosscheck(Result &Probed, const Result &Traced, const TracedBuild &Ir,
+void crosscheck(Result &Probed, const Result &Traced, const TracedBuild *Ir,
                 const WorkerOptions &Worker, const RevealOptions &Options) {
   Probed.Sources.Sites = Traced.Sources.Sites;
   for (NodeId Node : matchNodes(Probed.Spec.tree(), Traced.Spec.tree()))
@@ -92,7 +92,10 @@ void crosscheck(Result &Probed, const Result &Traced, const TracedBuild &Ir,
   Check.Probed = describeSide(Binary, Found.Second, Found);
   if (const Site *Where = Traced.Sources.at(Found.First))
     Check.Location = describeSite(*Where);
-  runExperiment(Check, Binary, Traced.Spec, Ir, Worker, Options);
+  if (Ir)
+    return runExperiment(Check, Binary, Traced.Spec, *Ir, Worker, Options);
+  Check.Status = Crosscheck::Mismatch;
+  Check.Reason = "the trace and the probes of the same PTX disagree";
 }
 
 } // namespace fprev

@@ -3,6 +3,8 @@
 #include "Study/Crosscheck.h"
 #include "Support/Failure.h"
 #include "fprev/Support/Error.h"
+#include "fprev/Target/Device.h"
+#include "fprev/Trace/Trace.h"
 
 #include <future>
 
@@ -11,19 +13,30 @@ using namespace llvm;
 namespace fprev {
 
 namespace {
-/// The traced kernel, or why there is none.
+/// The traced kernel, or why there is none. The simulator traces a CUDA kernel
+/// as it is, so that has no Ir.
 struct Instrumented {
   std::optional<TracedBuild> Ir;
   std::string Object = {};
   std::string Obstacle = {};
 
-  Expected<Result> trace(const WorkerOptions &Worker) const {
-    return Ir ? Ir->trace(Object, Worker) : cannotRun(Obstacle);
+  /// With \p IsAlone, no probes will show whether the order varies.
+  Expected<Result> trace(const WorkerOptions &Worker,
+                         bool IsAlone = false) const {
+    if (!Obstacle.empty())
+      return cannotRun(Obstacle);
+    if (Ir)
+      return Ir->trace(Object, Worker);
+    if (!Device::parse(Worker.Device).Simulated)
+      return cannotRun("a GPU cannot be traced; --device=sim:MODEL can");
+    return attempt([&] { return traceObject(Object, Worker, IsAlone); });
   }
 };
 } // namespace
 
 static Instrumented instrument(const Build &Kernel) {
+  if (Kernel.Cuda)
+    return {std::nullopt, Kernel.kernelPath()};
   Expected<TracedBuild> Ir = TracedBuild::create(Kernel);
   Expected<std::string> Object =
       Ir ? Ir->build(TracedBuild::Variant::Instrumented) : Ir.takeError();
@@ -39,7 +52,8 @@ static void addTrace(Result &Probed, Expected<Result> Trace,
     Result Traced = valueOrThrow(std::move(Trace));
     if (Traced.n() != Probed.n())
       throw RunError("the traced kernel uses another number of terms");
-    crosscheck(Probed, Traced, *Built.Ir, Worker, Options);
+    crosscheck(Probed, Traced, Built.Ir ? &*Built.Ir : nullptr, Worker,
+               Options);
   });
   if (Failed)
     Probed.Check = {Crosscheck::Unavailable, toString(std::move(Failed))};
@@ -55,10 +69,10 @@ static Expected<Result> probe(const Build &Kernel, const WorkerOptions &Worker,
 
 static Expected<Result> trace(const Build &Kernel,
                               const WorkerOptions &Worker) {
-  if (!Kernel.Inputs.Output.empty())
+  if (!Kernel.Inputs.Output.empty() || Kernel.Cuda)
     if (Error Failed = Kernel.buildKernel().takeError())
       return Failed;
-  return instrument(Kernel).trace(Worker);
+  return instrument(Kernel).trace(Worker, /*IsAlone=*/true);
 }
 
 Expected<Result> study(const Build &Kernel, Method Using,
@@ -71,7 +85,8 @@ Expected<Result> study(const Build &Kernel, Method Using,
 
   // Where the tree is only sampled, the trace is the first guess, and runs
   // beside the survey. Elsewhere it is run only if there is a tree.
-  bool Guides = Kernel.Info.Terms > MostProvedTerms && !Options.Prove;
+  bool Guides =
+      Kernel.Info.Terms > MostProvedTerms && !Options.Prove && !Kernel.Cuda;
   Instrumented Built;
   std::optional<Expected<Result>> Traced;
   auto Tracing = std::async(std::launch::async, [&] {

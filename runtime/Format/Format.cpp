@@ -64,9 +64,9 @@ std::vector<std::string> describeOrigin(const Result &Found) {
   std::string Build = From.Compiler;
   if (!From.Flags.empty())
     Build += ' ' + quoteCommand(From.Flags);
-  std::vector<std::string> Phrases{From.Kernel, From.Location,
-                                   describeLibrary(From), Build,
-                                   fmt::format("n = {}", Found.n())};
+  std::vector<std::string> Phrases{
+      From.Kernel, From.Location, describeLibrary(From),
+      Build,       From.Device,   fmt::format("n = {}", Found.n())};
   if (From.Size != Position{1, 1})
     Phrases.push_back(fmt::format(
         "output {} of {}x{}",

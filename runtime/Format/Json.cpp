@@ -49,7 +49,8 @@ Json originToJson(const Origin &From) {
           {"threads", From.Threads},
           {"shape", {From.Size.Row, From.Size.Column}},
           {"output", {From.Output.Row, From.Output.Column}},
-          {"layout", From.Layout}};
+          {"layout", From.Layout},
+          {"device", From.Device}};
 }
 
 Origin originFromJson(const Json &Object) {
@@ -67,7 +68,8 @@ Origin originFromJson(const Json &Object) {
           Object.at("threads"),
           positionFromJson(Object.at("shape")),
           positionFromJson(Object.at("output")),
-          Object.at("layout")};
+          Object.at("layout"),
+          Object.value("device", "")};
 }
 
 static Json roundingToJson(Rounding Step) {

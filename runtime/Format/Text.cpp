@@ -11,6 +11,8 @@ namespace fprev {
 
 std::string describeEvidence(const Result &Found) {
   const Evidence &Basis = Found.Basis;
+  if (!Basis.Probed && Found.From.isSimulated())
+    return "traced only: this is the tree of the PTX, which ptxas may change";
   if (!Basis.Probed)
     return "traced only: this is the tree of the optimised IR, not of the "
            "machine code, which the code generator may have changed";
@@ -39,11 +41,13 @@ static std::string describeCrosscheck(const Result &Found) {
                : field("trace", "unavailable: " + Check.Reason);
   if (Check.Status == Crosscheck::Agree)
     return "";
+  bool IsPtx = Found.From.isSimulated();
   std::string Where =
       Check.Location.empty() ? "" : "at " + Check.Location + ": ";
   return field(Check.Status == Crosscheck::Codegen ? "codegen" : "mismatch",
                Where + Check.Reason) +
-         field("  IR", Check.Traced) + field("  binary", Check.Probed);
+         field(IsPtx ? "  traced" : "  IR", Check.Traced) +
+         field(IsPtx ? "  probed" : "  binary", Check.Probed);
 }
 
 static std::string describeRemedy(const Blame::Remedy &Edit) {
@@ -91,6 +95,9 @@ std::string writeText(const Result &Found) {
   for (const std::string &Warning : warningsFor(Found.Spec))
     Text += field("warning", Warning);
   Text += field("evidence", describeEvidence(Found));
+  if (Found.From.isSimulated())
+    Text += field("simulated", "this is the PTX, run on the CPU; on a GPU, "
+                               "ptxas may still fuse a multiply and an add");
   if (Found.Blamed)
     return Text +
            (Found.Check.Status == Crosscheck::Mismatch

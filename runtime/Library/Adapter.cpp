@@ -1,7 +1,5 @@
 #include "fprev/Library/Adapter.h"
 
-#include "fprev/Support/Error.h"
-
 #include <dlfcn.h>
 #include <filesystem>
 #include <link.h>

@@ -168,9 +168,7 @@ KernelInfo openAdapter(Settings Asked) {
                     Asked["routine"], fmt::join(Kinds, ", ")));
   Chosen.What = Routine::Kind(Kind - Kinds.begin());
   Chosen.IsDouble = Name[0] == 'd';
-  Chosen.Stored = {Asked.contains("column-major"),
-                   Asked.contains("transposes-x"),
-                   Asked.contains("transposes-y")};
+  Chosen.Stored = storageOf(Asked);
 
   KernelInfo Info;
   Info.HasY = Chosen.What != Routine::Asum;

@@ -34,6 +34,10 @@ struct Origin {
   Position Size = {1, 1};
   Position Output = {};
   std::string Layout = {};
+  /// For CUDA: "simulated A100", or the GPU that it ran on.
+  std::string Device = {};
+
+  bool isSimulated() const { return Device.starts_with("simulated"); }
 };
 
 /// What a result rests on.

@@ -23,6 +23,14 @@ using CallFn = void (*)(void *X, void *Y, void *Out, long Terms, long Rows,
 inline constexpr const char *OpenSymbol = "fprev_harness_open";
 using OpenFn = const char *(*)(char **Words, const char **Error);
 
+/// Ends a call that cannot go on, and does not return. `Why` is a Cause, or
+/// CannotRun.
+using StopFn = void (*)(int Why, const char *Message);
+inline constexpr int CannotRun = -1;
+/// Optional. Called first of all.
+inline constexpr const char *AttachSymbol = "fprev_harness_attach";
+using AttachFn = void (*)(StopFn Stop);
+
 /// Optional. Called when the tool has hung up.
 inline constexpr const char *CloseSymbol = "fprev_harness_close";
 using CloseFn = void (*)();

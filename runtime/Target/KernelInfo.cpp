@@ -24,7 +24,8 @@ std::string KernelInfo::toJson() const {
                    {"features", Features},
                    {"origin", originToJson(From)},
                    {"outputs", FormNames[size_t(Form)]},
-                   {"square", IsSquare}});
+                   {"square", IsSquare},
+                   {"cuda", IsCuda}});
 }
 
 KernelInfo KernelInfo::fromJson(std::string_view Text) try {
@@ -44,7 +45,8 @@ KernelInfo KernelInfo::fromJson(std::string_view Text) try {
           Object.at("features"),
           originFromJson(Object.at("origin")),
           nameToEnum<Outputs>(Object.at("outputs"), FormNames),
-          Object.at("square")};
+          Object.at("square"),
+          Object.value("cuda", false)};
 } catch (const Json::exception &Error) {
   throw RunError("the object's description is damaged: " + describe(Error));
 }

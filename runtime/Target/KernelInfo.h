@@ -35,6 +35,8 @@ struct KernelInfo {
   Outputs Form = Outputs::One;
   /// The kernel is told only n, and takes the default shape for granted.
   bool IsSquare = false;
+  /// It takes pointers to a GPU's memory, so it is run through an adapter.
+  bool IsCuda = false;
 
   std::string toJson() const;
   /// Throws a RunError if \p Text is damaged or from a newer release.

@@ -48,6 +48,9 @@ struct Reply {
     Faulted,
     /// The graph of the traced call follows; see Trace/Graph.h.
     Trace,
+    /// The kernel went wrong. A byte of Cause and a message follow, and the
+    /// worker ends.
+    Stopped,
   };
   Kind What = Ready;
   uint64_t Bytes = 0;

@@ -42,6 +42,10 @@ WorkerKernel::WorkerKernel(std::filesystem::path Path,
         Triple.starts_with("powerpc") ? "ppc64le"
                                       : Triple.substr(0, Triple.find('-'))));
   start();
+  if (Info.IsCuda && Options.Device.empty()) {
+    this->Options.Device = "gpu";
+    start();
+  }
   if (Options.Offset && Info.CopiesInput)
     throw RunError("--offset cannot move a std::vector's storage. Use --call "
                    "with a kernel that takes a pointer");
@@ -81,7 +85,14 @@ void WorkerKernel::addWorker() {
   Arguments Command = Options.Launcher;
   Command.push_back(Triple.empty() ? helperPath("fprev-worker")
                                    : foreignWorker(Triple));
-  Command.push_back(std::filesystem::absolute(Object));
+  std::string Path = std::filesystem::absolute(Object);
+  if (!Options.Device.empty() && Options.ObjectArguments.empty())
+    Command.insert(Command.end(),
+                   {helperPath("libfprev-cuda.so"), "object=" + Path});
+  else
+    Command.push_back(Path);
+  if (!Options.Device.empty())
+    Command.push_back("device=" + Options.Device);
   Command.insert(Command.end(), Options.ObjectArguments.begin(),
                  Options.ObjectArguments.end());
   Arguments Environment = Options.Environment;
@@ -276,9 +287,9 @@ void WorkerKernel::send(std::span<const std::byte> Bytes) {
 std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
   auto Read = [&](std::span<std::byte> Bytes) {
     // The worker reports every tenth of a second, and may have to load first.
-    double Slack = Expected == Reply::Results ? 0.25
-                   : Options.HasRanks         ? 60
-                                              : 5;
+    double Slack = Expected == Reply::Results                    ? 0.25
+                   : Options.HasRanks || !Options.Device.empty() ? 60
+                                                                 : 5;
     Process::Transfer Outcome = Worker->receive(Bytes, Options.Timeout + Slack);
     if (Outcome != Process::Transfer::Done)
       explainFailure(Outcome);
@@ -286,7 +297,7 @@ std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
   Reply Header;
   Read(std::as_writable_bytes(std::span(&Header, 1)));
   if ((Header.What != Expected && Header.What != Reply::Failed &&
-       Header.What != Reply::Faulted) ||
+       Header.What != Reply::Faulted && Header.What != Reply::Stopped) ||
       Header.Bytes >> 36) {
     if (!IsReady)
       explainFailure(Process::Transfer::Closed);
@@ -294,8 +305,10 @@ std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
   }
   std::vector<std::byte> Body(Header.Bytes);
   Read(Body);
+  if (Header.What == Reply::Stopped && !Body.empty())
+    throw NoTreeError(Cause(Body[0]), asText(Body).substr(1));
   if (Header.What == Reply::Failed)
-    throw RunError(!Options.ObjectArguments.empty()
+    throw RunError(!Options.ObjectArguments.empty() || !Options.Device.empty()
                        ? asText(Body)
                        : fmt::format("cannot run '{}': {}", Object.string(),
                                      asText(Body)));

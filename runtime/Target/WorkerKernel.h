@@ -38,6 +38,8 @@ struct WorkerOptions {
   bool HasRanks = false;
   /// The most workers that share a long batch, if the kernel has one thread.
   unsigned Jobs = 1;
+  /// For CUDA: `gpu[:K]`, which is the default, or `sim:MODEL`.
+  std::string Device = {};
 };
 
 /// A kernel object, run in a process of its own so that it can crash, hang or

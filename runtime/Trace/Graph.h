@@ -29,6 +29,9 @@ struct GraphHeader {
   /// Traced values were compared, so other inputs may take another path.
   bool Compared = false;
   bool Threaded = false;
+  bool IsPtx = false;
+
+  const char *language() const { return IsPtx ? "PTX" : "IR"; }
 };
 
 struct Graph : GraphHeader {

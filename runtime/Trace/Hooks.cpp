@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <bit>
+#include <cfenv>
 #include <cstring>
 #include <mutex>
 
 using namespace fprev::trace;
+using fprev::Direction;
 
 namespace {
 
@@ -87,6 +89,19 @@ void fprev_relocate(const void *New, const void *Old, size_t Bytes) {
 void fprev_lock() { Access::Mutex.lock(); }
 void fprev_unlock() { Access::Mutex.unlock(); }
 
+static Direction hostDirection() {
+  switch (std::fegetround()) {
+  case FE_TOWARDZERO:
+    return Direction::TowardZero;
+  case FE_UPWARD:
+    return Direction::Upward;
+  case FE_DOWNWARD:
+    return Direction::Downward;
+  default:
+    return Direction::NearestEven;
+  }
+}
+
 Handle fprev_compute(uint64_t Encoded, const char *Site, Handle A, Handle B,
                      Handle C, const void *Values) {
   if (!(A | B | C))
@@ -103,8 +118,9 @@ Handle fprev_compute(uint64_t Encoded, const char *Site, Handle A, Handle B,
     Data[I] = static_cast<const uint8_t *>(Values) + I * Bytes;
   }
   std::span<Label> Out = Access::buffer(3, size_t(How.Lanes) * How.ToBytes);
+  Direction Mode = hostDirection();
   for (size_t Lane = 0; Lane < How.Lanes; ++Lane) {
-    Trace->compute(How, Site, In, Data, &Out[Lane * How.ToBytes]);
+    Trace->compute(How, Mode, Site, In, Data, &Out[Lane * How.ToBytes]);
     for (size_t I = 0; I < How.Operands; ++I) {
       In[I] += How.FromBytes;
       Data[I] += How.FromBytes;

@@ -33,6 +33,11 @@ enum class Opcode : uint8_t {
   Absolute,
   SquareRoot,
   Convert,
+  /// Two factors, and the product before it in the same fused sum, if any.
+  FusedProduct,
+  /// The last product, the accumulator, and as a constant the alignment's
+  /// width.
+  FusedSum,
   // Integer operations, which never become nodes.
   And,
   Or,

@@ -47,6 +47,7 @@ private:
   [[noreturn]] void noTree(Cause Why, const std::string &Seen,
                            uint32_t Id) const;
   std::optional<double> constant(uint32_t Id) const;
+  std::vector<uint32_t> productsOf(uint32_t Fused) const;
   Core peel(uint32_t Id) const;
   Rounding own(uint32_t Id) const { return {Steps[Id].Type, Steps[Id].Mode}; }
   Arithmetic roundings(const Core &Value, Rounding First) const;
@@ -55,6 +56,7 @@ private:
   Term product(const Core &Value, Rounding First) const;
   Term term(const Core &Value) const;
   void addLeaf(Term Next, uint32_t Id, NodeId Parent);
+  void addFused(const Core &Value, NodeId Sum);
   void addNode(const Core &Value, NodeId Parent);
   void checkComplete() const;
 
@@ -99,7 +101,8 @@ void Interpreter::cannotFollow(uint32_t Site) const {
 
 void Interpreter::noTree(Cause Why, const std::string &Seen,
                          uint32_t Id) const {
-  throw NoTreeError(Why, "in the IR, " + Seen + where(Steps[Id].Site));
+  throw NoTreeError(Why, fmt::format("in the {}, {}{}", Traced.language(), Seen,
+                                     where(Steps[Id].Site)));
 }
 
 std::optional<double> Interpreter::constant(uint32_t Id) const {
@@ -109,6 +112,17 @@ std::optional<double> Interpreter::constant(uint32_t Id) const {
       std::array{Steps[Id].Operands[0], Steps[Id].Operands[1]});
 }
 
+/// The products of a fused sum, less those that only pad it.
+std::vector<uint32_t> Interpreter::productsOf(uint32_t Fused) const {
+  std::vector<uint32_t> Live;
+  for (uint32_t Id = Steps[Fused].Operands[0];
+       Steps[Id].Op == Opcode::FusedProduct; Id = Steps[Id].Operands[2])
+    if (constant(Steps[Id].Operands[0]) != 0 &&
+        constant(Steps[Id].Operands[1]) != 0)
+      Live.push_back(Id);
+  return Live;
+}
+
 Core Interpreter::peel(uint32_t Id) const {
   Core Value;
   while (true) {
@@ -116,6 +130,18 @@ Core Interpreter::peel(uint32_t Id) const {
     auto [A, B, C] = Steps[Id].Operands;
     if (Op == Opcode::Lost)
       cannotFollow(Steps[Id].Site);
+    if (Op == Opcode::FusedSum) {
+      std::vector<uint32_t> Products = productsOf(Id);
+      if (Products.empty()) {
+        Id = B;
+        continue;
+      }
+      if (Products.size() == 1 && constant(B) == 0) {
+        Op = Opcode::Multiply;
+        A = Steps[Products[0]].Operands[0];
+        B = Steps[Products[0]].Operands[1];
+      }
+    }
     bool Scales = Op == Opcode::Multiply || Op == Opcode::Fma;
     if ((Scales || Op == Opcode::Add) && constant(A))
       std::swap(A, B);
@@ -276,9 +302,9 @@ void Interpreter::addLeaf(Term Next, uint32_t Id, NodeId Parent) {
   if (Found[Next.Leaf])
     throw NoTreeError(
         Cause::RepeatedTerm,
-        fmt::format("in the IR, term {} is used more than once{}, by mistake "
+        fmt::format("in the {}, term {} is used more than once{}, by mistake "
                     "or to compensate for rounding",
-                    Next.Leaf, where(Facts[Parent].second)));
+                    Traced.language(), Next.Leaf, where(Facts[Parent].second)));
   if (Kind.value_or(Next.Kind) != Next.Kind)
     noTree(Cause::NotASum, "the terms are not all of one kind", Id);
   Found[Next.Leaf] = true;
@@ -291,8 +317,23 @@ void Interpreter::addLeaf(Term Next, uint32_t Id, NodeId Parent) {
   Facts[Next.Leaf] = {intern(Kinds, Next.How), Steps[Id].Site};
 }
 
+/// A Tensor Core also serves to sum, with ones for its other factors.
+void Interpreter::addFused(const Core &Value, NodeId Sum) {
+  if (uint32_t Incoming = Value.Operands[1]; constant(peel(Incoming).Id) != 0)
+    Stack.push_back({Incoming, Sum, Value.Negated});
+  for (uint32_t Id : productsOf(Value.Id)) {
+    auto [A, B, Earlier] = Steps[Id].Operands;
+    if (constant(A) == 1 || constant(B) == 1)
+      Stack.push_back({constant(A) == 1 ? B : A, Sum, Value.Negated});
+    else
+      addLeaf(product({Id, Opcode::Multiply, {A, B}, Value.Negated}, {}), Id,
+              Sum);
+  }
+}
+
 void Interpreter::addNode(const Core &Value, NodeId Parent) {
-  bool IsSum = Value.Op == Opcode::Add || Value.Op == Opcode::Fma ||
+  bool IsFused = Value.Op == Opcode::FusedSum;
+  bool IsSum = Value.Op == Opcode::Add || Value.Op == Opcode::Fma || IsFused ||
                (Value.Op == Opcode::Subtract && !operand(Value));
   if (!IsSum)
     return addLeaf(term(Value), Value.Id, Parent);
@@ -309,11 +350,15 @@ void Interpreter::addNode(const Core &Value, NodeId Parent) {
         (*Mode == Direction::Upward || *Mode == Direction::Downward))
       *Mode =
           *Mode == Direction::Upward ? Direction::Downward : Direction::Upward;
+  auto [A, B, C] = Value.Operands;
+  if (IsFused)
+    How.Align = {uint8_t(constant(C).value_or(0)), Direction::TowardZero, true};
   NodeId Sum = Builder.addSum();
   Builder.adopt(Parent, Sum);
   Facts.emplace_back(intern(Kinds, How), Steps[Value.Id].Site);
 
-  auto [A, B, C] = Value.Operands;
+  if (IsFused)
+    return addFused(Value, Sum);
   if (Value.Op != Opcode::Fma) {
     Stack.push_back({A, Sum, Value.Negated});
     Stack.push_back({B, Sum, Value.Negated != (Value.Op == Opcode::Subtract)});

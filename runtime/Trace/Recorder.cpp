@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <cfenv>
 #include <cstdio>
 #include <cstring>
 
@@ -130,7 +129,11 @@ uint32_t Recorder::asBfloat(std::span<const Label> Labels, const char *Site) {
       Site);
 }
 
-/// The node for bytes that are used as a value of \p Type.
+uint32_t Recorder::constant(double Value) {
+  auto Wide = std::bit_cast<std::array<uint32_t, 2>>(Value);
+  return add({.Op = Opcode::Constant, .Operands = {Wide[0], Wide[1]}}, nullptr);
+}
+
 uint32_t Recorder::asFloat(FloatType Type, const Label *First,
                            const uint8_t *Value, const char *Site) {
   std::span Labels(First, traits(Type).Bytes);
@@ -140,10 +143,7 @@ uint32_t Recorder::asFloat(FloatType Type, const Label *First,
   if (std::ranges::all_of(Labels, isZero<Label>)) {
     Bits Encoded = 0;
     std::memcpy(&Encoded, Value, Labels.size());
-    auto Wide = std::bit_cast<std::array<uint32_t, 2>>(
-        Real::decode(Type, Encoded).toDouble());
-    return add({.Op = Opcode::Constant, .Operands = {Wide[0], Wide[1]}},
-               nullptr);
+    return constant(Real::decode(Type, Encoded).toDouble());
   }
   for (Label Byte : Labels)
     if (Nodes[nodeOf(Byte)].Op == Opcode::Lost)
@@ -154,19 +154,6 @@ uint32_t Recorder::asFloat(FloatType Type, const Label *First,
   uint32_t Id =
       IsShifted || Type == FloatType::BF16 ? asBfloat(Labels.last(2), Site) : 0;
   return Id ? Id : lost(Site);
-}
-
-static Direction hostDirection() {
-  switch (std::fegetround()) {
-  case FE_TOWARDZERO:
-    return Direction::TowardZero;
-  case FE_UPWARD:
-    return Direction::Upward;
-  case FE_DOWNWARD:
-    return Direction::Downward;
-  default:
-    return Direction::NearestEven;
-  }
 }
 
 void Recorder::computeBitwise(Lanewise How, const char *Site,
@@ -204,7 +191,7 @@ void Recorder::computeBitwise(Lanewise How, const char *Site,
   }
 }
 
-void Recorder::compute(Lanewise How, const char *Site,
+void Recorder::compute(Lanewise How, Direction Mode, const char *Site,
                        std::array<const Label *, 3> In,
                        std::array<const uint8_t *, 3> Values, Label *Out) {
   std::span Result(Out, How.ToBytes);
@@ -215,7 +202,7 @@ void Recorder::compute(Lanewise How, const char *Site,
     return fill(Result, 0);
 
   if (How.Op < Opcode::And) {
-    Node Step{How.Op, How.To, hostDirection(), How.ToBytes};
+    Node Step{How.Op, How.To, Mode, How.ToBytes};
     for (size_t I = 0; I < How.Operands; ++I)
       Step.Operands[I] = asFloat(How.From, In[I], Values[I], Site);
     return fill(Result, add(Step, Site));

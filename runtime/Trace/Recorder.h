@@ -25,23 +25,29 @@ public:
   ShadowMemory &memory() { return Memory; }
 
   /// One lane of \p How. \p In and \p Values hold each operand's bytes.
-  void compute(Lanewise How, const char *Site, std::array<const Label *, 3> In,
+  void compute(Lanewise How, Direction Mode, const char *Site,
+               std::array<const Label *, 3> In,
                std::array<const uint8_t *, 3> Values, Label *Out);
+
+  /// These return a node.
+  uint32_t add(Node Step, const char *Site);
+  uint32_t constant(double Value);
+  /// For bytes that are used as a value of \p Type.
+  uint32_t asFloat(FloatType Type, const Label *Labels, const uint8_t *Value,
+                   const char *Site);
 
   /// The node for whatever is lost at \p Site.
   uint32_t lost(const char *Site);
   void noteComparison() { Header.Compared = true; }
+  void notePtx() { Header.IsPtx = true; }
   void noteForeignCall(const char *Site, bool GivenTracedData);
 
   std::vector<std::byte> finish(const void *Out, size_t ResultBytes);
 
 private:
   uint32_t siteId(const char *Site);
-  uint32_t add(Node Step, const char *Site);
   uint32_t wholeNode(std::span<const Label> Labels) const;
   uint32_t asBfloat(std::span<const Label> Labels, const char *Site);
-  uint32_t asFloat(FloatType Type, const Label *Labels, const uint8_t *Value,
-                   const char *Site);
   void computeBitwise(Lanewise How, const char *Site,
                       std::array<const Label *, 3> In,
                       std::array<const uint8_t *, 3> Values, Label *Out);

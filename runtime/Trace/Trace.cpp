@@ -49,11 +49,13 @@ static std::pair<Result, trace::GraphHeader> traceOnce(WorkerKernel &Target,
   return {std::move(Found), Traced};
 }
 
-Result traceObject(const std::filesystem::path &Object, WorkerOptions Options) {
+Result traceObject(const std::filesystem::path &Object, WorkerOptions Options,
+                   bool MayRace) {
   constexpr double Slowdown = 20;
   Options.Timeout *= Slowdown;
   WorkerKernel Target(Object, Options);
   auto [Found, Seen] = traceOnce(Target, 0);
+  Seen.Threaded |= MayRace;
 
   uint32_t N = Found.n();
   unsigned Runs = Seen.Threaded && N <= 1 << 16    ? 64
@@ -63,7 +65,8 @@ Result traceObject(const std::filesystem::path &Object, WorkerOptions Options) {
     if (traceOnce(Target, Run).first.Spec != Found.Spec)
       throw NoTreeError(
           Seen.Compared ? Cause::DependsOnValues : Cause::VariesBetweenCalls,
-          fmt::format("in the IR, the order {}: traces 1 and {} differ",
+          fmt::format("in the {}, the order {}: traces 1 and {} differ",
+                      Seen.language(),
                       Seen.Compared ? "depends on the values"
                                     : "varies between calls",
                       Run + 1));

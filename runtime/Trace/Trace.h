@@ -9,7 +9,9 @@ namespace fprev {
 ///
 /// One call is enough, unless the kernel compared its terms or used threads.
 /// Then it is traced again, on other values, and must give the same model.
-Result traceObject(const std::filesystem::path &Object, WorkerOptions Options);
+/// \p MayRace has it taken for one that used threads.
+Result traceObject(const std::filesystem::path &Object, WorkerOptions Options,
+                   bool MayRace = false);
 
 } // namespace fprev
 

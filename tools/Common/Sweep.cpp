@@ -73,6 +73,10 @@ void Sweep::addValues(const std::string &Text, bool Compiles) {
       };
     } else if (Name == "cc" && Compiles) {
       Next.Apply = [=](Variant &To) { To.Compiler = Value; };
+    } else if (Name == "device") {
+      Next.Apply = [Chosen = parseDevice(Value)](Variant &To) {
+        To.Worker.Device = Chosen;
+      };
     } else if (Name == "run-with") {
       Next.Apply = [Words = splitCommand(Value)](Variant &To) {
         To.Worker.Launcher = Words;
@@ -84,7 +88,8 @@ void Sweep::addValues(const std::string &Text, bool Compiles) {
       };
     } else {
       throw RunError("'" + Name + "' is not one of n, offset, shape, " +
-                     (Compiles ? "cc, " : "") + "run-with, env:VARIABLE");
+                     (Compiles ? "cc, " : "") +
+                     "device, run-with, env:VARIABLE");
     }
     add(Name, std::move(Next));
   }
@@ -100,7 +105,7 @@ void Sweep::addTo(OptionParser &Parser, bool Compiles) {
   }
   Parser.add("--vary", "NAME=A,B,...",
              std::string("a variant for each of n, offset, shape, ") +
-                 (Compiles ? "cc, " : "") + "run-with or env:VARIABLE",
+                 (Compiles ? "cc, " : "") + "device, run-with or env:VARIABLE",
              [this, Compiles](Text Value) { addValues(Value, Compiles); });
   Parser.add("--shard", "I/N",
              "only part I of N; `fprev show` merges the parts",

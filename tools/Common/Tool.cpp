@@ -3,6 +3,7 @@
 #include "fprev/Format/Diff.h"
 #include "fprev/Support/Error.h"
 #include "fprev/Support/Interrupt.h"
+#include "fprev/Target/Device.h"
 
 #include <cerrno>
 #include <cstdio>
@@ -44,6 +45,11 @@ int runTool(const char *Name, int Count, char **Words,
 
 uint32_t parseTerms(const std::string &Value) {
   return parseCount(Value, 1, MaxTerms);
+}
+
+std::string parseDevice(const std::string &Value) {
+  Device::parse(Value);
+  return Value;
 }
 
 uint32_t parseOffset(const std::string &Value) {
@@ -113,6 +119,10 @@ void ProbeSettings::addTo(OptionParser &Parser) {
                if (*End || !(Worker.Timeout > 0))
                  throw RunError("'" + Value + "' is not a positive number");
              });
+  Parser.add(
+      "--device", "DEVICE",
+      "for CUDA: gpu[:K] (default), or sim:v100, a100, ada, h100 or b200",
+      [this](const std::string &Value) { Worker.Device = parseDevice(Value); });
   Parser.add("--run-with", "'COMMAND'",
              "run the kernel under it, as in qemu-aarch64 -cpu max",
              [this](const std::string &Value) {

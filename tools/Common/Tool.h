@@ -45,6 +45,7 @@ struct ProbeSettings {
 };
 
 uint32_t parseTerms(const std::string &Value);
+std::string parseDevice(const std::string &Value);
 uint32_t parseOffset(const std::string &Value);
 Position parseShape(const std::string &Value);
 

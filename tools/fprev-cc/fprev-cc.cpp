@@ -68,7 +68,7 @@ void Settings::addTo(OptionParser &Parser) {
       "both (default), probe the machine code, or trace the IR",
       [this](Text Value) { Using = Method(parseChoice(Value, MethodNames)); });
   Probing.addTo(Parser);
-  Parser.add("--cc", "COMPILER", "another Clang, or GCC",
+  Parser.add("--cc", "COMPILER", "another Clang, GCC or nvcc",
              [this](Text Value) { CompilerName = Value; });
   Varying.addTo(Parser, /*Compiles=*/true);
   Parser.addFlag("--blame", "name the passes that changed the result", Blames);
@@ -87,7 +87,7 @@ static void checkUsage(const Settings &Chosen,
   if (!Chosen.Reveal && Inputs.Output.empty())
     throw RunError("nothing to do: add --reveal, or -o kernel.so; see --help");
   if (Inputs.Sources.empty())
-    throw RunError("no source file: give a C or C++ source or header, or "
+    throw RunError("no source file: give a C, C++ or CUDA source or header, or "
                    "LLVM IR. `fprev reveal` takes an object that is built");
   if (Chosen.Varying.isAskedFor() && (Chosen.Blames || !Inputs.Output.empty()))
     throw RunError(std::string(Chosen.Blames ? "--blame" : "-o") +
@@ -103,6 +103,9 @@ static void checkUsage(const Settings &Chosen,
   if (Chosen.Blames && Chosen.Output.As != Format::Text &&
       Chosen.Output.As != Format::Json)
     throw RunError("--blame needs --format=text or --format=json");
+  if (Chosen.Blames && Inputs.hasCuda())
+    throw RunError("--blame follows the passes for a CPU, and cannot apply to "
+                   "CUDA. Compare flags with --sweep='FLAGS'");
   if (!Chosen.Request.Call.empty() && !Chosen.Request.Function.empty())
     throw RunError("--call and --function both name the kernel; give one");
   std::error_code Ignored;
@@ -116,6 +119,7 @@ static Build prepare(const Settings &Chosen, const Variant &Setting,
   KernelRequest Request = Chosen.Request;
   Request.Terms = Setting.Worker.Terms;
   Request.Size = Setting.Worker.Size;
+  Request.Device = Setting.Worker.Device;
   return valueOrThrow(Build::prepare(Inputs, Setting.Compiler, Request, Space));
 }
 
@@ -158,6 +162,11 @@ static Outcome revealMany(Settings &Chosen, const Arguments &Words,
   }
   if (!Chosen.CompilerName.empty())
     Common.push_back("--cc=" + Chosen.CompilerName);
+  if (const std::string &Device = Chosen.Probing.Worker.Device;
+      !Device.empty()) {
+    Common.push_back("--device=" + Device);
+    Identity += Device;
+  }
   for (const Flag &Each : Inputs.Flags) {
     llvm::append_range(Common, Each.Words);
     if (Each.Words.back().find('/') == std::string::npos)

@@ -79,6 +79,13 @@ static void onFault(int, siginfo_t *Info, void *) {
   std::raise(SIGSEGV);
 }
 
+static void stop(int Why, const char *Message) {
+  bool HasCause = Why != harness::CannotRun;
+  std::string Body = std::string(HasCause, char(Why)) + Message;
+  reply(HasCause ? Reply::Stopped : Reply::Failed, Body.data(), Body.size());
+  _exit(1);
+}
+
 /// Of the many workers that an MPI launcher starts, only one gets this far.
 static void connectIfAsked() {
   const char *Name = std::getenv(protocol::SocketVariable);
@@ -154,6 +161,8 @@ Worker::Worker(char **Words) : Object(dlopen(Words[0], RTLD_NOW)) {
   if (!Object)
     throw std::runtime_error(dlerror());
   Call = find<harness::CallFn>(harness::CallSymbol);
+  if (dlsym(Object, harness::AttachSymbol))
+    find<harness::AttachFn>(harness::AttachSymbol)(stop);
   const char *Error = nullptr;
   const char *Description =
       dlsym(Object, harness::OpenSymbol)

@@ -8,10 +8,11 @@ namespace fprev {
 void LibraryOptions::addTo(OptionParser &Parser) {
   using Text = const std::string &;
   using Pair = std::array<std::string_view, 2>;
-  Parser.add("--blas", "LIBRARY", "a path, or openblas, blis, mkl, reference",
+  Parser.add("--blas", "LIBRARY",
+             "a path, or openblas, blis, mkl, reference, cublas",
              [this](Text Value) { Blas = Value; });
   Parser.add("--routine", "NAME",
-             "sdot, sasum, sgemv, sgemm, or the same with d",
+             "sdot, sasum, sgemv, sgemm, the same with d, or for cuBLAS hgemm",
              [this](Text Value) { Routine = Value; });
   Parser.add("--mpi", "NAME",
              "allreduce or reduce, over the ranks of --run-with",
@@ -44,6 +45,10 @@ std::optional<std::string> LibraryOptions::choose(ProbeSettings &Probing,
     throw RunError("--count, --type and --mpi-library are for --mpi");
   if (!Blas.empty() && !Collective.empty())
     throw RunError("--blas and --mpi both name the kernel; give one");
+  bool IsCublas = std::filesystem::path(Blas).filename().string().find(
+                      "cublas") != std::string::npos;
+  if (!Worker.Device.empty() && !IsCublas && !(Blas + Collective).empty())
+    throw RunError("--device is for CUDA kernels, and for --blas=cublas");
 
   if (!Blas.empty()) {
     Worker.Stored = Worker.Stored.value_or(Storage());
@@ -54,7 +59,7 @@ std::optional<std::string> LibraryOptions::choose(ProbeSettings &Probing,
           {Worker.Stored->TransposesY, "transposes-y"}})
       if (Applies)
         Worker.ObjectArguments.emplace_back(Word);
-    return helperPath("libfprev-blas.so");
+    return helperPath(IsCublas ? "libfprev-cuda.so" : "libfprev-blas.so");
   }
   if (Collective.empty())
     return std::nullopt;

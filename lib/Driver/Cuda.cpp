@@ -1,0 +1,134 @@
+#include "Driver/Cuda.h"
+
+#include "Support/Failure.h"
+#include "fprev/Target/Device.h"
+
+#include "llvm/Support/Program.h"
+
+using namespace llvm;
+namespace fs = std::filesystem;
+
+namespace fprev {
+
+/// The first place that is named at all, whether or not a toolkit is there.
+static fs::path toolkitRoot(const Compiler &Using, const Arguments &Flags) {
+  std::error_code Ignored;
+  auto Around = [&](const std::string &Nvcc) {
+    return fs::canonical(Nvcc, Ignored).parent_path().parent_path();
+  };
+  if (Using.Kind == Compiler::Nvcc)
+    return Around(Using.Path);
+  for (StringRef Flag : reverse(Flags))
+    if (Flag.consume_front("--cuda-path="))
+      return Flag.str();
+  for (const char *Variable : {"CUDA_PATH", "CUDA_HOME"})
+    if (const char *Value = std::getenv(Variable); Value && *Value)
+      return Value;
+  ErrorOr<std::string> Nvcc = sys::findProgramByName("nvcc");
+  return Nvcc ? Around(*Nvcc) : "/usr/local/cuda";
+}
+
+/// The oldest architecture's PTX runs on any GPU, so that serves if there is
+/// none to ask.
+static unsigned architectureOf(const Device &Chosen, const Workspace &Space) {
+  if (Chosen.Simulated)
+    return Chosen.Simulated->architecture();
+  std::string Answer =
+      expectedToStdOptional(Space.run({"nvidia-smi", "--query-gpu=compute_cap",
+                                       "--format=csv,noheader",
+                                       "--id=" + std::to_string(Chosen.Index)},
+                                      ""))
+          .value_or("");
+  erase(Answer, '.');
+  unsigned Capability = 0;
+  return StringRef(Answer).trim().getAsInteger(10, Capability)
+             ? GpuModels[0].architecture()
+             : Capability;
+}
+
+Expected<CudaToolkit> CudaToolkit::find(const Compiler &Using,
+                                        const CompilerArguments &Inputs,
+                                        const std::string &DeviceName,
+                                        const Workspace &Space) {
+  if (Using.Kind == Compiler::Gcc)
+    return cannotRun("GCC cannot compile CUDA; use Clang, or --cc=nvcc");
+  CudaToolkit Found;
+  Arguments Flags = Inputs.flags();
+  Found.Root = fs::absolute(toolkitRoot(Using, Flags));
+  std::error_code Ignored;
+  if (!fs::exists(Found.Root / "include/cuda_runtime.h", Ignored))
+    return cannotRun(
+        "a .cu file needs the CUDA Toolkit, and there is none in '" +
+        Found.Root.string() +
+        "'. Install it, or set CUDA_PATH to its directory. No GPU or driver is "
+        "needed for --device=sim:MODEL");
+  bool IsChosen = any_of(Flags, [](StringRef Flag) {
+    return is_contained({"-arch", "--gpu-architecture", "-gencode",
+                         "--generate-code", "--cuda-gpu-arch",
+                         "--offload-arch"},
+                        Flag.split('=').first);
+  });
+  if (!IsChosen)
+    Found.Architecture = architectureOf(Device::parse(DeviceName), Space);
+  return Found;
+}
+
+Arguments CudaToolkit::compileFlags(const Compiler &Using) const {
+  // Line tables, on both sides, say where a refused operation is.
+  bool IsNvcc = Using.Kind == Compiler::Nvcc;
+  Arguments Flags =
+      IsNvcc ? Arguments{"-lineinfo", "--no-compress",
+                         "-Xcompiler=-fPIC,-g1,-fno-optimize-sibling-calls"}
+             : Arguments{"--cuda-path=" + Root.string(),
+                         "-isystem",
+                         Root / "include/cccl",
+                         "-Wno-unknown-cuda-version",
+                         "--cuda-include-ptx=all",
+                         "-Xcuda-fatbinary",
+                         "--compress=false",
+                         "-gline-tables-only",
+                         "-gdwarf-4",
+                         "-Xarch_host",
+                         "-fno-optimize-sibling-calls"};
+  if (Architecture)
+    Flags.push_back((IsNvcc ? "-arch=compute_" : "--cuda-gpu-arch=sm_") +
+                    std::to_string(Architecture));
+  return Flags;
+}
+
+Arguments CudaToolkit::linkFlags() const {
+  std::string Libraries = Root / "lib64";
+  return {"-L" + Libraries, "-Xlinker", "-rpath",
+          "-Xlinker",       Libraries,  "-lcudart"};
+}
+
+Arguments joinNvccOptions(const Arguments &Words) {
+  Arguments Joined;
+  for (size_t I = 0; I < Words.size(); ++I) {
+    Joined.push_back(Words[I]);
+    if (I + 1 < Words.size() &&
+        is_contained({"-gencode", "--generate-code", "-code", "--gpu-code",
+                      "--gpu-architecture", "-ccbin", "-Xcompiler",
+                      "--compiler-options", "-Xptxas", "-maxrregcount",
+                      "--fmad", "--ftz"},
+                     Words[I]))
+      Joined.back() += "=" + Words[++I];
+  }
+  return Joined;
+}
+
+bool isNvccFlag(StringRef Word) {
+  return is_contained({"-use_fast_math", "-lineinfo", "-extended-lambda"},
+                      Word) ||
+         Word.starts_with("-expt-");
+}
+
+Error checkForNvcc(const Arguments &Command) {
+  for (StringRef Word : Command)
+    if (Word.find_first_of("$`\n") != StringRef::npos)
+      return cannotRun("nvcc would let a shell expand '" + Word +
+                       "'; leave out the $ or `, or use Clang");
+  return Error::success();
+}
+
+} // namespace fprev

@@ -1,0 +1,15 @@
+#ifndef FPREV_GPU_FATBIN_H
+#define FPREV_GPU_FATBIN_H
+
+#include "fprev/Target/Device.h"
+
+namespace fprev::gpu {
+
+/// The newest PTX that \p Gpu can run in the fat binary of one source file.
+/// \p Wrapper is what the file registers with the CUDA runtime. Throws a
+/// RunError if there is none.
+std::string_view findPtx(const void *Wrapper, const GpuModel &Gpu);
+
+} // namespace fprev::gpu
+
+#endif // FPREV_GPU_FATBIN_H

@@ -1,0 +1,102 @@
+#include "fprev/Gpu/Imports.h"
+
+#include "fprev/Support/Error.h"
+#include "fprev/Support/Process.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <dlfcn.h>
+#include <filesystem>
+#include <fmt/core.h>
+#include <link.h>
+#include <sstream>
+#include <sys/mman.h>
+#include <unistd.h>
+#include <utility>
+
+namespace fprev::gpu {
+
+/// The last stands for all beyond it.
+static constexpr size_t StubCount = 64;
+static std::vector<std::string> Names;
+static RefusalFn OnCall = nullptr;
+
+/// The innermost line of a call that is not in the toolkit's own wrappers.
+static std::string lineOf(const void *ReturnAddress) try {
+  Dl_info Found = {};
+  if (!dladdr(ReturnAddress, &Found))
+    return "";
+  Process Reader({"addr2line", "-i", "-s", "-e", Found.dli_fname,
+                  fmt::format("{:x}", uintptr_t(ReturnAddress) -
+                                          uintptr_t(Found.dli_fbase) - 1)});
+  std::string Output;
+  Reader.wait(&Output);
+  std::istringstream Lines(Output);
+  for (std::string Line; std::getline(Lines, Line);)
+    if (!Line.starts_with("cuda_runtime") && Line.find('?') == Line.npos)
+      return " at " + Line.substr(0, Line.find(" (discriminator"));
+  return "";
+} catch (const RunError &) {
+  return "";
+}
+
+[[gnu::noinline]] static void refuse(size_t Number, const void *ReturnAddress) {
+  OnCall((Number + 1 < StubCount ? Names[Number] : "a function") +
+         lineOf(ReturnAddress));
+}
+
+template <size_t Number> static void stub() {
+  refuse(Number, __builtin_return_address(0));
+}
+
+static bool isNvidias(const void *Function) {
+  Dl_info Found = {};
+  if (!Function || !dladdr(Function, &Found))
+    return false;
+  std::string File = std::filesystem::path(Found.dli_fname).filename();
+  return std::ranges::any_of(
+      std::array{"libcuda", "libcublas", "libcudnn", "libcufft", "libcurand",
+                 "libcusolver", "libcusparse", "libcutensor", "libnccl",
+                 "libnvrtc"},
+      [&](const char *Stem) { return File.starts_with(Stem); });
+}
+
+void refuseImports(const char *Path, RefusalFn Refuse) {
+  static constexpr auto Stubs =
+      []<size_t... Numbers>(std::index_sequence<Numbers...>) {
+        return std::array{&stub<Numbers>...};
+      }(std::make_index_sequence<StubCount>());
+  OnCall = Refuse;
+  link_map *Object = nullptr;
+  dlinfo(dlopen(Path, RTLD_NOW | RTLD_NOLOAD), RTLD_DI_LINKMAP,
+         static_cast<void *>(&Object));
+  std::array<uintptr_t, DT_NUM> Tags = {};
+  for (const Elf64_Dyn *Each = Object->l_ld; Each->d_tag != DT_NULL; ++Each)
+    if (Each->d_tag < DT_NUM)
+      Tags[Each->d_tag] = Each->d_un.d_ptr;
+
+  auto PageBytes = uintptr_t(sysconf(_SC_PAGESIZE));
+  for (auto [Table, Size] :
+       {std::pair(DT_JMPREL, DT_PLTRELSZ), {DT_RELA, DT_RELASZ}}) {
+    for (const Elf64_Rela &Each :
+         std::span(std::bit_cast<const Elf64_Rela *>(Tags[Table]),
+                   Tags[Size] / sizeof(Elf64_Rela))) {
+      const Elf64_Sym &Symbol = std::bit_cast<const Elf64_Sym *>(
+          Tags[DT_SYMTAB])[ELF64_R_SYM(Each.r_info)];
+      uintptr_t Entry = Object->l_addr + Each.r_offset;
+      if (!Symbol.st_name || Symbol.st_shndx != SHN_UNDEF ||
+          !isNvidias(*std::bit_cast<void **>(Entry)))
+        continue;
+      if (mprotect(std::bit_cast<void *>(Entry / PageBytes * PageBytes),
+                   PageBytes, PROT_READ | PROT_WRITE))
+        throw RunError("the simulator cannot take over the kernel's calls");
+      *std::bit_cast<void (**)()>(Entry) =
+          Stubs[std::min(Names.size(), StubCount - 1)];
+      Names.emplace_back(std::bit_cast<const char *>(Tags[DT_STRTAB]) +
+                         Symbol.st_name);
+    }
+  }
+}
+
+} // namespace fprev::gpu

@@ -1,0 +1,166 @@
+#include "fprev/Gpu/Launch.h"
+
+#include <fmt/core.h>
+#include <numeric>
+
+namespace fprev::gpu {
+
+static Dimensions unflatten(uint64_t Number, const Dimensions &Size) {
+  return {uint32_t(Number % Size[0]), uint32_t(Number / Size[0] % Size[1]),
+          uint32_t(Number / Size[0] / Size[1])};
+}
+
+static std::string describe(const Dimensions &Index, const Dimensions &Size) {
+  if (volume(Size) == Size[0])
+    return std::to_string(Index[0]);
+  return fmt::format("({},{},{})", Index[0], Index[1], Index[2]);
+}
+
+void Launch::fail(Cause Why, const std::string &What, const Instruction &Step,
+                  const Warp &In, unsigned Lane) const {
+  throw NoTreeError(
+      Why,
+      fmt::format(
+          "{}: {}, in thread {} of block {} of {}", What, Code.describe(Step),
+          describe(unflatten(In.Number * WarpSize + Lane, Shape.Block),
+                   Shape.Block),
+          describe(In.Owner->Index, Shape.Grid), demangle(Code.Kernel->Name)));
+}
+
+void Launch::reportDeadlock() const {
+  std::vector<const Instruction *> Places;
+  std::string Text;
+  const Block &Stuck = Resident.front();
+  for (const Warp &W : Stuck.Warps) {
+    forEachLane(W.Waiting, [&](unsigned Lane) {
+      const Instruction &Step = stepOf(W, Lane);
+      if (std::ranges::count(Places, &Step))
+        return;
+      Text += fmt::format(
+          "{}thread {} waits at {}", Places.empty() ? "" : ", and ",
+          describe(unflatten(W.Number * WarpSize + Lane, Shape.Block),
+                   Shape.Block),
+          Code.describe(Step));
+      Places.push_back(&Step);
+    });
+  }
+  throw NoTreeError(Cause::Hang,
+                    fmt::format("deadlock in block {} of {}: {}",
+                                describe(Stuck.Index, Shape.Grid),
+                                demangle(Code.Kernel->Name), Text));
+}
+
+uint64_t Launch::valueOf(Special Wanted, const Warp &Of, unsigned Lane) const {
+  switch (Wanted.What) {
+  case Special::ThreadIndex:
+    return unflatten(Of.Number * WarpSize + Lane, Shape.Block)[Wanted.Part];
+  case Special::BlockSize:
+    return Shape.Block[Wanted.Part];
+  case Special::BlockIndex:
+    return Of.Owner->Index[Wanted.Part];
+  case Special::GridSize:
+    return Shape.Grid[Wanted.Part];
+  case Special::Lane:
+    return Lane;
+  case Special::Warp:
+    return Of.Number;
+  case Special::DynamicBytes:
+    return Shape.DynamicBytes;
+  case Special::LaneMask:
+    return (Wanted.Part & Less ? lowBits(Lane) : 0) |
+           (Wanted.Part & Equal ? 1U << Lane : 0) |
+           (Wanted.Part & Greater ? ~lowBits(Lane + 1) : 0);
+  case Special::Workspace:
+    return uintptr_t(Shape.Workspace) >> 32 * Wanted.Part;
+  }
+  return 0;
+}
+
+void Launch::start(Warp &Next) {
+  Next.Alive = lowBits(std::min<uint64_t>(
+      volume(Shape.Block) - uint64_t(Next.Number) * WarpSize, WarpSize));
+  Next.Registers.resize(Code.Registers);
+  if (Gpu.Trace)
+    Gpu.Trace->forget(Next.Registers.data(), Code.Registers * sizeof(Row));
+  Next.Private.resize(Code.PrivateBytes * WarpSize);
+  Gpu.fill(Next.Private.data(), Garbage, Next.Private.size());
+  forEachLane(Next.Alive, [&](unsigned Lane) {
+    for (Special Each : Code.Specials)
+      Next.Registers[Each.Into][Lane] = valueOf(Each, Next, Lane);
+    for (size_t I = 0; I < Code.Kernel->Parameters.size(); ++I)
+      std::memcpy(
+          &Next.Private[Lane * Code.PrivateBytes + Code.Private[I].Start],
+          Arguments[I], Code.Private[I].Declared->Bytes);
+  });
+  Ready.push_back(&Next);
+}
+
+void Launch::admit(uint64_t Number) {
+  Block &Next = Resident.emplace_back();
+  Next.Index = unflatten(Number, Shape.Grid);
+  Next.Shared.resize(Code.SharedBytes + Shape.DynamicBytes);
+  Gpu.fill(Next.Shared.data(), Garbage, Next.Shared.size());
+  Next.Warps.resize((volume(Shape.Block) + WarpSize - 1) / WarpSize);
+  for (Warp &Each : Next.Warps) {
+    Each.Owner = &Next;
+    Each.Number = Next.LiveWarps++;
+    start(Each);
+  }
+}
+
+/// A barrier no longer waits for a warp that has ended.
+void Launch::retire(Warp &Ended) {
+  Block &Owner = *Ended.Owner;
+  if (--Owner.LiveWarps == 0) {
+    Resident.remove_if([&](const Block &Each) { return &Each == &Owner; });
+    return;
+  }
+  for (unsigned Number = 0; Number < Owner.Barriers.size(); ++Number)
+    releaseIfDue(Owner, Number);
+}
+
+void Launch::run() {
+  constexpr uint64_t MostBlocks = 1 << 24;
+  if (volume(Shape.Grid) > MostBlocks)
+    throw RunError(fmt::format(
+        "the simulator runs at most {} blocks in a launch", MostBlocks));
+  Random &Rng = Gpu.Rng;
+  std::vector<uint32_t> Pending(volume(Shape.Grid));
+  std::iota(Pending.begin(), Pending.end(), 0);
+  Garbage = Gpu.garbage();
+  Scatters = Rng.chance(0.25);
+  // Long turns let one warp get far ahead, and short ones split its updates.
+  unsigned LongestTurn = Rng.chance(0.25) ? 12 : 4096;
+  size_t AtOnce = Shape.Workspace ? Pending.size() : Rng.between(1, 4);
+
+  // Blocks that take this long may be waiting for one that has yet to start.
+  constexpr uint64_t Patience = 1 << 16;
+  uint64_t Waited = 0;
+  while (!Pending.empty() || !Resident.empty()) {
+    if (!Pending.empty() &&
+        (Resident.size() < AtOnce || Waited > Patience * Resident.size())) {
+      std::swap(Pending.back(), Pending[Rng.below(Pending.size())]);
+      admit(Pending.back());
+      Pending.pop_back();
+      Waited = 0;
+      continue;
+    }
+    if (Ready.empty())
+      reportDeadlock();
+    std::swap(Ready.back(), Ready[Rng.below(Ready.size())]);
+    Warp &Chosen = *Ready.back();
+    Ready.pop_back();
+    unsigned Turn = 1 + Rng.below(LongestTurn);
+    advance(Chosen, Turn);
+    if (!Chosen.Alive) {
+      retire(Chosen);
+    } else if (Chosen.Parked) {
+      releaseIfDue(*Chosen.Owner, *Chosen.Parked);
+    } else if (Chosen.Alive != Chosen.Waiting) {
+      Ready.push_back(&Chosen);
+      Waited += Turn;
+    }
+  }
+}
+
+} // namespace fprev::gpu

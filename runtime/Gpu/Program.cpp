@@ -1,0 +1,253 @@
+#include "fprev/Gpu/Decoder.h"
+#include "fprev/Trace/Hooks.h"
+
+#include <cxxabi.h>
+#include <filesystem>
+#include <fmt/core.h>
+
+namespace fprev::gpu {
+
+Slot Linker::constant(uint64_t Value) {
+  auto [Entry, IsNew] =
+      Constants.try_emplace(Value, ConstantBit | Constants.size());
+  if (IsNew)
+    Made.Constants.emplace_back().fill(Value);
+  return Entry->second;
+}
+
+uint64_t Linker::addressOf(size_t Index) {
+  const Variable &Named = Made.Source->Variables[Index];
+  if (Named.Where == Variable::Global) {
+    if (!Globals[Index])
+      throw NotSupported{fmt::format("{} holds the address of a function",
+                                     demangle(Named.Name))};
+    return Globals[Index];
+  }
+  auto [Entry, IsNew] = Addresses.try_emplace(Index);
+  if (!IsNew)
+    return Entry->second;
+  bool IsPrivate = Named.Where == Variable::Private;
+  std::vector<Region> &Regions = IsPrivate ? Made.Private : Made.Shared;
+  size_t &Bytes = IsPrivate ? Made.PrivateBytes : Made.SharedBytes;
+  Entry->second = (IsPrivate ? Region::PrivateWindow : 0) +
+                  Regions.size() * Region::Stretch + Region::Margin;
+  Regions.push_back({&Named, Bytes});
+  Bytes += (Named.Bytes + 15) / 16 * 16;
+  return Entry->second;
+}
+
+Slot Linker::special(std::string_view Name) {
+  using enum Special::Kind;
+  static const std::map<std::string_view, Special> Known = {
+      {"%tid", {ThreadIndex}},
+      {"%ntid", {BlockSize}},
+      {"%ctaid", {BlockIndex}},
+      {"%nctaid", {GridSize}},
+      {"%laneid", {Lane}},
+      {"%warpid", {Warp}},
+      {"%dynamic_smem_size", {DynamicBytes}},
+      {"%lanemask_eq", {LaneMask, Equal}},
+      {"%lanemask_lt", {LaneMask, Less}},
+      {"%lanemask_le", {LaneMask, Less | Equal}},
+      {"%lanemask_gt", {LaneMask, Greater}},
+      {"%lanemask_ge", {LaneMask, Greater | Equal}},
+      {"%envreg1", {Workspace, 1}},
+      {"%envreg2", {Workspace, 0}}};
+  if (auto Seen = Specials.find(Name); Seen != Specials.end())
+    return Seen->second;
+  auto Found = Known.find(Name.substr(0, Name.find('.')));
+  if (Found == Known.end() || (Found->second.What <= GridSize &&
+                               (Name.back() < 'x' || Name.back() > 'z')))
+    throw NotSupported{fmt::format("it uses {}", demangle(Name))};
+  Special &Next = Made.Specials.emplace_back(Found->second);
+  if (Next.What <= GridSize)
+    Next.Part = Name.back() - 'x';
+  return Specials[Name] = Next.Into = Made.Registers++;
+}
+
+Slot Linker::input(const Atom &Named, Type As) {
+  switch (Named.Kind) {
+  case Atom::Register:
+    return output(Named);
+  case Atom::Variable:
+    return constant(addressOf(Named.Value) + Named.Offset);
+  case Atom::Single:
+  case Atom::Double:
+  case Atom::Integer:
+    return constant(Named.bitsAs(As));
+  default:
+    return special(Named.Name);
+  }
+}
+
+Slot Linker::output(const Atom &Named) {
+  if (Named.Name == "_")
+    return Made.Registers++;
+  require(Named.Kind == Atom::Register);
+  return Frames[Current].First + Named.Value;
+}
+
+void Linker::addAddress(Instruction &Step, const Operand &Address) {
+  require(Address.size() == 1);
+  Atom Base = Address[0];
+  Step.Offsets[Step.In.size()] = std::exchange(Base.Offset, 0);
+  Step.In.push_back(input(Base));
+}
+
+uint32_t Linker::frameOf(const Function &Callee) {
+  size_t Index =
+      std::ranges::find(Frames, &Callee, &Frame::Code) - Frames.begin();
+  if (Index == Frames.size()) {
+    Frames.push_back({&Callee, Made.Registers});
+    // The last holds where to return to.
+    Made.Registers += Callee.Registers + 1;
+  }
+  return Index;
+}
+
+std::optional<Slot> Linker::returnSlot() const {
+  const Frame &Own = Frames[Current];
+  return Current ? std::optional(Own.First + Own.Code->Registers)
+                 : std::nullopt;
+}
+
+std::vector<Instruction> Linker::call(const Instruction &Blank) {
+  const std::vector<Operand> &Operands = Blank.Source->Operands;
+  auto Named = std::ranges::find_if(Operands, [](const Operand &Each) {
+    return Each.size() == 1 && Each[0].Kind != Atom::Variable;
+  });
+  if (Named == Operands.end() || (*Named)[0].Kind != Atom::Other)
+    throw NotSupported{"it calls through a pointer"};
+  std::string_view Name = (*Named)[0].Name;
+  std::vector<Instruction> Steps;
+  if (Name == "vprintf")
+    return Steps;
+  if (Name == "__assertfail") {
+    Steps.emplace_back(Blank).What = Op::Trap;
+    Steps.back().Obstacle = "an assertion failed";
+    return Steps;
+  }
+  auto Found = Made.Source->Functions.find(Name);
+  if (Found == Made.Source->Functions.end())
+    throw NotSupported{
+        fmt::format("{} has no body in the PTX", demangle(Name))};
+  const Function &Callee = Found->second;
+
+  auto Pass = [&](const Operand &Outer, std::span<const size_t> Inner,
+                  bool Inward) {
+    require(Outer.size() == Inner.size());
+    for (size_t I = 0; I < Inner.size(); ++I) {
+      require(Outer[I].Kind == Atom::Variable);
+      Slot Bytes = constant(Made.Source->Variables[Inner[I]].Bytes);
+      Instruction &Copy = Steps.emplace_back(Blank);
+      Copy.What = Op::Copy;
+      Copy.In = {input(Outer[I]), constant(addressOf(Inner[I])), Bytes, Bytes};
+      if (Inward)
+        std::swap(Copy.In[0], Copy.In[1]);
+    }
+  };
+  Pass(Named + 1 == Operands.end() ? Operand() : Named[1], Callee.Parameters,
+       true);
+  Instruction &Jump = Steps.emplace_back(Blank);
+  Jump.What = Op::Call;
+  Jump.Target = frameOf(Callee);
+  Jump.Out = {Frames[Jump.Target].First + Callee.Registers};
+  if (Named != Operands.begin())
+    Pass(Operands[0], Callee.Results, false);
+  return Steps;
+}
+
+void Linker::addFunction() {
+  const Function &Code = *Frames[Current].Code;
+  uint32_t Entry = Frames[Current].Entry = Made.Code.size();
+  std::vector<uint32_t> Starts;
+  static const Statement Last{.Opcode = "ret"};
+  for (size_t I = 0; I <= Code.Body.size(); ++I) {
+    Starts.push_back(Made.Code.size());
+    Instruction Blank{.Source = I < Code.Body.size() ? &Code.Body[I] : &Last,
+                      .Within = &Code};
+    try {
+      if (const std::optional<Atom> &Guard = Blank.Source->Guard) {
+        Blank.Guard = input(*Guard);
+        Blank.RunsIfFalse = Guard->IsNegated;
+      }
+      std::ranges::move(decode(Blank, *this), std::back_inserter(Made.Code));
+    } catch (NotSupported &Refusal) {
+      Blank.Obstacle = std::move(Refusal.Obstacle);
+      Made.Code.push_back(std::move(Blank));
+    }
+  }
+  for (Instruction &Step : std::span(Made.Code).subspan(Entry))
+    if (Step.What == Op::Branch)
+      Step.Target = Starts[Step.Target];
+}
+
+void Linker::run() {
+  for (size_t Parameter : Made.Kernel->Parameters)
+    addressOf(Parameter);
+  for (frameOf(*Made.Kernel); Current < Frames.size(); ++Current)
+    addFunction();
+  for (Instruction &Step : Made.Code)
+    if (Step.What == Op::Call)
+      Step.Target = Frames[Step.Target].Entry;
+  // Every array of a size that the launch gives is the same memory.
+  for (Region &Each : Made.Shared)
+    if (Each.Declared->Where == Variable::DynamicShared)
+      Each.Start = Made.SharedBytes;
+}
+
+Program Program::link(const Module &Source, const Function &Kernel,
+                      std::span<const uint64_t> Globals, const GpuModel &Gpu) {
+  Program Made{&Source, &Kernel};
+  Linker(Made, Globals, Gpu).run();
+  return Made;
+}
+
+std::string demangle(std::string_view Symbol) {
+  std::string Name(Symbol);
+  if (char *Plain =
+          Name.starts_with("_Z")
+              ? abi::__cxa_demangle(Name.c_str(), nullptr, nullptr, nullptr)
+              : nullptr) {
+    Name = Plain;
+    std::free(Plain);
+  }
+  return Name;
+}
+
+static std::string fileOf(const Module &Source, const Location &Where) {
+  auto Found = Source.Files.find(Where.File);
+  return Found == Source.Files.end() ? "" : Found->second;
+}
+
+std::string Program::describe(const Instruction &Step) const {
+  std::string Text(Step.Source->Opcode);
+  const Location *Where = Step.Source->Source;
+  while (Where && Where->InlinedAt)
+    Where = Where->InlinedAt;
+  if (Where && Where->Line)
+    Text += fmt::format(
+        " at {}:{}",
+        std::filesystem::path(fileOf(*Source, *Where)).filename().string(),
+        Where->Line);
+  return Text + fmt::format(" (line {} of the PTX)", Step.Source->Line);
+}
+
+std::string Program::site(const Instruction &Step) const {
+  std::string Text;
+  auto Add = [&](std::string_view Field) {
+    (Text += Field) += trace::SiteSeparator;
+  };
+  Add(Step.Source->Opcode);
+  Add(Step.To.Kind == Type::Float ? name(Step.To.Format) : "");
+  for (const Location *Where = Step.Source->Source; Where;
+       Where = Where->InlinedAt) {
+    Add(fileOf(*Source, *Where));
+    Add(std::to_string(Where->Line));
+    std::string Name = demangle(Step.Within->Name);
+    Add(Where->InlinedAt ? "" : Name.substr(0, Name.find('(')));
+  }
+  return Text;
+}
+
+} // namespace fprev::gpu

@@ -1,0 +1,44 @@
+// What the instructions that involve only one lane's registers compute.
+
+#ifndef FPREV_GPU_SCALAR_H
+#define FPREV_GPU_SCALAR_H
+
+#include "fprev/Gpu/Program.h"
+
+namespace fprev::gpu {
+
+using Values = std::array<uint64_t, 4>;
+
+constexpr uint64_t lowBits(unsigned Count) {
+  return Count >= 64 ? ~0ULL : (1ULL << Count) - 1;
+}
+
+/// \p Value as a \p Read, widened to 64 bits.
+inline uint64_t extend(uint64_t Value, Type Read) {
+  unsigned Spare = (64 - 8 * Read.size()) % 64;
+  return Read.Kind == Type::Signed ? uint64_t(int64_t(Value << Spare) >> Spare)
+                                   : Value << Spare >> Spare;
+}
+
+/// What a comparison with the outcome \p Seen gives.
+uint64_t comparisonResult(const Instruction &Step, Outcome Seen,
+                          uint64_t Predicate);
+
+/// These apply \p What, with the types and modifiers of \p Step.
+using Evaluator = uint64_t (*)(Op What, const Instruction &Step,
+                               const Values &In);
+uint64_t moveBytes(Op What, const Instruction &Step, const Values &In);
+uint64_t computeInteger(Op What, const Instruction &Step, const Values &In);
+uint64_t computeFloat(Op What, const Instruction &Step, const Values &In);
+
+inline Evaluator evaluatorFor(Op What, const Instruction &Step) {
+  if (What <= Op::Permute)
+    return moveBytes;
+  bool IsFloat = Step.From.Kind == Type::Float ||
+                 (What == Op::Convert && Step.To.Kind == Type::Float);
+  return IsFloat ? computeFloat : computeInteger;
+}
+
+} // namespace fprev::gpu
+
+#endif // FPREV_GPU_SCALAR_H

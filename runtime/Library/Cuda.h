@@ -1,0 +1,30 @@
+// The adapter for CUDA. It stages the inputs in the device's memory through the
+// CUDA runtime, by the same calls whether that is NVIDIA's or the simulator.
+
+#ifndef FPREV_LIBRARY_CUDA_H
+#define FPREV_LIBRARY_CUDA_H
+
+#include "fprev/Library/Adapter.h"
+#include "fprev/Target/Harness.h"
+
+#include <functional>
+
+namespace fprev {
+
+/// What runs on the device.
+struct DeviceKernel {
+  KernelInfo Info;
+  /// The library that has the CUDA runtime's functions.
+  Library Runtime;
+  /// Takes device pointers. Throws a RunError if it fails.
+  std::function<std::remove_pointer_t<harness::CallFn>> Call;
+  /// Host code may use the pointers too.
+  bool IsManaged = false;
+};
+
+/// A routine of cuBLAS, which is not called until a device has been chosen.
+DeviceKernel openCublas(Settings Asked);
+
+} // namespace fprev
+
+#endif // FPREV_LIBRARY_CUDA_H
