@@ -86,6 +86,7 @@ add_library(fprev-objects OBJECT
   Target/RevealObject.cpp
   Target/Storage.cpp
   Target/WorkerKernel.cpp
+  Trace/Agreement.cpp
   Trace/Graph.cpp
   Trace/Interpret.cpp
   Trace/Trace.cpp

@@ -3,6 +3,7 @@
 #include "Support/Failure.h"
 #include "fprev/Target/Device.h"
 
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/Program.h"
 
 using namespace llvm;
@@ -83,6 +84,7 @@ Arguments CudaToolkit::compileFlags(const Compiler &Using) const {
                          "-isystem",
                          Root / "include/cccl",
                          "-Wno-unknown-cuda-version",
+                         "-fno-crash-diagnostics",
                          "--cuda-include-ptx=all",
                          "-Xcuda-fatbinary",
                          "--compress=false",
@@ -105,7 +107,10 @@ Arguments CudaToolkit::linkFlags() const {
 Arguments joinNvccOptions(const Arguments &Words) {
   Arguments Joined;
   for (size_t I = 0; I < Words.size(); ++I) {
-    Joined.push_back(Words[I]);
+    // To Clang, -G takes a number.
+    bool Debugs = Words[I] == "-G" &&
+                  (I + 1 == Words.size() || !isDigit(Words[I + 1][0]));
+    Joined.push_back(Debugs ? "--device-debug" : Words[I]);
     if (I + 1 < Words.size() &&
         is_contained({"-gencode", "--generate-code", "-code", "--gpu-code",
                       "--gpu-architecture", "-ccbin", "-Xcompiler",

@@ -17,7 +17,7 @@ std::string elementTypeName(FloatType Type, Language Lang) {
   return std::array{"unsigned char", "unsigned char", "__bf16",
                     "_Float16",      "float",         "double",
                     "long double",   "__float128"}
-      .at(size_t(Type));
+      .at(storageIndex(Type));
 }
 
 std::string headersFor(StringRef Code) {

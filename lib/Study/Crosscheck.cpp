@@ -1,8 +1,6 @@
 #include "Study/Crosscheck.h"
 
 #include "Study/Verdict.h"
-#include "fprev/Format/Subtree.h"
-#include "fprev/Format/Writers.h"
 
 #include "llvm/Object/ELFObjectFile.h"
 
@@ -59,7 +57,6 @@ static void runExperiment(Crosscheck &Check, const Model &Probed,
   std::string Settled = probeAgain(Ir.build(TracedBuild::Variant::Settled),
                                    Traced, Worker, Options);
   std::string Free = Control.get();
-  Check.Status = Crosscheck::Mismatch;
   if (!Settled.empty()) {
     Check.Reason = "nothing explains the difference: compiled with no freedom "
                    "for the code generator, the IR still " +
@@ -76,26 +73,12 @@ static void runExperiment(Crosscheck &Check, const Model &Probed,
   }
 }
 
-void crosscheck(Result &Probed, const Result &Traced, const TracedBuild *Ir,
+void crosscheck(Result &Probed, const Result &Traced, const TracedBuild &Ir,
                 const WorkerOptions &Worker, const RevealOptions &Options) {
-  Probed.Sources.Sites = Traced.Sources.Sites;
-  for (NodeId Node : matchNodes(Probed.Spec.tree(), Traced.Spec.tree()))
-    Probed.Sources.SiteOf.push_back(
-        Node == NoNode ? -1 : Traced.Sources.SiteOf[Node]);
-
-  Crosscheck &Check = Probed.Check = {Crosscheck::Agree, ""};
-  Model Binary = withoutFlush(Probed.Spec);
-  if (Verdict{Binary}.matches({Traced.Spec}))
-    return;
-  Divergence Found = findDivergence(Traced.Spec, Binary);
-  Check.Traced = describeSide(Traced.Spec, Found.First, Found);
-  Check.Probed = describeSide(Binary, Found.Second, Found);
-  if (const Site *Where = Traced.Sources.at(Found.First))
-    Check.Location = describeSite(*Where);
-  if (Ir)
-    return runExperiment(Check, Binary, Traced.Spec, *Ir, Worker, Options);
-  Check.Status = Crosscheck::Mismatch;
-  Check.Reason = "the trace and the probes of the same PTX disagree";
+  compareWithTrace(Probed, Traced);
+  if (Probed.Check.Status == Crosscheck::Mismatch)
+    runExperiment(Probed.Check, withoutFlush(Probed.Spec), Traced.Spec, Ir,
+                  Worker, Options);
 }
 
 } // namespace fprev

@@ -10,9 +10,8 @@ namespace fprev {
 ///
 /// A difference is put down to the code generator only by experiment. The
 /// traced IR is compiled twice: as it is, it must give the probed object's code
-/// or else its model, and with no freedom left, the traced model. Without
-/// \p Ir, both ran the same code, and nothing can explain a difference.
-void crosscheck(Result &Probed, const Result &Traced, const TracedBuild *Ir,
+/// or else its model, and with no freedom left, the traced model.
+void crosscheck(Result &Probed, const Result &Traced, const TracedBuild &Ir,
                 const WorkerOptions &Worker, const RevealOptions &Options);
 
 } // namespace fprev

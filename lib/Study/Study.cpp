@@ -2,8 +2,7 @@
 
 #include "Study/Crosscheck.h"
 #include "Support/Failure.h"
-#include "fprev/Support/Error.h"
-#include "fprev/Target/Device.h"
+#include "fprev/Trace/Agreement.h"
 #include "fprev/Trace/Trace.h"
 
 #include <future>
@@ -13,30 +12,19 @@ using namespace llvm;
 namespace fprev {
 
 namespace {
-/// The traced kernel, or why there is none. The simulator traces a CUDA kernel
-/// as it is, so that has no Ir.
+/// The traced kernel, or why there is none.
 struct Instrumented {
   std::optional<TracedBuild> Ir;
   std::string Object = {};
   std::string Obstacle = {};
 
-  /// With \p IsAlone, no probes will show whether the order varies.
-  Expected<Result> trace(const WorkerOptions &Worker,
-                         bool IsAlone = false) const {
-    if (!Obstacle.empty())
-      return cannotRun(Obstacle);
-    if (Ir)
-      return Ir->trace(Object, Worker);
-    if (!Device::parse(Worker.Device).Simulated)
-      return cannotRun("a GPU cannot be traced; --device=sim:MODEL can");
-    return attempt([&] { return traceObject(Object, Worker, IsAlone); });
+  Expected<Result> trace(const WorkerOptions &Worker) const {
+    return Ir ? Ir->trace(Object, Worker) : cannotRun(Obstacle);
   }
 };
 } // namespace
 
 static Instrumented instrument(const Build &Kernel) {
-  if (Kernel.Cuda)
-    return {std::nullopt, Kernel.kernelPath()};
   Expected<TracedBuild> Ir = TracedBuild::create(Kernel);
   Expected<std::string> Object =
       Ir ? Ir->build(TracedBuild::Variant::Instrumented) : Ir.takeError();
@@ -50,10 +38,7 @@ static void addTrace(Result &Probed, Expected<Result> Trace,
                      const RevealOptions &Options) {
   Error Failed = attempt([&] {
     Result Traced = valueOrThrow(std::move(Trace));
-    if (Traced.n() != Probed.n())
-      throw RunError("the traced kernel uses another number of terms");
-    crosscheck(Probed, Traced, Built.Ir ? &*Built.Ir : nullptr, Worker,
-               Options);
+    crosscheck(Probed, Traced, *Built.Ir, Worker, Options);
   });
   if (Failed)
     Probed.Check = {Crosscheck::Unavailable, toString(std::move(Failed))};
@@ -72,7 +57,11 @@ static Expected<Result> trace(const Build &Kernel,
   if (!Kernel.Inputs.Output.empty() || Kernel.Cuda)
     if (Error Failed = Kernel.buildKernel().takeError())
       return Failed;
-  return instrument(Kernel).trace(Worker, /*IsAlone=*/true);
+  if (Kernel.Cuda)
+    return attempt([&] {
+      return traceOnDevice(Kernel.kernelPath(), Worker, /*MayRace=*/true);
+    });
+  return instrument(Kernel).trace(Worker);
 }
 
 Expected<Result> study(const Build &Kernel, Method Using,
@@ -82,11 +71,16 @@ Expected<Result> study(const Build &Kernel, Method Using,
     return probe(Kernel, Worker, Options);
   if (Using == Method::Trace)
     return trace(Kernel, Worker);
+  if (Kernel.Cuda) {
+    Expected<Result> Probed = probe(Kernel, Worker, Options);
+    if (Probed)
+      crosscheckOnDevice(*Probed, Kernel.kernelPath(), Worker);
+    return Probed;
+  }
 
   // Where the tree is only sampled, the trace is the first guess, and runs
   // beside the survey. Elsewhere it is run only if there is a tree.
-  bool Guides =
-      Kernel.Info.Terms > MostProvedTerms && !Options.Prove && !Kernel.Cuda;
+  bool Guides = Kernel.Info.Terms > MostProvedTerms && !Options.Prove;
   Instrumented Built;
   std::optional<Expected<Result>> Traced;
   auto Tracing = std::async(std::launch::async, [&] {
@@ -119,13 +113,12 @@ Expected<Groups> studyOutputs(const Build &Kernel, Method Using,
       attempt([&] { return revealObjectOutputs(*Object, Worker, Options); });
   if (!All || Using == Method::Probe)
     return All;
-  Instrumented Built = instrument(Kernel);
-  All->forEachResult([&](Result &Probed) {
-    WorkerOptions One = Worker;
-    auto [Row, Column] = One.Output = Probed.From.Output;
-    addTrace(Probed, Built.trace(One), Built, One, Options);
-    if (Probed.Check.Status == Crosscheck::Mismatch)
-      All->Mismatches.push_back(Row * All->Size.Column + Column);
+  Instrumented Built = Kernel.Cuda ? Instrumented() : instrument(Kernel);
+  crosscheckGroups(*All, Worker, [&](Result &Probed, const WorkerOptions &One) {
+    if (Kernel.Cuda)
+      crosscheckOnDevice(Probed, *Object, One);
+    else
+      addTrace(Probed, Built.trace(One), Built, One, Options);
   });
   return All;
 }

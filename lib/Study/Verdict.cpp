@@ -2,24 +2,10 @@
 
 #include "Support/Failure.h"
 #include "fprev/Format/Pattern.h"
-#include "fprev/Reveal/Replays.h"
 
 using namespace llvm;
 
 namespace fprev {
-
-Model withoutFlush(Model M) {
-  for (NodeId Node = 0; Node < M.tree().size(); ++Node) {
-    Arithmetic How = M.at(Node);
-    How.Operands.Flush = How.Via.Flush = How.Out.Flush = false;
-    M.set(Node, How);
-  }
-  for (FinalStep &Step : M.Finish)
-    Step.Out.Flush = false;
-  M.Output.Flush = false;
-  M.normalize();
-  return M;
-}
 
 Expected<Verdict> Verdict::of(Expected<std::string> Object,
                               const WorkerOptions &Worker,
@@ -42,10 +28,7 @@ bool Verdict::hasOrderOf(const Verdict &Other) const {
 }
 
 bool Verdict::matches(const Verdict &Other) const {
-  // The trace sees roundings that no input can expose, and probes do not.
-  return hasOrderOf(Other) &&
-         (Spec == Other.Spec || (Spec->Term == Other.Spec->Term &&
-                                 !findDifferingInput(*Spec, *Other.Spec)));
+  return Spec && Other.Spec ? agree(*Spec, *Other.Spec) : hasOrderOf(Other);
 }
 
 std::string Verdict::describe() const {

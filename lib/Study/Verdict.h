@@ -2,7 +2,7 @@
 #define FPREV_LIB_STUDY_VERDICT_H
 
 #include "fprev/Support/Error.h"
-#include "fprev/Target/WorkerKernel.h"
+#include "fprev/Trace/Agreement.h"
 
 #include "llvm/Support/Error.h"
 
@@ -27,10 +27,6 @@ struct Verdict {
   Cause Why = Cause::Unexplained;
   std::string Refusal = {};
 };
-
-/// Flush-to-zero is a mode of the CPU, which no pass sets and the IR does not
-/// describe.
-Model withoutFlush(Model M);
 
 } // namespace fprev
 

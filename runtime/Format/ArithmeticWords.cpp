@@ -24,8 +24,11 @@ static std::string describeVia(const Arithmetic &Kind) {
 static std::string describeAlignment(Alignment Align) {
   if (!Align.Width)
     return "";
-  return fmt::format(" (operands aligned to {} fraction bits, rounded {})",
-                     Align.Width, DirectionWords[size_t(Align.Mode)]);
+  return fmt::format(" (operands aligned to {} fraction bits, rounded {}{})",
+                     Align.Width, DirectionWords[size_t(Align.Mode)],
+                     Align.floor() ? fmt::format(", never finer than 2^{}",
+                                                 Align.floor() - Align.Width)
+                                   : "");
 }
 
 /// What becomes of a leaf's value before it is added; nothing if it is x.
@@ -40,7 +43,8 @@ static std::string describeLeaf(const Model &M, NodeId Leaf) {
   if (Words.empty()) {
     NodeId Sum = M.tree().parent(Leaf);
     bool Fits =
-        Sum == NoNode || precision(M.at(Sum).Out.To) >= 2 * precision(M.Input);
+        Sum == NoNode || precision(M.at(Sum).Out.To) >=
+                             2 * precision(std::min(M.Input, Kind.Operands.To));
     Words = Fits ? "exact" : "fused (FMA)";
   }
   if (!Kind.Operands.isExact() && Kind.Operands.To != M.Input)

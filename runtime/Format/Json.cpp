@@ -79,7 +79,10 @@ static Json roundingToJson(Rounding Step) {
 }
 
 static Rounding roundingFromJson(const Json &Object) {
-  return {typeFromJson(Object.at("type")),
+  const Json &Type = Object.at("type");
+  const auto *Special = std::ranges::find_if(
+      TensorCoreTypes, [&](FloatType Each) { return Type == name(Each); });
+  return {Special == TensorCoreTypes.end() ? typeFromJson(Type) : *Special,
           nameToEnum<Direction>(Object.at("rounding"), DirectionNames),
           Object.at("flush")};
 }
@@ -98,6 +101,8 @@ static Json arithmeticToJson(const Arithmetic &Kind) {
     Object["align"] = {{"width", Kind.Align.Width},
                        {"rounding", DirectionNames[size_t(Kind.Align.Mode)]},
                        {"raw_products", Kind.Align.RawProducts}};
+  if (Kind.Align.floor())
+    Object["align"]["floor"] = Kind.Align.floor();
   if (Kind.Negate)
     Object["negate"] = true;
   return Object;
@@ -112,7 +117,7 @@ static Arithmetic arithmeticFromJson(const Json &Object) {
     const Json &Align = Object["align"];
     Kind.Align = {Align.at("width"),
                   nameToEnum<Direction>(Align.at("rounding"), DirectionNames),
-                  Align.at("raw_products")};
+                  Align.at("raw_products"), uint8_t(-Align.value("floor", 0))};
   }
   return Kind;
 }
@@ -268,6 +273,7 @@ static Model modelFromJson(const Json &Object) {
   require(std::ranges::equal(M.tree().parents(), Parents),
           "its nodes are not in post-order");
   M.Output = roundingFromJson(Object.at("result"));
+  M.Output.To = typeFromJson(Object["result"]["type"]);
   M.KeepsNegativeZero = Object.at("keeps_negative_zero");
   for (const Json &Step : Object.at("finish"))
     M.Finish.push_back(

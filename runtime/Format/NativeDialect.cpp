@@ -8,7 +8,7 @@ namespace fprev {
 std::string storageName(FloatType Type) {
   return std::array{"uint8_t", "uint8_t", "fprev_bf16",  "_Float16",
                     "float",   "double",  "long double", "__float128"}
-      .at(size_t(Type));
+      .at(storageIndex(Type));
 }
 
 namespace {
@@ -19,7 +19,8 @@ public:
 
   std::string prelude() const override;
   std::string typeName(FloatType Type) const override {
-    require(Type >= FloatType::F16 && Type <= FloatType::F80);
+    require(Type >= FloatType::F16 && Type <= FloatType::F80 &&
+            storedAs(Type) == Type);
     return storageName(Type);
   }
   CValue term(const Arithmetic &Leaf, const std::string &X,

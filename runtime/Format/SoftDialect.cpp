@@ -54,7 +54,8 @@ static CValue roundedResult(const std::string &Value, const Arithmetic &Node) {
 std::string SoftDialect::prelude() const {
   std::string Text = SoftFloatSource;
   Text += '\n';
-  for (FloatType Type : AllFloatTypes) {
+  for (size_t Index = 0; Index < size_t(FloatType::Exact); ++Index) {
+    auto Type = FloatType(Index);
     const FloatTraits &Traits = traits(Type);
     Text += fmt::format("#define {} ((format){{{}, {}, {}, {}}})\n",
                         constantFor(Type), Traits.Precision, Traits.MinExponent,
@@ -95,9 +96,9 @@ CValue SoftDialect::sum(const Arithmetic &Node, std::span<const CValue> Terms) {
     return roundedResult(
         fmt::format("add({}, {})", Mode, fmt::join(Texts, ", ")), Node);
   return roundedResult(
-      fmt::format("fused({}, {}, {}, {}, {}, (real[]){{\n      {}}})", Mode,
+      fmt::format("fused({}, {}, {}, {}, {}, {}, (real[]){{\n      {}}})", Mode,
                   Node.Align.Width, Modes[size_t(Node.Align.Mode)],
-                  int(Node.Align.RawProducts), Terms.size(),
+                  int(Node.Align.RawProducts), Node.Align.floor(), Terms.size(),
                   fmt::join(Texts, ",\n      ")),
       Node);
 }

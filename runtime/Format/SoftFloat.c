@@ -67,6 +67,7 @@ static inline real to(format f, int how, real a) {
   real max = integer(a.neg, bit(f.digits) - 1 - e4m3, f.max_exp - f.digits + 1);
   int scale = how & FLUSH || a.exp > f.min_exp ? a.exp : f.min_exp;
   real r = cut(a, scale - f.digits + 1, mode);
+  r.raw = r.exp > f.min_exp ? r.exp : f.min_exp;
   if (r.kind == IS_NUMBER && how & FLUSH && r.exp < f.min_exp)
     return special(IS_ZERO, a.neg);
   if (r.kind == IS_NUMBER && smaller(max, r))
@@ -88,10 +89,11 @@ static inline real add(int mode, real a, real b) {
   u128 total = opposed ? (big.sig << 1) - part : (big.sig << 1) + part;
   return integer(total ? big.neg : mode == DOWNWARD, total, big.exp - 126);
 }
-/* Cuts each term to `width` bits below the largest, and adds exactly. */
-static inline real fused(int mode, int width, int cut_mode, int raw, int count,
+/* Cuts each term to `width` bits below the largest, and adds exactly. The
+ * largest exponent counts as `least` or more, unless that is 0. */
+static inline real fused(int mode, int width, int cut_mode, int raw, int least, int count,
                          const real *terms) {
-  int top = -(1 << 20);
+  int top = least ? least : -(1 << 20);
   for (int i = 0; i < count; ++i)
     if (terms[i].kind == IS_NUMBER && (raw ? terms[i].raw : terms[i].exp) > top)
       top = raw ? terms[i].raw : terms[i].exp;

@@ -256,6 +256,8 @@ void Decoder::access() {
     addInputs(1, 1);
   } else {
     Step.What = Op::Load;
+    for (const char *Word : {".volatile", ".relaxed", ".acquire"})
+      Step.Polls |= Step.Source->Opcode.find(Word) != std::string_view::npos;
     addOutputs();
     Names.addAddress(Step, Operands[1]);
   }
@@ -265,6 +267,7 @@ void Decoder::access() {
 void Decoder::atomic() {
   takeSpace();
   Step.What = Op::Atomic;
+  Step.Polls = true;
   Step.How = Words.choose(
       {{"exch", Form::Exchange}, {"cas", Form::CompareAndSwap}}, Form::Plain);
   Step.Inner = Words.choose({{"add", Op::Add},

@@ -77,6 +77,7 @@ private:
   };
   uint32_t frameOf(const Function &Callee);
   uint64_t addressOf(size_t Index);
+  uint64_t place(const Variable &Named);
   Slot special(std::string_view Name);
   void addFunction();
 
@@ -85,7 +86,7 @@ private:
   std::vector<Frame> Frames;
   size_t Current = 0;
   std::map<uint64_t, Slot> Constants;
-  std::map<size_t, uint64_t> Addresses;
+  std::map<const Variable *, uint64_t> Addresses;
   std::map<std::string_view, Slot> Specials;
 };
 

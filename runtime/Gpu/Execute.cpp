@@ -99,6 +99,10 @@ void Launch::runTogether(Warp &W, unsigned Leader, unsigned &Steps) {
     }
     if (!Lanes)
       continue;
+    W.HasPolled |= Step.Polls;
+    if (Step.What == Op::Branch && Step.Target < At &&
+        std::exchange(W.HasPolled, false))
+      Steps = 0;
     if (Step.What < Op::Load) {
       compute(W, Step, Lanes);
     } else if (Step.What < Op::Branch) {
@@ -122,23 +126,28 @@ void Launch::runTogether(Warp &W, unsigned Leader, unsigned &Steps) {
 /// Running the lanes that are furthest behind brings a warp together again.
 void Launch::advance(Warp &W, unsigned Steps) {
   auto Running = [&] { return W.Alive & ~W.Waiting; };
-  auto AnyLane = [&] {
-    int Turn = int(Gpu.Rng.below(WarpSize));
-    return (std::countr_zero(std::rotr(Running(), Turn)) + Turn) % WarpSize;
-  };
-  while (Steps && Running()) {
-    unsigned Leader = AnyLane();
+  auto Find = [&](auto IsBefore) {
+    unsigned Turn = Gpu.Rng.below(WarpSize);
+    unsigned Leader =
+        (std::countr_zero(std::rotr(Running(), int(Turn))) + Turn) % WarpSize;
     if (!Scatters)
       forEachLane(Running(), [&](unsigned Lane) {
-        if (W.Next[Lane] < W.Next[Leader])
+        if (IsBefore(W.Next[Lane], W.Next[Leader]))
           Leader = Lane;
       });
-    runTogether(W, Leader, Steps);
-  }
+    return Leader;
+  };
+  while (Steps && Running())
+    runTogether(W, Find(std::less()), Steps);
   // They may be spinning on a lock that a lane ahead of them holds.
-  constexpr unsigned ExtraSteps = 8;
-  if (Steps = ExtraSteps; Running())
-    runTogether(W, AnyLane(), Steps);
+  constexpr unsigned ExtraSteps = 16;
+  if (!Running())
+    return;
+  Steps = ExtraSteps;
+  runTogether(W,
+              Gpu.Rng.chance(0.5) ? Find(std::greater())
+                                  : Find([](auto, auto) { return false; }),
+              Steps);
 }
 
 } // namespace fprev::gpu

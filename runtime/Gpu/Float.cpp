@@ -23,11 +23,6 @@ static uint64_t write(const Instruction &Step, Real Value) {
     return 0;
   if (Step.Saturates && Real(1) < Value)
     Value = Real(1);
-  constexpr int Tf32Fraction = 10;
-  if (Step.To.IsTf32 && Value.isFinite() && !Value.isZero())
-    Value = Value.quantized(
-        std::max(Value.exponent(), traits(Format).MinExponent) - Tf32Fraction,
-        Step.Mode);
   bool Flushes =
       Step.Flushes && (Step.What != Op::Convert || Format == FloatType::F32);
   Real Rounded = Value.rounded({Format, Step.Mode, Flushes});
@@ -35,7 +30,7 @@ static uint64_t write(const Instruction &Step, Real Value) {
     Rounded =
         Real::fromInteger(Value.isNegative(), 1, traits(Format).MaxExponent + 1)
             .rounded({Format, Direction::TowardZero});
-  return uint64_t(Rounded.encode(Format)) & ~lowBits(Step.To.IsTf32 ? 13 : 0);
+  return uint64_t(Rounded.encode(storedAs(Format)));
 }
 
 /// Clamped to the range of \p To.

@@ -78,6 +78,8 @@ private:
     Mask Alive = 0;
     /// Those that have come to an instruction that needs other lanes.
     Mask Waiting = 0;
+    /// It has polled since it last went round a loop.
+    bool HasPolled = false;
     /// The barrier at which the whole warp waits for other warps.
     std::optional<unsigned> Parked;
   };

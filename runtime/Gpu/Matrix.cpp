@@ -44,7 +44,7 @@ void Launch::moveFragment(Warp &W, const Instruction &Step) {
   size_t Bytes = Layout.Element.Bytes;
   uint64_t Base = addressIn(W, Step, 0);
   uint64_t Stride = uint32_t(row(W, Step.In[1])[0]);
-  // What the PTX ISA asks of the start of each row or column.
+  // The least that CUDA asks of the start of each row or column.
   constexpr size_t Alignment = 16;
   locate(W, Step, 0, Base, Bytes, Alignment);
   locate(W, Step, 0, Base + Stride * Bytes, Bytes, Alignment);

@@ -23,7 +23,11 @@ uint64_t Linker::addressOf(size_t Index) {
                                      demangle(Named.Name))};
     return Globals[Index];
   }
-  auto [Entry, IsNew] = Addresses.try_emplace(Index);
+  return place(Named);
+}
+
+uint64_t Linker::place(const Variable &Named) {
+  auto [Entry, IsNew] = Addresses.try_emplace(&Named);
   if (!IsNew)
     return Entry->second;
   bool IsPrivate = Named.Where == Variable::Private;
@@ -53,6 +57,11 @@ Slot Linker::special(std::string_view Name) {
       {"%lanemask_ge", {LaneMask, Greater | Equal}},
       {"%envreg1", {Workspace, 1}},
       {"%envreg2", {Workspace, 0}}};
+  // Where cooperative groups exchange values between the warps of a tile.
+  static const Variable Reserved{
+      "that CUDA reserves", Variable::Shared, {}, 1024};
+  if (Name == "%reserved_smem_offset_1")
+    return constant(place(Reserved));
   if (auto Seen = Specials.find(Name); Seen != Specials.end())
     return Seen->second;
   auto Found = Known.find(Name.substr(0, Name.find('.')));

@@ -146,6 +146,8 @@ struct Instruction {
   bool Rectifies = false;
   /// Its first address is an offset in shared memory, and not generic.
   bool IsShared = false;
+  /// It reads what another thread may be about to write, as a spin lock does.
+  bool Polls = false;
   /// Its one predicate operand is written `!p`.
   bool NegatesPredicate = false;
 

@@ -13,7 +13,7 @@ Type Type::parse(std::string_view Name) {
   if (Name == "pred")
     return {Predicate, 1};
   if (Name == "tf32")
-    return {Float, 4, 1, FloatType::F32, true};
+    return {Float, 4, 1, FloatType::TF32};
   uint8_t Count = Name.ends_with("x2") ? 2 : 1;
   if (auto Format =
           parseFloatType(Name.substr(0, Name.size() + 2 - 2 * size_t(Count))))
@@ -31,7 +31,7 @@ uint64_t Atom::bitsAs(Type Wanted) const {
     return Value + Offset;
   return uint64_t(
       Real::decode(Kind == Single ? FloatType::F32 : FloatType::F64, Value)
-          .encode(Wanted.Format));
+          .encode(storedAs(Wanted.Format)));
 }
 
 namespace {

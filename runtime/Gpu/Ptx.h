@@ -24,7 +24,6 @@ struct Type {
   uint8_t Bytes = 0;
   uint8_t Count = 1;
   FloatType Format = FloatType::Exact;
-  bool IsTf32 = false;
 
   unsigned size() const { return Bytes * Count; }
   bool operator==(const Type &) const = default;

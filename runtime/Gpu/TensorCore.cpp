@@ -11,7 +11,7 @@ std::optional<TensorCore> TensorCore::find(const GpuModel &Gpu, Family Issued,
   int Generation = Gpu.Capability >= 90 ? 2 : Gpu.Capability >= 80;
   bool IsByte = Input <= FloatType::E4M3;
   bool IsHalf = Result == FloatType::F16;
-  if (Input > FloatType::F32 || (!IsHalf && Result != FloatType::F32) ||
+  if (Input > FloatType::TF32 || (!IsHalf && Result != FloatType::F32) ||
       (Generation == 0 && Input != FloatType::F16) ||
       (IsByte && Gpu.Capability < 89) ||
       (Issued == Wgmma && Gpu.Capability != 90))
@@ -19,17 +19,18 @@ std::optional<TensorCore> TensorCore::find(const GpuModel &Gpu, Family Issued,
 
   TensorCore Core;
   Core.Width = 23 + Generation;
-  Core.Floor = IsHalf       ? -19 - Generation
-               : Generation ? -131 - Generation
-                            : -999;
+  Core.FloorDepth = IsHalf       ? 19 + Generation
+                    : Generation ? 131 + Generation
+                                 : UINT8_MAX;
   Core.Out = {Result, IsHalf ? Direction::NearestEven : Direction::TowardZero};
   Core.IsWidened = IsByte && Generation == 2 && Issued != Wgmma;
   unsigned Products = 4U << Generation;
-  if (Input == FloatType::F32) {
+  if (Input == FloatType::TF32) {
     Products = Issued == Wmma ? 4 : Products / 2;
   } else if (IsByte && !Core.IsWidened) {
     Products *= 2;
     Core.Width = 13;
+    Core.Out.To = IsHalf ? Result : FloatType::E8M13;
   }
   for (unsigned K = 0; K < Depth; ++K) {
     size_t Block = Core.IsWidened ? K % 4 / 2 : K / Products;
@@ -44,9 +45,9 @@ static int exponentIn(FloatType Type, const Real &Value) {
 }
 
 TensorCore::Factor TensorCore::decode(FloatType Type, uint64_t Encoding) const {
-  constexpr uint64_t Tf32Bits = 0xffffe000;
-  Real Value = Real::decode(Type, Type == FloatType::F32 ? Encoding & Tf32Bits
-                                                         : Encoding);
+  // The bits of a float that tf32 lacks are ignored.
+  Real Value = Real::decode(storedAs(Type), Encoding)
+                   .rounded({Type, Direction::TowardZero});
   return {Value.toDouble(),
           exponentIn(IsWidened ? FloatType::F16 : Type, Value)};
 }
@@ -55,7 +56,8 @@ TensorCore::Factor TensorCore::decode(FloatType Type, uint64_t Encoding) const {
 Real TensorCore::fuse(std::span<const unsigned> Block,
                       std::span<const Factor> A, std::span<const Factor> B,
                       const Real &C) const {
-  int Largest = C.isZero() ? Floor : std::max(Floor, exponentIn(Out.To, C));
+  int Largest =
+      C.isZero() ? -FloorDepth : std::max(-FloorDepth, exponentIn(Out.To, C));
   double Plain = C.toDouble();
   bool HasProduct = false;
   for (unsigned K : Block) {
@@ -75,19 +77,17 @@ Real TensorCore::fuse(std::span<const unsigned> Block,
   Real Sum = Real::fromInteger(Units < 0, std::abs(Units), Largest - Width);
   if (Sum.isZero() || Sum.exponent() > traits(Out.To).MaxExponent)
     return Sum.rounded(Out.To);
-  if (Out.To == FloatType::F32 && Width < precision(Out.To) - 1)
-    Sum = Sum.quantized(Sum.exponent() - Width, Out.Mode);
   Sum = Sum.rounded(Out);
   return Sum.isZero() ? Real() : Sum;
 }
 
 uint64_t TensorCore::run(std::span<const Factor> A, std::span<const Factor> B,
                          uint64_t C) const {
-  Real Incoming = Real::decode(Out.To, C);
+  Real Incoming = Real::decode(storedAs(Out.To), C);
   Real Sum = IsWidened ? Real() : Incoming;
   for (const std::vector<unsigned> &Block : Blocks)
     Sum = fuse(Block, A, B, Sum);
-  return uint64_t((IsWidened ? Sum + Incoming : Sum).encode(Out.To));
+  return uint64_t((IsWidened ? Sum + Incoming : Sum).encode(storedAs(Out.To)));
 }
 
 } // namespace fprev::gpu

@@ -15,7 +15,7 @@ namespace fprev::gpu {
 /// How one instruction on one GPU computes an element of A * B + C.
 struct TensorCore {
   enum Family : uint8_t { Wmma, Mma, Wgmma };
-  /// An \p Input of F32 stands for tf32. Returns nothing if the GPU has no such
+  /// Returns nothing if the GPU has no such
   /// instruction, or no rule is known for it.
   static std::optional<TensorCore> find(const GpuModel &Gpu, Family Issued,
                                         FloatType Input, FloatType Result,
@@ -33,9 +33,9 @@ struct TensorCore {
 
   /// The products of each fused sum, in the order that the sums are made.
   std::vector<std::vector<unsigned>> Blocks;
-  /// The bits kept below the largest exponent, and the least that it counts as.
+  /// As in an Alignment.
   int Width = 0;
-  int Floor = 0;
+  int FloorDepth = 0;
   Rounding Out;
   /// The factors become f16, and C joins last, by an ordinary addition.
   bool IsWidened = false;

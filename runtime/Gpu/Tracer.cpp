@@ -117,7 +117,7 @@ static Opcode opcodeFor(Op What, const Instruction &Step) {
   const Table &Known = IsFloat ? Floats : Integers;
   auto Found = Known.find(What);
   if (Found == Known.end() || IsFloat != (Step.To.Kind == Type::Float) ||
-      Step.ToIntegral || Step.Saturates || Step.Rectifies || Step.To.IsTf32)
+      Step.ToIntegral || Step.Saturates || Step.Rectifies)
     return Opcode::Lost;
   if (Step.From.Kind == Type::Signed && What == Op::ShiftRight)
     return Opcode::SignedShiftRight;
@@ -186,11 +186,20 @@ void Tracer::multiply(const Program &Code, const Instruction &Step,
   const MatrixOperation &Made = *Step.Matrix;
   const TensorCore &Core = Made.Core;
   auto NodeOf = [&](Type Element, const uint64_t &Value) {
-    return Element.IsTf32 ? Record.lost(Site)
-                          : Record.asFloat(Element.Format, read(&Value).data(),
-                                           bytesOf(Value), Site);
+    uint32_t Id = Record.asFloat(storedAs(Element.Format), read(&Value).data(),
+                                 bytesOf(Value), Site);
+    if (Element.Format != FloatType::TF32 || !isTraced(read(&Value)))
+      return Id;
+    return Record.add(
+        {Opcode::Convert, Element.Format, Direction::TowardZero, 4, 0, {Id}},
+        Site);
   };
   auto Bytes = uint8_t(traits(Core.Out.To).Bytes);
+  uint32_t Alignment =
+      Record.add({.Op = Opcode::Alignment,
+                  .Operands = {Record.constant(Core.Width),
+                               Record.constant(Core.FloorDepth)}},
+                 Site);
   uint32_t Incoming = NodeOf(Made.C.Element, C);
   uint32_t Sum = Core.IsWidened ? Record.constant(0) : Incoming;
   for (const std::vector<unsigned> &Block : Core.Blocks) {
@@ -206,7 +215,7 @@ void Tracer::multiply(const Program &Code, const Instruction &Step,
                       Core.Out.Mode,
                       Bytes,
                       0,
-                      {Products, Sum, Record.constant(Core.Width)}},
+                      {Products, Sum, Alignment}},
                      Site);
   }
   if (Core.IsWidened)

@@ -10,7 +10,7 @@ namespace {
 struct Operand {
   Real Value;
   /// The exponent that a fused sum sees, if it counts products raw.
-  int RawExponent = INT_MIN;
+  int RawExponent = 0;
 };
 } // namespace
 
@@ -39,13 +39,21 @@ Real evaluateTerm(TermKind Term, const Arithmetic &Leaf, double X, double Y) {
   return roundResult(Leaf, Leaf.Negate ? -Value : Value);
 }
 
+/// \p Value, which has been rounded to \p Type.
+static Operand operandIn(FloatType Type, const Real &Value) {
+  return {Value, std::max(Value.exponent(), traits(Type).MinExponent)};
+}
+
 static Operand leafOperand(const Model &M, const TermInput &In) {
-  Operand Leaf{evaluateTerm(M.Term, M.at(In.Leaf), In.X, In.Y)};
-  if (M.Term == TermKind::Product && In.Leaf != M.tree().root() &&
+  const Arithmetic &How = M.at(In.Leaf);
+  Operand Leaf = operandIn(How.Out.To, evaluateTerm(M.Term, How, In.X, In.Y));
+  if (M.Term == TermKind::Product && How.Out.isExact() &&
+      In.Leaf != M.tree().root() &&
       M.at(M.tree().parent(In.Leaf)).Align.RawProducts) {
-    int Floor = traits(M.Input).MinExponent;
-    Leaf.RawExponent = std::max(Real(In.X).exponent(), Floor) +
-                       std::max(Real(In.Y).exponent(), Floor);
+    FloatType Type = How.Operands.isExact() ? M.Input : How.Operands.To;
+    Leaf.RawExponent =
+        operandIn(Type, Real(In.X).rounded(How.Operands)).RawExponent +
+        operandIn(Type, Real(In.Y).rounded(How.Operands)).RawExponent;
   }
   return Leaf;
 }
@@ -56,7 +64,10 @@ static Real addOperands(const Arithmetic &Node,
   if (Node.Align.Width)
     for (const auto &[Value, Raw] : Operands)
       if (!Value.isZero())
-        Largest = std::max(Largest, Raw == INT_MIN ? Value.exponent() : Raw);
+        Largest =
+            std::max(Largest, Node.Align.RawProducts ? Raw : Value.exponent());
+  if (Node.Align.floor())
+    Largest = std::max(Largest, Node.Align.floor());
   auto Cut = [&](const Real &Value) {
     return Largest == INT_MIN
                ? Value
@@ -102,7 +113,7 @@ Real evaluate(const Model &M, const DenseInput &In) {
       if (Shape.isLeaf(Child)) {
         Operands.push_back(Leaf(Child));
       } else {
-        Operands.push_back({Stack.back()});
+        Operands.push_back(operandIn(M.at(Child).Out.To, Stack.back()));
         Stack.pop_back();
       }
     }
@@ -144,7 +155,7 @@ Real evaluate(const Model &M, const SparseInput &In) {
     else if (!M.at(Node).Align.Width)
       while (Next < Limit && M.kindOf(Next) == Kind)
         Next = Shape.parent(Next);
-    Post(Next, {Sum});
+    Post(Next, operandIn(M.at(Node).Out.To, Sum));
   }
   return finishSum(M, Queue.back().second.Value);
 }

@@ -94,6 +94,13 @@ static void normalizeRoot(Arithmetic &Root, Rounding &Output,
     Root.Out = std::exchange(Output, {Output.To});
 }
 
+/// Whether any product of two values of \p Factor is small enough for the floor
+/// to cut it.
+static bool reachesFloor(Alignment Align, FloatType Factor) {
+  return Align.floor() > 2 * traits(Factor).MinExponent &&
+         Align.floor() - Align.Width > 2 * traits(Factor).tiniestExponent();
+}
+
 void Model::compact() {
   std::vector<Arithmetic> Old = std::exchange(Kinds, {});
   std::vector<NodeId> FirstUse(Old.size(), NoNode);
@@ -126,6 +133,14 @@ void Model::normalize() {
         Operands = holds(Held[Child], Operands) ? Held[Child] : FloatType::F32;
     if (Shape.children(Node).size() > 2)
       Operands = FloatType::Exact;
+    if (Value.Align.floor() &&
+        (Term != TermKind::Product ||
+         std::ranges::none_of(Shape.children(Node), [&](NodeId Child) {
+           return Shape.isLeaf(Child) &&
+                  reachesFloor(Value.Align,
+                               std::min(Input, at(Child).Operands.To));
+         })))
+      Value.Align.FloorDepth = 0;
     if (isInnocuous(Value.Via, Value.Out, Operands))
       Value.Via = {};
     if (Node == Shape.root() && Finish.empty())
@@ -152,6 +167,11 @@ public:
   template <typename T> void put(T Value) {
     for (size_t Byte = 0; Byte < sizeof(T); ++Byte)
       Bytes += char(uint64_t(Value) >> 8 * Byte);
+  }
+  void put(FloatType Type) {
+    constexpr std::array<uint8_t, FloatTraitsTable.size()> Numbers = {
+        0, 1, 2, 3, 9, 10, 4, 5, 6, 7, 8};
+    put(Numbers[size_t(Type)]);
   }
   void put(Rounding Step) {
     put(Step.To);
@@ -182,7 +202,9 @@ std::string Model::hash() const {
       Hashed.put(Step);
     Hashed.put(Kind.Align.Width);
     Hashed.put(Kind.Align.Mode);
-    Hashed.put(Kind.Align.RawProducts);
+    Hashed.put(uint8_t(Kind.Align.RawProducts | bool(Kind.Align.floor()) << 1));
+    if (Kind.Align.floor())
+      Hashed.put(Kind.Align.FloorDepth);
     Hashed.put(Kind.Negate);
   }
   for (NodeId Node = 0; Node < Shape.size(); ++Node) {

@@ -42,8 +42,13 @@ struct Alignment {
   uint8_t Width = 0;
   Direction Mode = Direction::TowardZero;
   /// A product counts with the sum of its factors' exponents, even where its
-  /// significand has reached 2.
+  /// significand has reached 2. A subnormal number counts with the least
+  /// exponent of its type.
   bool RawProducts = false;
+  /// Unless this is 0, the largest exponent counts as floor() or more.
+  uint8_t FloorDepth = 0;
+
+  int floor() const { return -FloorDepth; }
 
   bool operator==(const Alignment &) const = default;
 };

@@ -17,6 +17,8 @@ bool hasAspect(const Model &M, const Terms &Sum, Aspect What, NodeId Node) {
     return Shape.children(Node).size() > 2;
   case Aspect::RawProducts:
     return M.at(Node).Align.Width && M.Term == TermKind::Product;
+  case Aspect::Floor:
+    return M.at(Node).Align.RawProducts;
   case Aspect::Term:
   case Aspect::TermFlush:
     return Shape.isLeaf(Node);
@@ -43,6 +45,7 @@ public:
   void rawProducts();
   void sumPrecision();
   void term();
+  void floor();
   void via();
   void termFlush();
   void sumFlush();
@@ -185,8 +188,11 @@ void Designer::guessRootAndFinish() {
 void Designer::alignment() {
   guess(Now);
   constexpr int Widest = 64;
+  // Narrow inputs may not tell the directions apart, and hardware truncates.
+  std::array Modes = AllDirections;
+  std::swap(Modes[0], Modes[size_t(Direction::TowardZero)]);
   for (uint8_t Width = 4; Width < Widest; ++Width) {
-    for (Direction Mode : AllDirections) {
+    for (Direction Mode : Modes) {
       Arithmetic Value = Now;
       Value.Align = {Width, Mode};
       guess(Value);
@@ -227,6 +233,8 @@ void Designer::sumPrecision() {
   } else {
     if (!Now.Out.isExact())
       guess(Now);
+    if (Now.Align.Width == precision(FloatType::E8M13) - 1)
+      guess({{}, Now.Align, {}, {FloatType::E8M13, Direction::TowardZero}});
     // The result hides a wider root; via() looks for that.
     for (FloatType Type : AllFloatTypes)
       for (Direction Mode : AllDirections)
@@ -236,6 +244,8 @@ void Designer::sumPrecision() {
   // Narrow first: such sums are exact in a wider rounding that comes before.
   for (FloatType Type : AllFloatTypes)
     roundingTrials(Type);
+  if (Now.Align.Width == precision(FloatType::E8M13) - 1)
+    roundingTrials(FloatType::E8M13);
   if (!Sum.isPlain() || !Cancels)
     mixedTrials(/*UsePartners=*/false);
 }
@@ -263,7 +273,12 @@ void Designer::term() {
   };
   if (IsPossible(Now))
     guess(Now);
-  for (Rounding Operands : roundingsBelow(multiplies(Sum.Kind) ? Operand : 0)) {
+  std::vector<Rounding> Factors =
+      roundingsBelow(multiplies(Sum.Kind) ? Operand : 0);
+  if (Sum.Kind == TermKind::Product && Sum.Sig.Input == FloatType::F32)
+    for (Direction Mode : AllDirections)
+      Factors.push_back({FloatType::TF32, Mode});
+  for (Rounding Operands : Factors) {
     for (Rounding Out : roundingsBelow(Whole)) {
       Arithmetic Value{Operands, {}, {}, Out, Now.Negate};
       if (!IsPossible(Value))
@@ -323,6 +338,40 @@ void Designer::term() {
       else
         trial({{A, Tiny / 2}, {C, 1.125 * Tiny}});
     }
+  }
+}
+
+/// The least value of the sum's type, or half of it, and a still smaller
+/// product that tips the rounding unless it has been cut.
+void Designer::floor() {
+  guess(Now);
+  std::vector<NodeId> Products;
+  FloatType Factor = Sum.Sig.Input;
+  std::span<const NodeId> Children = M.tree().children(Node);
+  for (uint32_t K = 0; K < Children.size(); ++K) {
+    if (M.tree().isLeaf(Children[K])) {
+      Products.push_back(childSlot(K));
+      Factor = std::min(Factor, M.at(Children[K]).Operands.To);
+    }
+  }
+  if (Products.size() < 2)
+    return;
+  const FloatTraits &Out = traits(Now.Out.To);
+  auto Product = [](NodeId Slot, double Sign, int Exponent) {
+    return TermInput{Slot, std::ldexp(Sign, Exponent / 2),
+                     std::ldexp(1, Exponent - Exponent / 2)};
+  };
+  bool IsNearest = Now.Out.Mode == Direction::NearestEven;
+  int Large = Out.tiniestExponent() - IsNearest;
+  for (int Floor = std::max(Large, -UINT8_MAX); Floor <= Out.MinExponent;
+       ++Floor) {
+    Arithmetic Value = Now;
+    Value.Align.FloorDepth = -Floor;
+    guess(Value);
+    if (int Small = Floor - Now.Align.Width;
+        Small < Large && Small >= 2 * traits(Factor).tiniestExponent())
+      Plan.Trials.push_back({Product(Products[0], 1, Large),
+                             Product(Products[1], IsNearest ? 1 : -1, Small)});
   }
 }
 
@@ -451,8 +500,8 @@ Experiment designExperiment(const Model &M, const Terms &Sum,
                             ExponentRange Range, Aspect What, NodeId Node) {
   constexpr std::array Designs = {
       &Designer::finish,       &Designer::alignment, &Designer::rawProducts,
-      &Designer::sumPrecision, &Designer::term,      &Designer::via,
-      &Designer::termFlush,    &Designer::sumFlush};
+      &Designer::sumPrecision, &Designer::term,      &Designer::floor,
+      &Designer::via,          &Designer::termFlush, &Designer::sumFlush};
   Designer Design(M, Sum, Range, Node);
   (Design.*Designs[size_t(What)])();
   return std::move(Design.Plan);

@@ -41,6 +41,7 @@ enum class Aspect : uint8_t {
   RawProducts, ///< Which exponent it gives a product.
   Precision,   ///< The type and direction in which a sum is rounded.
   Term,        ///< The rounding of a leaf, and so whether a product is fused.
+  Floor,       ///< The least exponent to which a multi-term sum aligns.
   Via,         ///< A first, wider rounding of a sum.
   TermFlush,
   SumFlush,

@@ -27,8 +27,8 @@ static void shareY(DenseInput &In, NodeId Begin, NodeId End, unsigned Index,
   }
 }
 
-std::optional<std::string> replay(Prober &Probe, const Model &M, unsigned First,
-                                  unsigned Count) {
+std::optional<Miss> replay(Prober &Probe, const Model &M, unsigned First,
+                           unsigned Count) {
   const Signature &Sig = Probe.signature();
   ReplayMaker Maker(M);
   FastEvaluator Evaluate(M);
@@ -65,12 +65,18 @@ std::optional<std::string> replay(Prober &Probe, const Model &M, unsigned First,
       }
     });
     std::vector<Real> Outputs = Probe.run(std::move(Calls));
-    for (size_t I = 0; I < Outputs.size(); ++I, ++Done)
-      if (Outputs[I] != Expected[I])
-        return fmt::format("on replay {} of {} the kernel gave {:a}, and the "
-                           "closest model {:a}",
-                           Done + 1, Count, Outputs[I].toDouble(),
-                           Expected[I].toDouble());
+    for (size_t I = 0; I < Outputs.size(); ++I, ++Done) {
+      if (Outputs[I] == Expected[I])
+        continue;
+      DenseInput In = Maker.make(First + Done);
+      if (Sig.SharesY)
+        shareY(In, 0, Sig.Terms, First + Done, Sig.Input);
+      return Miss{std::move(In), Outputs[I],
+                  fmt::format("on replay {} of {} the kernel gave {:a}, and "
+                              "the closest model {:a}",
+                              Done + 1, Count, Outputs[I].toDouble(),
+                              Expected[I].toDouble())};
+    }
     Calls = Probe.takeLastBatch();
   }
   return std::nullopt;

@@ -8,11 +8,18 @@ namespace fprev {
 
 inline constexpr unsigned ReplayCount = 256;
 
+/// A replay on which some model did not give the kernel's bits.
+struct Miss {
+  DenseInput In;
+  Real Output;
+  /// The same in words.
+  std::string Seen;
+};
+
 /// Compares the kernel with \p M on \p Count inputs, from number \p First. Both
-/// are multiples of ReplayMaker::CastSize. Returns what was seen on the first
-/// that differs.
-std::optional<std::string> replay(Prober &Probe, const Model &M, unsigned First,
-                                  unsigned Count = ReplayCount);
+/// are multiples of ReplayMaker::CastSize. Returns the first that differs.
+std::optional<Miss> replay(Prober &Probe, const Model &M, unsigned First,
+                           unsigned Count = ReplayCount);
 
 /// An input on which two models of the same signature differ, if a replay of
 /// either finds one.

@@ -55,6 +55,7 @@ private:
   bool Diagnosed = false;
   bool MayGuess = true;
   unsigned ReplaysUsed = 0;
+  std::vector<Miss> Misses;
 };
 
 } // namespace
@@ -216,8 +217,15 @@ std::optional<std::string> Revealer::fitAndReplay(Model &M, ExponentRange Range,
     return Misfit;
   M.normalize();
   Probe.suppose(M);
-  // A second model has to pass inputs that it was not chosen on.
-  return replay(Probe, M, ReplayCount * ReplaysUsed++);
+  // A second model has to pass where the first failed, and on inputs that it
+  // was not chosen on.
+  for (const Miss &Earlier : Misses)
+    if (evaluate(M, Earlier.In) != Earlier.Output)
+      return Earlier.Seen;
+  std::optional<Miss> Failed = replay(Probe, M, ReplayCount * ReplaysUsed++);
+  if (!Failed)
+    return std::nullopt;
+  return Misses.emplace_back(std::move(*Failed)).Seen;
 }
 
 Result Revealer::conclude(Model M) {

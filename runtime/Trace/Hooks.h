@@ -35,9 +35,10 @@ enum class Opcode : uint8_t {
   Convert,
   /// Two factors, and the product before it in the same fused sum, if any.
   FusedProduct,
-  /// The last product, the accumulator, and as a constant the alignment's
-  /// width.
+  /// The last product, the accumulator, and an Alignment.
   FusedSum,
+  /// Two constants: the width, and the depth of the floor.
+  Alignment,
   // Integer operations, which never become nodes.
   And,
   Or,

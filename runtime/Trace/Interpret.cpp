@@ -351,8 +351,10 @@ void Interpreter::addNode(const Core &Value, NodeId Parent) {
       *Mode =
           *Mode == Direction::Upward ? Direction::Downward : Direction::Upward;
   auto [A, B, C] = Value.Operands;
-  if (IsFused)
-    How.Align = {uint8_t(constant(C).value_or(0)), Direction::TowardZero, true};
+  if (auto [Width, Floor, Unused] = Steps[C].Operands;
+      IsFused && Steps[C].Op == Opcode::Alignment)
+    How.Align = {uint8_t(constant(Width).value_or(0)), Direction::TowardZero,
+                 true, uint8_t(constant(Floor).value_or(0))};
   NodeId Sum = Builder.addSum();
   Builder.adopt(Parent, Sum);
   Facts.emplace_back(intern(Kinds, How), Steps[Value.Id].Site);

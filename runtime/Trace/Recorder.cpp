@@ -138,7 +138,7 @@ uint32_t Recorder::asFloat(FloatType Type, const Label *First,
                            const uint8_t *Value, const char *Site) {
   std::span Labels(First, traits(Type).Bytes);
   if (uint32_t Id = wholeNode(Labels);
-      Id && (Nodes[Id].Type == Type || Nodes[Id].Op == Opcode::Input))
+      Id && (storedAs(Nodes[Id].Type) == Type || Nodes[Id].Op == Opcode::Input))
     return Id;
   if (std::ranges::all_of(Labels, isZero<Label>)) {
     Bits Encoded = 0;
@@ -230,6 +230,10 @@ std::vector<std::byte> Recorder::finish(const void *Out, size_t ResultBytes) {
   load(Out, Labels, Out);
   Header.Root =
       ResultBytes == 2 ? asBfloat(Labels, nullptr) : wholeNode(Labels);
+  // A bf16 that was widened by a shift.
+  const auto *Value = static_cast<const uint8_t *>(Out);
+  if (ResultBytes == 4 && !Labels[0] && !Labels[1] && !Value[0] && !Value[1])
+    Header.Root = asBfloat(std::span(Labels).last(2), nullptr);
   for (Label Byte : Labels)
     if (!Header.Root && Nodes[nodeOf(Byte)].Op == Opcode::Lost)
       Header.Root = nodeOf(Byte);

@@ -3,6 +3,7 @@
 #include "fprev/Reveal/Fit.h"
 #include "fprev/Reveal/Outputs.h"
 #include "fprev/Support/Random.h"
+#include "fprev/Target/Device.h"
 #include "fprev/Trace/Interpret.h"
 
 #include <fmt/core.h>
@@ -49,8 +50,8 @@ static std::pair<Result, trace::GraphHeader> traceOnce(WorkerKernel &Target,
   return {std::move(Found), Traced};
 }
 
-Result traceObject(const std::filesystem::path &Object, WorkerOptions Options,
-                   bool MayRace) {
+static Result traceUntilSure(const std::filesystem::path &Object,
+                             WorkerOptions Options, bool MayRace) {
   constexpr double Slowdown = 20;
   Options.Timeout *= Slowdown;
   WorkerKernel Target(Object, Options);
@@ -78,6 +79,18 @@ Result traceObject(const std::filesystem::path &Object, WorkerOptions Options,
   Found.Basis.Calls = Runs + Probe.calls() + Target.extraCalls();
   Found.Check.Reason = "not probed";
   return std::move(Found);
+}
+
+Result traceObject(const std::filesystem::path &Object,
+                   const WorkerOptions &Options) {
+  return traceUntilSure(Object, Options, /*MayRace=*/false);
+}
+
+Result traceOnDevice(const std::filesystem::path &Object,
+                     const WorkerOptions &Options, bool MayRace) {
+  if (!Device::parse(Options.Device).Simulated)
+    throw RunError("a GPU cannot be traced; --device=sim:MODEL can");
+  return traceUntilSure(Object, Options, MayRace);
 }
 
 } // namespace fprev

@@ -9,9 +9,14 @@ namespace fprev {
 ///
 /// One call is enough, unless the kernel compared its terms or used threads.
 /// Then it is traced again, on other values, and must give the same model.
-/// \p MayRace has it taken for one that used threads.
-Result traceObject(const std::filesystem::path &Object, WorkerOptions Options,
-                   bool MayRace = false);
+Result traceObject(const std::filesystem::path &Object,
+                   const WorkerOptions &Options);
+
+/// The same for a CUDA kernel, which the simulator traces as it is. With
+/// \p MayRace, no probes have shown that its order is fixed, so it is taken for
+/// one that used threads.
+Result traceOnDevice(const std::filesystem::path &Object,
+                     const WorkerOptions &Options, bool MayRace);
 
 } // namespace fprev
 

@@ -50,11 +50,14 @@ Model mutated(const Model &M, Random &Rng, unsigned Mutation) {
     Node = Rng.below(Shape.leaves());
   Arithmetic Value = M.at(Node);
   FloatType Type = Value.Out.To;
+  auto Beside = [&](int Step) {
+    return AllFloatTypes[(storageIndex(Type) + Step) % AllFloatTypes.size()];
+  };
   Value.Out =
       std::array<Rounding, 6>{{{},
                                {Value.Out.isExact() ? M.Input : Exact},
-                               {FloatType(int(Type) + 1)},
-                               {FloatType(int(Type) - 1)},
+                               {Beside(1)},
+                               {Beside(-1)},
                                {Type, Direction::TowardZero},
                                {Type, Direction::NearestAway}}}[Mutation];
   Model Other = M;

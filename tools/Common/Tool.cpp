@@ -158,6 +158,15 @@ void OutputSettings::checkFor(const ProbeSettings &Probing,
     render(Groups(), As);
 }
 
+Outcome OutputSettings::presentChecked(const Report &Found) const {
+  Outcome Done = present(Found);
+  const auto *One = std::get_if<Result>(&Found);
+  if (One ? One->Check.Status == Crosscheck::Mismatch
+          : !std::get<Groups>(Found).Mismatches.empty())
+    Done.Code = ExitCode::Different;
+  return Done;
+}
+
 void addJsonOption(OptionParser &Parser, bool &AsJson) {
   Parser.add("--format", "NAME", "text (default) or json",
              [&AsJson](const std::string &Value) {

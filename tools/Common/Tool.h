@@ -57,6 +57,8 @@ struct OutputSettings {
   /// \p Found in the chosen format, with the warnings that it has no place for,
   /// and any difference from what was expected.
   Outcome present(const Report &Found) const;
+  /// The same, where a cross-check that has just failed is a difference too.
+  Outcome presentChecked(const Report &Found) const;
 
   Format As = Format::Text;
   std::string ExpectedName;

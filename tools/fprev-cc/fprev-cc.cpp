@@ -38,7 +38,7 @@ struct Settings {
 static FloatType parseType(const std::string &Value) {
   constexpr std::array<std::string_view, 6> Names = {"e5m2", "e4m3", "bf16",
                                                      "f16",  "f32",  "f64"};
-  return FloatType(parseChoice(Value, Names));
+  return AllFloatTypes[parseChoice(Value, Names)];
 }
 
 void Settings::addTo(OptionParser &Parser) {
@@ -127,24 +127,15 @@ static Outcome revealOne(const Settings &Chosen, const Build &Kernel) {
   ProbeSettings Probing = Chosen.Probing.alone();
   ProgressLine Line;
   Probing.Reveal.OnProgress = [&](const Progress &Now) { Line.update(Now); };
-  if (Probing.allOutputs()) {
-    Groups All = valueOrThrow(
-        studyOutputs(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal));
-    Outcome Done = Chosen.Output.present(All);
-    if (!All.Mismatches.empty())
-      Done.Code = ExitCode::Different;
-    return Done;
-  }
+  if (Probing.allOutputs())
+    return Chosen.Output.presentChecked(valueOrThrow(
+        studyOutputs(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal)));
   Result Found =
       valueOrThrow(study(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal));
   if (Chosen.Blames)
     Found.Blamed =
         valueOrThrow(blame(Kernel, Found, Chosen.Probing.Worker, Probing.Jobs));
-  bool Mismatch = Found.Check.Status == Crosscheck::Mismatch;
-  Outcome Done = Chosen.Output.present(std::move(Found));
-  if (Mismatch)
-    Done.Code = ExitCode::Different;
-  return Done;
+  return Chosen.Output.presentChecked(std::move(Found));
 }
 
 /// \p Words are the compiler's, which \p Inputs was parsed from.

@@ -8,6 +8,7 @@
 #include "fprev/Format/Diff.h"
 #include "fprev/Support/Error.h"
 #include "fprev/Support/Files.h"
+#include "fprev/Trace/Agreement.h"
 
 #include <algorithm>
 
@@ -50,21 +51,29 @@ static Outcome revealCommand(const Arguments &Words) {
   Output.checkFor(Probing, Varying.isAskedFor());
   std::string Object = Adapter ? *Adapter : Files[0];
 
+  auto Check = [&](Result &Probed, const WorkerOptions &Worker) {
+    crosscheckOnDevice(Probed, Object, Worker);
+  };
+  auto RevealOne = [&](const WorkerOptions &Worker) {
+    Result Found = revealObject(Object, Worker, Probing.Reveal);
+    Check(Found, Worker);
+    return Found;
+  };
   if (Varying.isAskedFor())
-    return Output.present(
-        Varying.run({Probing.Worker}, Adapter ? Library.Blas : Object,
-                    Adapter ? quoteCommand(Probing.Worker.ObjectArguments)
-                            : readFile(Object),
-                    Probing.Jobs, [&](const Variant &Each, size_t) {
-                      return revealObject(Object, Each.Worker, Probing.Reveal);
-                    }));
+    return Output.present(Varying.run(
+        {Probing.Worker}, Adapter ? Library.Blas : Object,
+        Adapter ? quoteCommand(Probing.Worker.ObjectArguments)
+                : readFile(Object),
+        Probing.Jobs,
+        [&](const Variant &Each, size_t) { return RevealOne(Each.Worker); }));
   Probing = Probing.alone();
   ProgressLine Line;
   Probing.Reveal.OnProgress = [&](const Progress &Now) { Line.update(Now); };
-  if (Probing.allOutputs())
-    return Output.present(
-        revealObjectOutputs(Object, Probing.Worker, Probing.Reveal));
-  return Output.present(revealObject(Object, Probing.Worker, Probing.Reveal));
+  if (!Probing.allOutputs())
+    return Output.presentChecked(RevealOne(Probing.Worker));
+  Groups All = revealObjectOutputs(Object, Probing.Worker, Probing.Reveal);
+  crosscheckGroups(All, Probing.Worker, Check);
+  return Output.presentChecked(All);
 }
 
 static Groups mergeShards(const Arguments &Files) {
