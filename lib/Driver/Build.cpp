@@ -53,8 +53,13 @@ static Expected<std::string> includeSource(const Source &File,
     return "#include \"" + Path.string() + "\"\n";
   // An #include has no escapes, so copy the text under its own name.
   Flags = {File.Lang == Language::Cuda ? "-I" : "-iquote", Path.parent_path()};
+  // nvcc copies the name into the PTX with no escapes.
+  std::string Name = Path;
+  if (File.Lang == Language::Cuda)
+    std::ranges::replace_if(
+        Name, [](char C) { return StringRef("\"\\\n\r").contains(C); }, '_');
   return attempt([&] {
-    return "#line 1 " + stringLiteral(Path.native()) + "\n" +
+    return "#line 1 " + stringLiteral(Name) + "\n" +
            decodeText(readFile(Path)) + "\n\n";
   });
 }

@@ -17,6 +17,10 @@ Compiler Compiler::own() {
           LLVM_DEFAULT_TARGET_TRIPLE};
 }
 
+bool Compiler::isNvcc(StringRef Name) {
+  return sys::path::filename(Name).starts_with("nvcc");
+}
+
 /// The first word of a macro in the output of -dM, or nothing.
 static std::string macro(StringRef Macros, const Twine &Name) {
   StringRef Value = Macros.split(("#define " + Name + " ").str()).second;
@@ -39,7 +43,7 @@ Expected<Compiler> Compiler::identify(const std::string &Name,
     return own();
 
   std::string Stranger = "'" + Name + "' is neither Clang nor GCC";
-  if (sys::path::filename(*Path).starts_with("nvcc")) {
+  if (isNvcc(Name)) {
     Expected<std::string> About =
         Space.run({*Path, "--version"}, "cannot run '" + Name + "'");
     if (!About)

@@ -14,6 +14,8 @@ struct Compiler {
   static llvm::Expected<Compiler> identify(const std::string &Name,
                                            const std::string &Target,
                                            const Workspace &Space);
+  /// It answers no question about macros, so its name has to tell.
+  static bool isNvcc(llvm::StringRef Name);
 
   enum Family : uint8_t { OwnClang, OtherClang, Gcc, Nvcc };
   Family Kind = OwnClang;

@@ -115,6 +115,10 @@ std::vector<std::string> describeOrigin(const Groups &Found) {
   }
   std::vector<std::string> Phrases{First.From.Kernel, Found.Common};
   std::erase(Phrases, "");
+  if (std::ranges::any_of(Results, [](const Group &Each) {
+        return Each.Found->From.isSimulated();
+      }))
+    Phrases.emplace_back("simulated");
   if (std::ranges::all_of(Results, [&](const Group &Each) {
         return Each.Found->n() == First.n();
       }))

@@ -72,6 +72,7 @@ void Launch::accessAtomically(Warp &W, const Instruction &Step, unsigned Lane) {
   uint64_t Old = 0;
   uint64_t New = 0;
   load(Old, Place, Bytes);
+  W.Polled += mixBits(uintptr_t(Place), Old);
   if (Step.How == Form::Exchange) {
     store(Place, &Given, Bytes);
   } else if (Step.How != Form::CompareAndSwap) {
@@ -95,6 +96,7 @@ void Launch::access(Warp &W, const Instruction &Step, Mask Lanes) {
         uint64_t &Register = W.Registers[Into][Lane];
         load(Register, std::exchange(From, From + Bytes), Bytes);
         Register = extend(Register, Step.To);
+        W.Polled += Step.Polls ? mixBits(uintptr_t(From), Register) : 0;
       }
     });
 

@@ -267,7 +267,6 @@ void Decoder::access() {
 void Decoder::atomic() {
   takeSpace();
   Step.What = Op::Atomic;
-  Step.Polls = true;
   Step.How = Words.choose(
       {{"exch", Form::Exchange}, {"cas", Form::CompareAndSwap}}, Form::Plain);
   Step.Inner = Words.choose({{"add", Op::Add},

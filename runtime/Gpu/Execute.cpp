@@ -73,6 +73,15 @@ bool Launch::transfer(Warp &W, const Instruction &Step, Mask Lanes,
   }
 }
 
+/// Called when lanes go round a loop. One that is merely very long gives way
+/// too, in case it polls with plain loads.
+bool Launch::isSpinning(Warp &W) {
+  constexpr unsigned MostRounds = 1 << 20;
+  uint64_t Polled = std::exchange(W.Polled, 0);
+  return (Polled && Polled == std::exchange(W.PolledBefore, Polled)) ||
+         ++W.Rounds % MostRounds == 0;
+}
+
 /// Runs the lanes that are where \p Leader is, until they part, meet others or
 /// stop.
 void Launch::runTogether(Warp &W, unsigned Leader, unsigned &Steps) {
@@ -99,10 +108,8 @@ void Launch::runTogether(Warp &W, unsigned Leader, unsigned &Steps) {
     }
     if (!Lanes)
       continue;
-    W.HasPolled |= Step.Polls;
-    if (Step.What == Op::Branch && Step.Target < At &&
-        std::exchange(W.HasPolled, false))
-      Steps = 0;
+    bool Stalls = Step.What == Op::Branch && Step.Target < At && isSpinning(W);
+    W.Stalled |= Stalls ? Lanes : 0;
     if (Step.What < Op::Load) {
       compute(W, Step, Lanes);
     } else if (Step.What < Op::Branch) {
@@ -111,7 +118,7 @@ void Launch::runTogether(Warp &W, unsigned Leader, unsigned &Steps) {
       forEachLane(Lanes, [&](unsigned Lane) {
         set(W.Registers[Step.Out[0]][Lane], Lanes);
       });
-    } else if (Step.What == Op::Branch && Lanes == Running) {
+    } else if (Step.What == Op::Branch && Lanes == Running && !Stalls) {
       At = Step.Target;
     } else {
       MoveTo(At);
@@ -123,31 +130,25 @@ void Launch::runTogether(Warp &W, unsigned Leader, unsigned &Steps) {
   MoveTo(At);
 }
 
-/// Running the lanes that are furthest behind brings a warp together again.
-void Launch::advance(Warp &W, unsigned Steps) {
-  auto Running = [&] { return W.Alive & ~W.Waiting; };
-  auto Find = [&](auto IsBefore) {
-    unsigned Turn = Gpu.Rng.below(WarpSize);
+/// Returns whether the warp gave up its turn because it is spinning.
+bool Launch::advance(Warp &W, unsigned Steps) {
+  while (Steps && W.Alive != W.Waiting) {
+    Mask Free = W.Alive & ~W.Waiting & ~W.Stalled;
+    if (!Free) {
+      W.Stalled = 0;
+      return true;
+    }
     unsigned Leader =
-        (std::countr_zero(std::rotr(Running(), int(Turn))) + Turn) % WarpSize;
-    if (!Scatters)
-      forEachLane(Running(), [&](unsigned Lane) {
-        if (IsBefore(W.Next[Lane], W.Next[Leader]))
+        (std::countr_zero(std::rotr(Free, int(W.Favourite))) + W.Favourite) %
+        WarpSize;
+    if (Sides != Order::Favourite)
+      forEachLane(Free, [&](unsigned Lane) {
+        if ((W.Next[Lane] < W.Next[Leader]) == (Sides == Order::Earlier))
           Leader = Lane;
       });
-    return Leader;
-  };
-  while (Steps && Running())
-    runTogether(W, Find(std::less()), Steps);
-  // They may be spinning on a lock that a lane ahead of them holds.
-  constexpr unsigned ExtraSteps = 16;
-  if (!Running())
-    return;
-  Steps = ExtraSteps;
-  runTogether(W,
-              Gpu.Rng.chance(0.5) ? Find(std::greater())
-                                  : Find([](auto, auto) { return false; }),
-              Steps);
+    runTogether(W, Leader, Steps);
+  }
+  return false;
 }
 
 } // namespace fprev::gpu

@@ -79,6 +79,7 @@ uint64_t Launch::valueOf(Special Wanted, const Warp &Of, unsigned Lane) const {
 void Launch::start(Warp &Next) {
   Next.Alive = lowBits(std::min<uint64_t>(
       volume(Shape.Block) - uint64_t(Next.Number) * WarpSize, WarpSize));
+  Next.Favourite = Gpu.Rng.below(std::popcount(Next.Alive));
   Next.Registers.resize(Code.Registers);
   if (Gpu.Trace)
     Gpu.Trace->forget(Next.Registers.data(), Code.Registers * sizeof(Row));
@@ -128,21 +129,23 @@ void Launch::run() {
   std::vector<uint32_t> Pending(volume(Shape.Grid));
   std::iota(Pending.begin(), Pending.end(), 0);
   Garbage = Gpu.garbage();
-  Scatters = Rng.chance(0.25);
-  // Long turns let one warp get far ahead, and short ones split its updates.
-  unsigned LongestTurn = Rng.chance(0.25) ? 12 : 4096;
+  Sides = Rng.chance(0.5)   ? Order::Earlier
+          : Rng.chance(0.5) ? Order::Later
+                            : Order::Favourite;
+  // Running until it has to wait lets any warp get ahead, however much it has
+  // to do. Short turns split its updates.
+  bool Interleaves = Rng.chance(0.25);
   size_t AtOnce = Shape.Workspace ? Pending.size() : Rng.between(1, 4);
 
-  // Blocks that take this long may be waiting for one that has yet to start.
-  constexpr uint64_t Patience = 1 << 16;
-  uint64_t Waited = 0;
+  // Warps that spin may be waiting for a block that has yet to start.
+  size_t Spins = 0;
   while (!Pending.empty() || !Resident.empty()) {
     if (!Pending.empty() &&
-        (Resident.size() < AtOnce || Waited > Patience * Resident.size())) {
+        (Resident.size() < AtOnce || Spins > 4 * Ready.size())) {
       std::swap(Pending.back(), Pending[Rng.below(Pending.size())]);
       admit(Pending.back());
       Pending.pop_back();
-      Waited = 0;
+      Spins = 0;
       continue;
     }
     if (Ready.empty())
@@ -150,15 +153,13 @@ void Launch::run() {
     std::swap(Ready.back(), Ready[Rng.below(Ready.size())]);
     Warp &Chosen = *Ready.back();
     Ready.pop_back();
-    unsigned Turn = 1 + Rng.below(LongestTurn);
-    advance(Chosen, Turn);
+    Spins += advance(Chosen, Interleaves ? Rng.between(1, 12) : UINT32_MAX);
     if (!Chosen.Alive) {
       retire(Chosen);
     } else if (Chosen.Parked) {
       releaseIfDue(*Chosen.Owner, *Chosen.Parked);
     } else if (Chosen.Alive != Chosen.Waiting) {
       Ready.push_back(&Chosen);
-      Waited += Turn;
     }
   }
 }

@@ -78,8 +78,14 @@ private:
     Mask Alive = 0;
     /// Those that have come to an instruction that needs other lanes.
     Mask Waiting = 0;
-    /// It has polled since it last went round a loop.
-    bool HasPolled = false;
+    /// Those that are spinning, and give way until all the others have.
+    Mask Stalled = 0;
+    /// Hashes of what it has polled in this round of a loop, and in the last.
+    uint64_t Polled = 0;
+    uint64_t PolledBefore = 0;
+    unsigned Rounds = 0;
+    /// The lane that goes first under Order::Favourite.
+    unsigned Favourite = 0;
     /// The barrier at which the whole warp waits for other warps.
     std::optional<unsigned> Parked;
   };
@@ -109,7 +115,8 @@ private:
                          unsigned Lane) const;
 
   // Execute.cpp: what lanes do by themselves.
-  void advance(Warp &W, unsigned Steps);
+  bool advance(Warp &W, unsigned Steps);
+  static bool isSpinning(Warp &W);
   void runTogether(Warp &W, unsigned Leader, unsigned &Steps);
   bool transfer(Warp &W, const Instruction &Step, Mask Lanes, uint32_t After);
   void apply(Op What, const Instruction &Step, const Tracer::Inputs &In,
@@ -165,8 +172,13 @@ private:
   /// The warps that can go on, but for the one that is running.
   std::vector<Warp *> Ready;
   int Garbage = 0;
-  /// Lanes that have parted do not wait to meet again.
-  bool Scatters = false;
+  /// Which side of a branch goes first. The earlier one brings the lanes
+  /// together again.
+  enum class Order : uint8_t {
+    Earlier,
+    Later,
+    Favourite
+  } Sides = Order::Earlier;
 };
 
 template <typename Fn> void forEachLane(Mask Lanes, Fn Visit) {

@@ -146,7 +146,7 @@ struct Instruction {
   bool Rectifies = false;
   /// Its first address is an offset in shared memory, and not generic.
   bool IsShared = false;
-  /// It reads what another thread may be about to write, as a spin lock does.
+  /// A load of what another thread may be about to write, as in a spin lock.
   bool Polls = false;
   /// Its one predicate operand is written `!p`.
   bool NegatesPredicate = false;

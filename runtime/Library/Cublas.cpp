@@ -162,11 +162,10 @@ DeviceKernel openCublas(Settings Asked) {
   for (int Part = 0; Part < 3; ++Part)
     Loaded.require<int(int, int *)>("cublasGetProperty")(Part, &Version[Part]);
   Info.From.Library = fmt::format("cuBLAS {}", fmt::join(Version, "."));
-  return {Info,
-          Library(namesOf("libcudart",
-                          std::filesystem::path(Loaded.path()).parent_path()),
-                  Advice),
-          Cublas(Loaded, *Chosen, storageOf(Asked))};
+  Library Runtime(
+      namesOf("libcudart", std::filesystem::path(Loaded.path()).parent_path()),
+      Advice);
+  return {Info, Cublas(Loaded, *Chosen, storageOf(Asked))};
 }
 
 } // namespace fprev

@@ -28,11 +28,10 @@ private:
     size_t Bytes = 0;
   };
   template <typename... Args> int cuda(const char *Name, Args... Values) const {
-    return Kernel.Runtime.require<int(Args...)>(Name)(Values...);
+    return Process.require<int(Args...)>(Name)(Values...);
   }
   std::string explain(int Status) const {
-    return Kernel.Runtime.require<const char *(int)>("cudaGetErrorString")(
-        Status);
+    return Process.require<const char *(int)>("cudaGetErrorString")(Status);
   }
   template <typename... Args>
   void must(const char *Name, Args... Values) const {
@@ -43,6 +42,8 @@ private:
   void selectGpu();
   char *stage(Buffer &Into, const void *From, size_t Bytes, size_t Offset);
 
+  /// All that is loaded, in the order in which the kernel finds its functions.
+  Library Process{{""}, ""};
   std::array<Buffer, 3> Buffers = {{{"x"}, {"y"}, {"out"}}};
 };
 
@@ -70,7 +71,7 @@ DeviceKernel Session::openObject(const std::string &Path) {
   if (Simulator)
     Simulator->require<decltype(fprev_simulator_adopt)>(
         "fprev_simulator_adopt")(Path.c_str());
-  return {Info, Simulator.value_or(Object),
+  return {Info,
           Object.require<std::remove_pointer_t<harness::CallFn>>(
               harness::CallSymbol),
           true};

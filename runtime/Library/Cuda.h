@@ -11,11 +11,9 @@
 
 namespace fprev {
 
-/// What runs on the device.
+/// What runs on the device. Opening it also loads a CUDA runtime.
 struct DeviceKernel {
   KernelInfo Info;
-  /// The library that has the CUDA runtime's functions.
-  Library Runtime;
   /// Takes device pointers. Throws a RunError if it fails.
   std::function<std::remove_pointer_t<harness::CallFn>> Call;
   /// Host code may use the pointers too.

@@ -6,14 +6,19 @@ add_executable(fprev-unit-tests
   ReplayTest.cpp
   ShapeTest.cpp
   ShortcutTest.cpp
+  TensorCoreTest.cpp
 )
 fprev_configure(fprev-unit-tests)
+set(FPREV_TENSOR_CORE_VECTORS "" CACHE PATH
+  "The folder of cases that were recorded on Tensor Cores; see docs/testing.md")
+set_source_files_properties(TensorCoreTest.cpp PROPERTIES
+  COMPILE_DEFINITIONS "FPREV_TENSOR_CORE_VECTORS=\"${FPREV_TENSOR_CORE_VECTORS}\"")
 # These change the rounding mode.
 set_source_files_properties(Generated.cpp RealTest.cpp PROPERTIES
   COMPILE_OPTIONS -frounding-math)
 target_compile_options(fprev-unit-tests PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(fprev-unit-tests PRIVATE
-  fprev-runtime GTest::gmock GTest::gtest_main rapidcheck)
+  fprev-gpu fprev-recorder GTest::gmock GTest::gtest_main rapidcheck)
 set_target_properties(fprev-unit-tests PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 

@@ -27,17 +27,10 @@ void Sweep::addFlags(const std::string &Text) {
                 [=](Variant &To) { To.Flags = Flags; }});
 }
 
-void Sweep::addBuiltIn(bool IsCross) {
-  if (!WantsBuiltIn)
-    return;
-  for (std::string_view Flags :
-       {"-O0", "-O1", "-O2", "-O3", "-Os", "-O3 -ffp-contract=off",
-        "-O3 -march=native", "-O3 -march=native -ffp-contract=off",
-        "-O3 -march=native -ffp-contract=fast", "-O1 -ffast-math",
-        "-O2 -ffast-math", "-O3 -ffast-math", "-Os -ffast-math",
-        "-O3 -ffast-math -march=native"})
-    if (!IsCross || Flags.find("native") == std::string_view::npos)
-      addFlags(std::string(Flags));
+void Sweep::addBuiltIn(const Arguments &Variants) {
+  if (WantsBuiltIn)
+    for (const std::string &Flags : Variants)
+      addFlags(Flags);
 }
 
 /// Splits at commas, except those that follow a backslash.

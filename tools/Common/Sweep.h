@@ -25,8 +25,8 @@ public:
   /// Throws a RunError if there is a --shard and nothing to share out.
   bool isAskedFor() const;
 
-  /// Adds the built-in sets of flags, if a bare --sweep asked for them.
-  void addBuiltIn(bool IsCross);
+  /// Adds these sets of flags, if a bare --sweep asked for them.
+  void addBuiltIn(const Arguments &Variants);
 
   using RevealFn = std::function<Result(const Variant &, size_t Index)>;
   /// Reveals this shard's variants of \p Base. \p Common describes what they

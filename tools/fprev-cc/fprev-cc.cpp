@@ -138,12 +138,40 @@ static Outcome revealOne(const Settings &Chosen, const Build &Kernel) {
   return Chosen.Output.presentChecked(std::move(Found));
 }
 
+/// What a bare --sweep tries.
+static Arguments builtInVariants(const Settings &Chosen,
+                                 const CompilerArguments &Inputs) {
+  if (Inputs.hasCuda() && Compiler::isNvcc(Chosen.CompilerName))
+    return {"-O3", "-O3 -fmad=false", "-O3 -ftz=true", "-O3 --use_fast_math"};
+  if (Inputs.hasCuda())
+    return {"-O3", "-O0", "-O3 -ffp-contract=off",
+            "-O3 -fgpu-flush-denormals-to-zero", "-O3 -ffast-math"};
+  Arguments Variants = {"-O0",
+                        "-O1",
+                        "-O2",
+                        "-O3",
+                        "-Os",
+                        "-O3 -ffp-contract=off",
+                        "-O3 -march=native",
+                        "-O3 -march=native -ffp-contract=off",
+                        "-O3 -march=native -ffp-contract=fast",
+                        "-O1 -ffast-math",
+                        "-O2 -ffast-math",
+                        "-O3 -ffast-math",
+                        "-Os -ffast-math",
+                        "-O3 -ffast-math -march=native"};
+  if (!Inputs.Target.empty() || !Chosen.Probing.Worker.Launcher.empty())
+    llvm::erase_if(Variants, [](llvm::StringRef Flags) {
+      return Flags.contains("native");
+    });
+  return Variants;
+}
+
 /// \p Words are the compiler's, which \p Inputs was parsed from.
 static Outcome revealMany(Settings &Chosen, const Arguments &Words,
                           const CompilerArguments &Inputs,
                           const Workspace &Space) {
-  Chosen.Varying.addBuiltIn(!Inputs.Target.empty() ||
-                            !Chosen.Probing.Worker.Launcher.empty());
+  Chosen.Varying.addBuiltIn(builtInVariants(Chosen, Inputs));
   // Shards may run where the sources and their headers lie elsewhere.
   std::string Identity = Chosen.Request.Function + Chosen.Request.Call;
   Arguments Common;

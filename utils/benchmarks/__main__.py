@@ -10,7 +10,7 @@ import targets
 
 
 def main() -> None:
-    parts = ["calls", "time", "overhead", "scale", "curves"]
+    parts = ["calls", "time", "overhead", "scale", "simulator", "curves"]
     parser = argparse.ArgumentParser(prog="utils/benchmark", description=__doc__)
     parser.add_argument("--only", choices=parts, action="append", help="run just these parts")
     parser.add_argument("--output", type=Path, default=targets.ROOT / "build/benchmark")

@@ -184,3 +184,21 @@ class Bench:
         for level in ("-O0", "-O3"):
             for n in (2**18, 2**20):
                 row(f"fprev-cc {level} --method=trace", n, *compiled, level, "--method=trace")
+
+    def simulator(self) -> None:
+        print(f"{'simulated A100':40}{'n':>9}{'compile':>9}{'reveal':>8}{'calls':>7}")
+        path = str(self.directory / "cuda.so")
+        for name, n, source, *flags in [
+            ("one block, in shared memory", 1024, "reduce.cu", "--call=tree<<<1,1024>>>(x,out,n)"),
+            ("two passes", 4096, "reduce.cu"),
+            ("WMMA GEMM", 32, "wmma.cu"),
+        ]:
+            common = ["--device=sim:a100", f"-n{n}"]
+            build = ["fprev-cc", str(ROOT / f"examples/{source}"), "-O3", *map(str, flags)]
+            reveal = ["fprev", "reveal", path, *common]
+            try:
+                times = best(command(*build, *common, "-o", path), command(*reveal), runs=3)
+            except subprocess.CalledProcessError:
+                print("left out: the message above says why")
+                return
+            print(f"{name:40}{n:9}{times[0]:9.2f}{times[1]:8.2f}{calls_of(*reveal):7}", flush=True)

@@ -23,12 +23,12 @@ if TYPE_CHECKING:
 here = Path(__file__).resolve().parent
 tools = [str(here.parents[2] / "bin"), (here / "llvm-tools-dir.txt").read_text().strip()]
 config.environment["PATH"] = os.pathsep.join([*tools, config.environment["PATH"]])
-for variable in ("HOME", "XDG_CACHE_HOME", "QEMU_LD_PREFIX"):
+for variable in ("HOME", "XDG_CACHE_HOME", "QEMU_LD_PREFIX", "CUDA_PATH", "CUDA_HOME"):
     if variable in os.environ:
         config.environment.setdefault(variable, os.environ[variable])
 
 config.test_format = lit.formats.ShTest()
-config.suffixes = [".c", ".cpp", ".ll", ".test"]
+config.suffixes = [".c", ".cpp", ".cu", ".ll", ".test"]
 if not config.test_exec_root:
     output = Path(lit_config.params.get("output", "lit-output"))
     config.test_exec_root = str(output.resolve() / config.name)
@@ -80,12 +80,24 @@ for cpu in ("aarch64", "riscv64"):
     if shutil.which(f"qemu-{cpu}") and shutil.which(f"{cpu}-linux-gnu-g++"):
         features.add(cpu)
     config.substitutions.append((f"%{cpu}", f"--target={cpu}-linux-gnu --run-with=qemu-{cpu}"))
+nvcc = shutil.which("nvcc")
+cuda = Path(
+    os.environ.get("CUDA_PATH")
+    or os.environ.get("CUDA_HOME")
+    or (Path(nvcc).resolve().parents[1] if nvcc else "/usr/local/cuda")
+)
+if (cuda / "include/cuda_runtime.h").exists():
+    features.update({"cuda", "nvcc"} if nvcc else {"cuda"})
+if shutil.which("nvidia-smi"):
+    devices = subprocess.run(["nvidia-smi", "-L"], capture_output=True, check=False)
+    features.update({"gpu"} if devices.stdout.startswith(b"GPU") else ())
 
 reveal = shlex.join([*getattr(config, "fprev_reveal", ["fprev-cc"]), "--reveal", *options])
 config.substitutions += [
     ("%fprev_cc", shlex.join(["fprev-cc", *options])),
     ("%reveal", reveal),
     ("%expr", f"{reveal} --format=expr"),
+    ("%cuda", shlex.quote(str(cuda))),
     ("%fma", "-mfma" if "fma" in features else ""),
     ("%levels", " ".join(f"--sweep=-O{level}" for level in "0123s")),
 ]
