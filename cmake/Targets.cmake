@@ -8,6 +8,20 @@ function(fprev_configure target)
     $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
 endfunction()
 
+# Compiles the sources of a target that match a pattern, or else all of them, as one
+# unit. Files that share heavy headers build and lint several times faster so.
+function(fprev_build_as_one target)
+  get_target_property(sources ${target} SOURCES)
+  set(pattern ".")
+  if(ARGC GREATER 1)
+    set(pattern ${ARGV1})
+  endif()
+  list(FILTER sources INCLUDE REGEX ${pattern})
+  string(MAKE_C_IDENTIFIER ${pattern} group)
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+endfunction()
+
 # A program or library that the tools use and users do not run themselves.
 function(fprev_install_helper target)
   set_target_properties(${target} PROPERTIES

@@ -42,8 +42,13 @@ add_library(fprev-compiler STATIC
 target_link_libraries(fprev-compiler PUBLIC fprev-runtime fprev-llvm
   PRIVATE fprev-instrument)
 add_dependencies(fprev-compiler fprev-trace)
-set_source_files_properties(Driver/Build.cpp Driver/Compiler.cpp PROPERTIES COMPILE_DEFINITIONS
-  "FPREV_CLANG=\"${FPREV_CLANG}\";FPREV_CLANG_BUILTINS=\"${FPREV_CLANG_BUILTINS}\"")
+target_compile_definitions(fprev-compiler PRIVATE
+  FPREV_CLANG="${FPREV_CLANG}" FPREV_CLANG_BUILTINS="${FPREV_CLANG_BUILTINS}")
+fprev_build_as_one(fprev-instrument)
+fprev_build_as_one(fprev-compiler Kernel/)
+# Some use the namespace llvm, which cannot be mixed with clang.
+fprev_build_as_one(fprev-compiler "Driver/|FindKernel|Harness|SearchModule")
+fprev_build_as_one(fprev-compiler "Study/|Support/")
 
 foreach(target fprev-instrument fprev-plugin fprev-compiler)
   fprev_configure(${target})

@@ -42,6 +42,7 @@ add_library(fprev-objects OBJECT
   Format/Text.cpp
   Format/TextData.cpp
   Format/TreePicture.cpp
+  Format/Warnings.cpp
   Model/Accuracy.cpp
   Model/Compare.cpp
   Model/Evaluate.cpp
@@ -100,6 +101,9 @@ target_include_directories(fprev-objects
 target_precompile_headers(fprev-objects PRIVATE <algorithm> <cmath> <filesystem>
   <fmt/format.h> <functional> <map> <numeric> <optional> <ranges> <span> <string>
   <unordered_map> <variant> <vector>)
+foreach(directory Format Model Reveal "Support|Target|Trace")
+  fprev_build_as_one(fprev-objects "^(${directory})/")
+endforeach()
 # A wheel may not depend on the system's libfmt.
 target_link_libraries(fprev-objects PRIVATE nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS}
   $<IF:$<BOOL:${SKBUILD}>,fmt::fmt-header-only,fmt::fmt>)

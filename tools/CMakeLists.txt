@@ -28,7 +28,7 @@ fprev_configure(fprev-tool-common)
 target_include_directories(fprev-tool-common PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(fprev-tool-common PUBLIC FPREV_VERSION="${PROJECT_VERSION}")
 target_link_libraries(fprev-tool-common PUBLIC fprev-runtime PRIVATE fmt::fmt)
-add_dependencies(fprev-tool-common fprev-worker)
+add_dependencies(fprev-tool-common fprev-worker fprev-cuda fprev-simulator)
 
 add_executable(fprev fprev/Libraries.cpp fprev/Replay.cpp fprev/fprev.cpp)
 add_dependencies(fprev fprev-blas fprev-mpi)

@@ -69,6 +69,13 @@ Expected<CudaToolkit> CudaToolkit::find(const Compiler &Using,
                          "--offload-arch"},
                         Flag.split('=').first);
   });
+  for (StringRef Flag : Flags) {
+    StringRef Virtual = Flag.split("=arch=").second.split(',').first;
+    if (!Virtual.empty() &&
+        (Flag.starts_with("-gencode=") || Flag.starts_with("--generate-code=")))
+      Found.KeepingPtx.push_back(
+          ("-gencode=arch=" + Virtual + ",code=" + Virtual).str());
+  }
   if (!IsChosen)
     Found.Architecture = architectureOf(Device::parse(DeviceName), Space);
   return Found;
@@ -92,6 +99,8 @@ Arguments CudaToolkit::compileFlags(const Compiler &Using) const {
                          "-gdwarf-4",
                          "-Xarch_host",
                          "-fno-optimize-sibling-calls"};
+  if (IsNvcc)
+    append_range(Flags, KeepingPtx);
   if (Architecture)
     Flags.push_back((IsNvcc ? "-arch=compute_" : "--cuda-gpu-arch=sm_") +
                     std::to_string(Architecture));

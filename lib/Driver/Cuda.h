@@ -25,6 +25,8 @@ private:
   std::filesystem::path Root;
   /// As in sm_80, or 0 if the user chose.
   unsigned Architecture = 0;
+  /// For each -gencode of the user's, one that keeps its PTX.
+  Arguments KeepingPtx;
 };
 
 /// Joins each of nvcc's options to its value, as Clang's table cannot.

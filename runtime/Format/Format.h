@@ -34,6 +34,8 @@ Report loadReport(const std::filesystem::path &Path);
 
 /// What a user should know about \p M beyond its order, one sentence each.
 std::vector<std::string> warningsFor(const Model &M);
+/// The same, with what limits a result on a GPU or a simulated one.
+std::vector<std::string> warningsFor(const Result &Found);
 
 } // namespace fprev
 

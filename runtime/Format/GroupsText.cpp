@@ -62,6 +62,9 @@ static std::string describeGroup(const Groups &Found, size_t Index) {
                                          : ""));
   else if (!Each.Found->Basis.Probed)
     Text += field("  evidence", "traced only: this is the optimised IR's tree");
+  if (!Each.Found->From.Device.empty())
+    for (const std::string &Warning : warningsFor(*Each.Found))
+      Text += field("  warning", Warning);
 
   if (const Crosscheck &Check = Each.Found->Check;
       Found.Over != Groups::Kind::Settings &&

@@ -176,7 +176,9 @@ std::string writeReplica(const Result &Found) {
       "   It returns the {} bits at this n. Build it without fast-math. */\n\n",
       commented(fmt::format("{}", fmt::join(describeOrigin(Found), ", "))),
       describeOrder(M.tree()), describeArithmetic(M),
-      Found.Basis.Probed ? "kernel's" : "optimised IR's");
+      Found.From.isSimulated() ? "PTX's"
+      : Found.Basis.Probed     ? "kernel's"
+                               : "optimised IR's");
   Folding Fold(M);
   try {
     return Heading + ReplicaWriter(M, Fold, *makeNativeDialect(M)).write();

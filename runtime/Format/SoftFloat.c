@@ -91,8 +91,8 @@ static inline real add(int mode, real a, real b) {
 }
 /* Cuts each term to `width` bits below the largest, and adds exactly. The
  * largest exponent counts as `least` or more, unless that is 0. */
-static inline real fused(int mode, int width, int cut_mode, int raw, int least, int count,
-                         const real *terms) {
+static inline real fused(int mode, int width, int cut_mode, int raw, int least,
+                         int count, const real *terms) {
   int top = least ? least : -(1 << 20);
   for (int i = 0; i < count; ++i)
     if (terms[i].kind == IS_NUMBER && (raw ? terms[i].raw : terms[i].exp) > top)

@@ -92,12 +92,12 @@ std::string writeText(const Result &Found) {
   std::string Text = heading(describeOrigin(Found));
   Text += field("order", describeOrder(Found.Spec.tree()));
   Text += field("arithmetic", describeArithmetic(Found.Spec));
-  for (const std::string &Warning : warningsFor(Found.Spec))
+  for (const std::string &Warning : warningsFor(Found))
     Text += field("warning", Warning);
   Text += field("evidence", describeEvidence(Found));
   if (Found.From.isSimulated())
-    Text += field("simulated", "this is the PTX, run on the CPU; on a GPU, "
-                               "ptxas may still fuse a multiply and an add");
+    Text += field("simulated", "this is the PTX, run on the CPU, and not the "
+                               "machine code that ptxas makes");
   if (Found.Blamed)
     return Text +
            (Found.Check.Status == Crosscheck::Mismatch

@@ -11,14 +11,14 @@ add_library(fprev-gpu OBJECT
   Matrix.cpp
   Memory.cpp
   Program.cpp
+  Properties.cpp
   Ptx.cpp
   Simulator.cpp
   TensorCore.cpp
   Tracer.cpp
 )
 target_link_libraries(fprev-gpu PUBLIC fprev-runtime fmt::fmt)
-# As one unit they build in a third of the time, and inline into one another.
-set_target_properties(fprev-gpu PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+fprev_build_as_one(fprev-gpu)
 
 # What takes the place of libcudart under --device=sim:MODEL.
 add_library(fprev-simulator MODULE Imports.cpp Runtime.cpp)

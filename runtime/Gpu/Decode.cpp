@@ -102,8 +102,6 @@ void Decoder::takeRounding() {
   Step.Saturates = Words.take("sat");
   Step.StaysFinite = Words.take("satfinite");
   Step.Rectifies = Words.take("relu");
-  if (Words.take("approx") || Words.take("full"))
-    throw NotSupported{"only the hardware knows its bits"};
 }
 
 /// Any address but a shared one is the same as its generic form.
@@ -416,7 +414,12 @@ std::vector<Instruction> Decoder::run() {
     Step.From = Words.Types.back();
   }
   require(Step.To.size() <= 8 && Step.From.size() <= 8);
-  if (auto Found = Known.find(Words.Name); Found != Known.end()) {
+  if (Words.take("approx") || Words.take("full")) {
+    Step.What = Op::Approximate;
+    Step.Obstacle = "only the hardware knows its bits";
+    takeRounding();
+    addOutputs();
+  } else if (auto Found = Known.find(Words.Name); Found != Known.end()) {
     (this->*Found->second)();
   } else if (Words.Name == "activemask") {
     Step.What = Op::ActiveMask;
@@ -425,9 +428,8 @@ std::vector<Instruction> Decoder::run() {
              Words.Name == "ldmatrix") {
     takeSpace();
     decodeMatrix(Step, Words, Names);
-  } else if (!arithmetic()) {
-    takeRounding();
-    throw NotSupported();
+  } else {
+    require(arithmetic());
   }
   require(Words.Rest.empty());
   Steps.push_back(std::move(Step));

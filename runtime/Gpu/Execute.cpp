@@ -42,6 +42,7 @@ bool Launch::transfer(Warp &W, const Instruction &Step, Mask Lanes,
   };
   switch (Step.What) {
   case Op::Unsupported:
+  case Op::Approximate:
     Refuse(Step.Obstacle);
     return true;
   case Op::Trap:
@@ -117,6 +118,12 @@ void Launch::runTogether(Warp &W, unsigned Leader, unsigned &Steps) {
     } else if (Step.What == Op::ActiveMask) {
       forEachLane(Lanes, [&](unsigned Lane) {
         set(W.Registers[Step.Out[0]][Lane], Lanes);
+      });
+    } else if (Step.What == Op::Approximate && !Gpu.IsStrict) {
+      forEachLane(Lanes, [&](unsigned Lane) {
+        uint64_t &Out = W.Registers[Step.Out[0]][Lane] = Gpu.Rng.next();
+        if (Gpu.Trace)
+          Gpu.Trace->lose(Code, Step, Out);
       });
     } else if (Step.What == Op::Branch && Lanes == Running && !Stalls) {
       At = Step.Target;

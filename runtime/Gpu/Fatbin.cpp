@@ -7,6 +7,7 @@
 
 #include <cstring>
 #include <fmt/core.h>
+#include <map>
 
 namespace fprev::gpu {
 
@@ -26,32 +27,36 @@ std::string_view findPtx(const void *Wrapper, const GpuModel &Gpu) {
   const char *Entry = Header + field<uint16_t>(Header, 6);
   const char *End = Entry + field<uint64_t>(Header, 8);
 
-  std::string_view Best;
-  unsigned BestTarget = 0;
-  std::string Problem =
-      "holds no PTX; compile with -arch=compute_XX, or without -gencode";
+  std::map<unsigned, std::string_view> Ptx;
+  unsigned Native = 0;
   while (Entry < End) {
     std::string_view Payload(Entry + field<uint32_t>(Entry, 4),
                              field<uint64_t>(Entry, 8));
     auto Target = field<uint32_t>(Entry, 28);
-    bool IsPtx = field<uint16_t>(Entry, 0) == PtxKind;
+    if (field<uint16_t>(Entry, 0) == PtxKind)
+      Ptx[Target] = Payload.substr(0, Payload.find('\0'));
+    else if (Target / 10 == Gpu.Capability / 10 && Target <= Gpu.Capability)
+      Native = std::max(Native, Target);
     Entry = Payload.end();
-    if (!IsPtx || Target < BestTarget)
-      continue;
-    Payload = Payload.substr(0, Payload.find('\0'));
-    if (Target > Gpu.architecture()) {
-      Problem = fmt::format(
-          "was compiled for sm_{}, which is newer than this GPU", Target);
-    } else if (Payload.find(".address_size 64") == Payload.npos) {
-      Problem = "holds compressed PTX; compile without compression";
-    } else {
-      Best = Payload;
-      BestTarget = Target;
-    }
   }
-  if (Best.empty())
-    throw RunError("the kernel " + Problem);
-  return Best;
+  // A GPU prefers machine code, which other PTX need not describe.
+  if (Native && !Ptx.contains(Native))
+    throw RunError(fmt::format(
+        "this GPU would run the kernel's machine code for sm_{0}, which comes "
+        "with no PTX. Compile with -arch=sm_{0}",
+        Native));
+  auto Beyond = Ptx.upper_bound(Native ? Native : Gpu.architecture());
+  if (Beyond == Ptx.begin())
+    throw RunError(Ptx.empty()
+                       ? "the kernel holds no PTX"
+                       : fmt::format("the kernel was compiled for sm_{}, which "
+                                     "is newer than this GPU",
+                                     Beyond->first));
+  std::string_view Text = std::prev(Beyond)->second;
+  if (Text.find(".address_size 64") == Text.npos)
+    throw RunError(
+        "the kernel's PTX is compressed; compile without compression");
+  return Text;
 }
 
 } // namespace fprev::gpu

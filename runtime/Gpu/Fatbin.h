@@ -5,7 +5,7 @@
 
 namespace fprev::gpu {
 
-/// The newest PTX that \p Gpu can run in the fat binary of one source file.
+/// The PTX of what \p Gpu would run from the fat binary of one source file.
 /// \p Wrapper is what the file registers with the CUDA runtime. Throws a
 /// RunError if there is none.
 std::string_view findPtx(const void *Wrapper, const GpuModel &Gpu);

@@ -45,6 +45,7 @@ struct Machine {
 
   DeviceMemory Memory;
   Random Rng{1};
+  bool IsStrict = std::getenv(StrictSimulatorVariable) != nullptr;
   /// Null outside a traced call.
   std::unique_ptr<Tracer> Trace;
 };

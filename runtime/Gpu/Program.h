@@ -73,6 +73,8 @@ enum class Op : uint8_t {
   Trap,
   Unsupported,
   ActiveMask,
+  /// Only the hardware knows its bits, so it gives noise.
+  Approximate,
   // These wait for other lanes.
   SyncWarp,
   Shuffle,

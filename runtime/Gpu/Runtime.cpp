@@ -5,9 +5,12 @@
 
 #include "fprev/Gpu/Imports.h"
 #include "fprev/Gpu/Interface.h"
+#include "fprev/Gpu/Properties.h"
 #include "fprev/Gpu/Simulator.h"
 
+#include <algorithm>
 #include <atomic>
+#include <dlfcn.h>
 #include <fmt/core.h>
 #include <mutex>
 
@@ -48,6 +51,8 @@ struct Runtime : Simulator {
   };
   /// The stream that has work which nothing has waited for.
   void *Busy = nullptr;
+  /// The events that have been recorded after all that work.
+  std::vector<void *> AfterWork;
   /// Where the host wants the address of each __managed__ variable.
   std::vector<void **> Managed;
   std::recursive_mutex Lock;
@@ -96,6 +101,7 @@ static void useStream(void *Stream) {
     if (Stream && Now.Busy && Stream != Now.Busy)
       refuse("work on two streams at once");
     Now.Busy = Stream;
+    Now.AfterWork.clear();
   });
 }
 
@@ -248,6 +254,14 @@ int cudaMallocHost(void **Start, size_t Bytes) {
 int cudaHostAlloc(void **Start, size_t Bytes, unsigned) {
   return cudaMalloc(Start, Bytes);
 }
+int cudaMallocPitch(void **Start, size_t *Pitch, size_t Width, size_t Height) {
+  constexpr size_t Step = 512;
+  *Pitch = (Width + Step - 1) / Step * Step;
+  return cudaMalloc(Start, *Pitch * Height);
+}
+int cudaMemGetInfo(size_t *Free, size_t *Total) {
+  return answer(Free, *Total = TotalMemory);
+}
 int cudaFree(void *Start) {
   return guarded([&](Runtime &Now) {
     if (Start && !Now.Gpu.Memory.release(Start))
@@ -269,6 +283,12 @@ int cudaMemcpyAsync(void *To, const void *From, size_t Bytes, int,
 }
 int cudaMemcpy(void *To, const void *From, size_t Bytes, int Kind) {
   return cudaMemcpyAsync(To, From, Bytes, Kind, nullptr);
+}
+int cudaMemcpy2D(char *To, size_t ToPitch, const char *From, size_t FromPitch,
+                 size_t Width, size_t Height, int Kind) {
+  for (size_t Line = 0; Line < Height; ++Line)
+    cudaMemcpy(To + Line * ToPitch, From + Line * FromPitch, Width, Kind);
+  return 0;
 }
 int cudaMemsetAsync(void *To, int Byte, size_t Bytes, void *Stream) {
   useStream(Stream);
@@ -313,8 +333,21 @@ int cudaEventCreate(uintptr_t *Event) { return cudaStreamCreate(Event); }
 int cudaEventCreateWithFlags(uintptr_t *Event, unsigned) {
   return cudaStreamCreate(Event);
 }
-int cudaEventRecord(void *, void *) { return 0; }
-int cudaEventSynchronize(void *) { return cudaDeviceSynchronize(); }
+int cudaEventRecord(void *Event, void *Stream) {
+  return guarded([&](Runtime &Now) {
+    if (!Stream || Stream == Now.Busy)
+      Now.AfterWork.push_back(Event);
+  });
+}
+int cudaStreamWaitEvent(void *Stream, void *Event, unsigned) {
+  return guarded([&](Runtime &Now) {
+    if (Now.Busy && std::ranges::count(Now.AfterWork, Event))
+      Now.Busy = Stream;
+  });
+}
+int cudaEventSynchronize(void *Event) {
+  return cudaStreamWaitEvent(nullptr, Event, 0);
+}
 int cudaEventElapsedTime(float *Milliseconds, void *, void *) {
   return answer(Milliseconds, 0);
 }
@@ -334,29 +367,23 @@ int cudaSetDevice(int Index) {
   return 0;
 }
 int cudaDeviceGetAttribute(int *Value, int Attribute, int) {
-  const GpuModel &Model = *state().Model;
-  const std::map<int, unsigned> Known = {
-      {1, 1024},      // MaxThreadsPerBlock
-      {2, 1024},      // MaxBlockDimX
-      {5, INT32_MAX}, // MaxGridDimX
-      {8, 48 << 10},  // MaxSharedMemoryPerBlock
-      {10, WarpSize},
-      {16, Model.Multiprocessors},
-      {39, Model.ThreadsPerMultiprocessor},
-      {75, Model.Capability / 10},
-      {76, Model.Capability % 10},
-      {95, 1}, // CooperativeLaunch
-  };
-  if (!Known.contains(Attribute))
+  std::optional<int> Known = attributeOf(*state().Model, Attribute);
+  if (!Known)
     refuse(fmt::format("attribute {} of cudaDeviceGetAttribute", Attribute));
-  return answer(Value, int(Known.at(Attribute)));
+  return answer(Value, *Known);
+}
+int cudaGetDeviceProperties(void *Properties, int) {
+  if (!dlopen("libcudart.so.13", RTLD_NOW | RTLD_NOLOAD))
+    refuse("cudaGetDeviceProperties, except in CUDA 13");
+  fillProperties(*state().Model, Properties);
+  return 0;
 }
 int cudaFuncGetAttributes(FunctionAttributes *Into, const void *Kernel) {
   return guarded([&](Runtime &Now) {
     const Program &Code = Now.kernel(Kernel);
-    *Into = {
-        Code.SharedBytes,          0, 0, 1024, 32, int(Code.Source->Target),
-        int(Now.Model->Capability)};
+    *Into = {Code.SharedBytes,          0,  0,
+             MostThreadsPerBlock,       32, int(Code.Source->Target),
+             int(Now.Model->Capability)};
   });
 }
 int cudaFuncSetAttribute(const void *, int, int) { return 0; }
@@ -364,8 +391,9 @@ int cudaFuncSetAttribute(const void *, int, int) { return 0; }
 int cudaOccupancyMaxActiveBlocksPerMultiprocessor(int *Blocks, const void *,
                                                   int Threads, size_t) {
   return answer(Blocks,
-                std::min(32, int(state().Model->ThreadsPerMultiprocessor) /
-                                 std::max(Threads, 1)));
+                std::min<int>(MostBlocksPerMultiprocessor,
+                              int(state().Model->ThreadsPerMultiprocessor) /
+                                  std::max(Threads, 1)));
 }
 int cudaOccupancyMaxActiveBlocksPerMultiprocessorWithFlags(
     int *Blocks, const void *Kernel, int Threads, size_t Bytes, unsigned) {

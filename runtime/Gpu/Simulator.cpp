@@ -1,6 +1,7 @@
 #include "fprev/Gpu/Simulator.h"
 
 #include "fprev/Gpu/Fatbin.h"
+#include "fprev/Gpu/Properties.h"
 
 #include <fmt/format.h>
 
@@ -72,14 +73,12 @@ const DeviceMemory::Allocation &Simulator::variable(const void *Handle) {
 void Simulator::launch(const void *Handle, LaunchShape Shape,
                        void *const *Arguments, bool IsCooperative) {
   const Program &Code = kernel(Handle);
-  constexpr uint64_t MostThreads = 1024;
-  constexpr size_t MostSharedBytes = 227 << 10;
   uint64_t Threads = volume(Shape.Block);
-  if (!Threads || !volume(Shape.Grid) || Threads > MostThreads ||
-      Shape.DynamicBytes > MostSharedBytes)
+  if (!Threads || !volume(Shape.Grid) || Threads > MostThreadsPerBlock ||
+      Shape.DynamicBytes > size_t(Model->SharedKilobytes) << 10)
     throw NoTreeError(
         Cause::Crash,
-        fmt::format("no GPU launches {} with {} blocks of {} threads and {} "
+        fmt::format("it cannot launch {} with {} blocks of {} threads and {} "
                     "bytes of dynamic shared memory",
                     demangle(Code.Kernel->Name), volume(Shape.Grid), Threads,
                     Shape.DynamicBytes));

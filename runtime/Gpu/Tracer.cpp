@@ -53,6 +53,12 @@ void Tracer::forget(const void *Address, size_t Bytes) {
   Record.memory().write(Address, std::vector<Label>(Bytes), Address);
 }
 
+void Tracer::lose(const Program &Code, const Instruction &Step,
+                  const uint64_t &Out) {
+  Record.memory().write(
+      &Out, labelsOf(Record.lost(site(Code, Step)), sizeof(Out)), &Out);
+}
+
 void Tracer::noteUse(const uint64_t &Value) {
   if (isTraced(read(&Value)))
     Record.noteComparison();

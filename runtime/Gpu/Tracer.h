@@ -27,8 +27,9 @@ public:
   /// Applies \p What to \p In, as Scalar.h does.
   void apply(const Program &Code, Op What, const Instruction &Step,
              const Inputs &In, uint64_t &Out);
-  /// The path, or \p Step's result, depends on \p Value in no way that is
-  /// followed.
+  /// \p Step has written \p Out, in a way that cannot be followed.
+  void lose(const Program &Code, const Instruction &Step, const uint64_t &Out);
+  /// The path may depend on \p Value.
   void noteUse(const uint64_t &Value);
 
   /// Called once \p D holds what a Tensor Core made of \p A, \p B and \p C.

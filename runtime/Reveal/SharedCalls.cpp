@@ -216,7 +216,14 @@ static std::vector<Position> chooseLanes(const Signature &Sig,
 static std::optional<Result>
 speculate(Prober &Probe, std::span<const Position> Lanes, bool SharesY) {
   SpeculativeKernel Target(Probe, {Lanes.begin(), Lanes.end()}, SharesY);
-  while (true) {
+  // Each surprise starts the search again, and a kernel that varies, or has no
+  // tree, never stops surprising. Unshared probes find out why.
+  constexpr unsigned UsualSurprises = 32;
+  for (unsigned Surprises = 0; Surprises < 4 * UsualSurprises + Probe.terms();
+       ++Surprises) {
+    if (Surprises >= UsualSurprises && Surprises % 4 == 0 &&
+        Probe.repeatLastBatch())
+      break;
     try {
       std::optional<Result> Found;
       try {
@@ -231,6 +238,7 @@ speculate(Prober &Probe, std::span<const Position> Lanes, bool SharesY) {
       continue;
     }
   }
+  return std::nullopt;
 }
 
 static std::optional<Result> share(Prober &Probe, uint64_t CallsBefore) {

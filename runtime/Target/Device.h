@@ -14,18 +14,24 @@ struct GpuModel {
   unsigned Capability;
   unsigned Multiprocessors;
   unsigned ThreadsPerMultiprocessor;
+  /// The most shared memory that a block can have.
+  unsigned SharedKilobytes;
 
   /// The architecture to compile for. CUDA 13 has none older than sm_75.
   unsigned architecture() const { return Capability < 75 ? 75 : Capability; }
 };
 
 inline constexpr std::array<GpuModel, 5> GpuModels = {{
-    {"v100", "V100", 70, 80, 2048},
-    {"a100", "A100", 80, 108, 2048},
-    {"ada", "Ada", 89, 128, 1536},
-    {"h100", "H100", 90, 132, 2048},
-    {"b200", "B200", 100, 148, 2048},
+    {"v100", "V100", 70, 80, 2048, 96},
+    {"a100", "A100", 80, 108, 2048, 163},
+    {"ada", "Ada", 89, 128, 1536, 99},
+    {"h100", "H100", 90, 132, 2048, 227},
+    {"b200", "B200", 100, 148, 2048, 227},
 }};
+
+/// In the worker's environment, has the simulator refuse the instructions for
+/// which it would give noise.
+inline constexpr const char *StrictSimulatorVariable = "FPREV_STRICT_SIMULATOR";
 
 /// Where a CUDA kernel runs.
 struct Device {

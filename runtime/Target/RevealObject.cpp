@@ -1,6 +1,7 @@
 #include "fprev/Target/WorkerKernel.h"
 
 #include "fprev/Support/Error.h"
+#include "fprev/Target/Device.h"
 
 #include <fmt/format.h>
 
@@ -15,44 +16,52 @@ static void noteOrigin(Result &Found, const WorkerKernel &Target) {
         fmt::format("the kernel was built for instructions that this CPU lacks "
                     "({}), but used none of them at this size",
                     fmt::join(Missing, ", ")));
-  if (!Found.From.Device.empty() && !Found.From.isSimulated())
-    Found.Warnings.emplace_back(
-        "--device=gpu has not yet been tested on real hardware");
 }
 
-/// Adds to a refusal what else the simulator varies.
-static auto explained(const WorkerKernel &Target, auto Reveal) try {
-  return Reveal();
+/// Runs \p Reveal on the kernel in \p Object. The simulator gives noise for an
+/// instruction whose bits it cannot know, in case the result does not need
+/// them. If there is no tree then, a call with a strict simulator names the
+/// instruction.
+static auto withKernel(const std::filesystem::path &Object,
+                       WorkerOptions Worker, auto Reveal) try {
+  WorkerKernel Target(Object, Worker);
+  return Reveal(Target);
 } catch (const NoTreeError &Refusal) {
-  const Origin &From = Target.info().From;
-  if (!From.isSimulated() || isFailureToRun(Refusal.cause()))
+  const GpuModel *Gpu = Device::parse(Worker.Device).Simulated;
+  if (!Gpu || Refusal.cause() == Cause::Hang)
     throw;
+  Worker.Environment.push_back(std::string(StrictSimulatorVariable) + "=1");
+  WorkerKernel Strict(Object, Worker);
+  if (isFailureToRun(Refusal.cause()))
+    throw;
+  std::string Seen = Refusal.what();
+  if (Refusal.cause() == Cause::VariesBetweenCalls)
+    Seen = Seen.substr(0, Seen.find(". ")) +
+           ". Floating-point atomics do this. So does a race, or a read of "
+           "memory or of a lane that holds nothing defined";
   throw NoTreeError(Refusal.cause(),
-                    fmt::format("on the {}: {}{}", From.Device, Refusal.what(),
-                                Refusal.cause() == Cause::VariesBetweenCalls
-                                    ? ". So does a race, or a read of memory "
-                                      "or of a lane that holds nothing defined"
-                                    : ""));
+                    fmt::format("on the simulated {}: {}", Gpu->Name, Seen));
 }
 
 Result revealObject(const std::filesystem::path &Object,
                     const WorkerOptions &Worker, const RevealOptions &Options) {
-  WorkerKernel Target(Object, Worker);
-  Result Found = explained(Target, [&] { return reveal(Target, Options); });
-  noteOrigin(Found, Target);
-  return Found;
+  return withKernel(Object, Worker, [&](WorkerKernel &Target) {
+    Result Found = reveal(Target, Options);
+    noteOrigin(Found, Target);
+    return Found;
+  });
 }
 
 Groups revealObjectOutputs(const std::filesystem::path &Object,
                            const WorkerOptions &Worker,
                            const RevealOptions &Options) {
-  WorkerKernel Target(Object, Worker);
-  Groups All =
-      explained(Target, [&] { return revealOutputs(Target, Options); });
-  All.forEachResult([&](Result &Found) { noteOrigin(Found, Target); });
-  if (Worker.HasRanks && All.Size.Column > 1)
-    All.Over = Groups::Kind::Ranks;
-  return All;
+  return withKernel(Object, Worker, [&](WorkerKernel &Target) {
+    Groups All = revealOutputs(Target, Options);
+    All.forEachResult([&](Result &Found) { noteOrigin(Found, Target); });
+    if (Worker.HasRanks && All.Size.Column > 1)
+      All.Over = Groups::Kind::Ranks;
+    return All;
+  });
 }
 
 } // namespace fprev

@@ -14,6 +14,7 @@
 // HALF: f32 adds{{.*}} products exact; f16 result
 // MIXED: f32 adds{{.*}} f16 inputs{{$}}
 // BRAIN: f32 adds{{.*}} bf16 inputs{{$}}
+// CHECK: has not yet been tested on real hardware
 // CHECK: (0+(1+(2+3)))
 
 // RUN: %{run} --routine=sdot | %{check},F32

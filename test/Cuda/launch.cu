@@ -7,7 +7,7 @@
 // CHECK: f32 adds, round to nearest
 // CHECK: 7 of 7 nodes probed; 256 of 256 replays bit-exact
 // CHECK-SAME: trace agrees
-// CHECK: simulated this is the PTX, run on the CPU; on a GPU, ptxas may still fuse
+// CHECK-NEXT: simulated this is the PTX, run on the CPU
 // CHECK: (((0+4)+(2+6))+((1+5)+(3+7))) launch.cu:[[@LINE+7]]
 __global__ void tree(const float *x, float *out, int n) {
   __shared__ float s[256];

@@ -52,6 +52,11 @@ GEMM(halves) {
 
 // CASE tf32 -n 16: 4 fused blocks in sequence, 5-way | from factors in tf32 to nearest, ties away | trace agrees
 // CASE tf32 -n 16 --device=sim:h100: 2 fused blocks in sequence, 9-way | trace agrees
+// Its replica, which runs on the CPU, is revealed as the same model.
+// RUN: env KERNEL=tf32 fprev reveal %t.so -n 8 --device=sim:ada --format=json > %t.json
+// RUN: fprev show %t.json --format=c > %t.c
+// RUN: fprev-cc %t.c -O1 --call='fprev_replica(x, y)' --method=probe --expect=%t.json | FileCheck %s --check-prefix=REPLICA
+// REPLICA: never finer than 2^-156
 GEMM(tf32) {
   auto cut = [](float v) { unsigned r; asm("cvt.rna.tf32.f32 %0, %1;" : "=r"(r) : "f"(v)); return r; };
   unsigned A[4], B[2];

@@ -131,12 +131,23 @@ void run(const float *x, float *out, int n) {
 #endif
   if (CHOSEN(on_host)) *out = pairs[0] + pairs[1];
   if (CHOSEN(symbols)) {
-    int first[] = {3, 1}, processors = 0;
+    int first[] = {3, 1};
     void *total;
-    cudaDeviceGetAttribute(&processors, cudaDevAttrMultiProcessorCount, 0);
+    cudaDeviceProp p;
     cudaFuncAttributes attributes;
+    cudaGetDeviceProperties(&p, 0);
     cudaFuncGetAttributes(&attributes, symbols);
-    if (processors != 108 || attributes.ptxVersion != 80) abort();
+    auto is = [](cudaDeviceAttr which, size_t field, size_t wanted) {
+      int value = 0;
+      cudaDeviceGetAttribute(&value, which, 0);
+      return value == wanted && field == wanted;
+    };
+    if (attributes.ptxVersion != 80 || !is(cudaDevAttrMultiProcessorCount, p.multiProcessorCount, 108) ||
+        !is(cudaDevAttrComputeCapabilityMajor, p.major, 8) || !is(cudaDevAttrWarpSize, p.warpSize, 32) ||
+        !is(cudaDevAttrMaxThreadsPerMultiProcessor, p.maxThreadsPerMultiProcessor, 2048) ||
+        !is(cudaDevAttrMaxSharedMemoryPerBlockOptin, p.sharedMemPerBlockOptin, 163 << 10) ||
+        !is(cudaDevAttrMaxGridDimY, p.maxGridSize[1], 65535))
+      abort();
     cudaMemcpyToSymbol(order, first, sizeof(first));
     cudaGetSymbolAddress(&total, parts);
     cudaLaunchConfig_t config = {1, 1};

@@ -75,11 +75,28 @@ KERNEL(spins) { while (*(volatile float *)out == 0) {} }
 // CASE asserts -n 4, exit 3: an assertion failed
 KERNEL(asserts) { assert(n > 4); }
 
-// CASE too_many -n 4, exit 3: no GPU launches too_many | 2048 threads
+// CASE too_many -n 4, exit 3: it cannot launch too_many | 2048 threads
 KERNEL(too_many) {}
 
 // CASE approximate -n 4, exit 2: does not support ex2.approx.f32 at refusals.cu:@NEXT (line | only the hardware knows its bits
 KERNEL(approximate) { asm("ex2.approx.f32 %0, %1;" : "=f"(*out) : "f"(*x)); }
+
+// It does no harm unless the result needs it.
+// CASE beside -n 2: trace agrees | (0+1)
+__device__ float scale;
+KERNEL(beside) { *out = x[0] + x[1]; scale = rsqrtf(*out); }
+
+// With 128 terms, the rows of a GEMV share their calls.
+// RUN: %exits 3 fprev-cc %s -I%inputs -O3 --call='overwritten<<<1, 64>>>(x, y, out, n)' -n 128 --shape=64 --device=sim:a100 --reveal | FileCheck %s --check-prefix=SHARED
+// SHARED: the order varies between calls
+__global__ void overwritten(const float *x, const float *y, float *out, int n) {
+  __shared__ float tile[64];
+  for (int k = 0; k < n; k += 64) {
+    tile[T] = y[k + T];
+    __syncthreads();
+    for (int j = 0; j < 64; ++j) out[T] += x[T * n + k + j] * tile[j];
+  }
+}
 
 // CASE unknown -n 4, exit 2: does not support dp4a.u32.u32 at refusals.cu:@NEXT (line
 KERNEL(unknown) { asm("dp4a.u32.u32 %0, %1, %1, %1;" : "=r"(*(int *)out) : "r"(n)); }
@@ -89,7 +106,7 @@ void run(const float *x, float *out, int n) {
   LAUNCH(no_barrier, 1, 64); LAUNCH(not_zeroed, 1, 1); LAUNCH(past_x, 1, 32); LAUNCH(past_out, 2, 1);
   LAUNCH(before_shared, 1, 4); LAUNCH(no_shared, 1, 1); LAUNCH(aligned, 1, 1); LAUNCH(deadlock, 1, 32);
   LAUNCH(spins, 1, 1); LAUNCH(asserts, 1, 1); LAUNCH(too_many, 1, 2048); LAUNCH(approximate, 1, 1);
-  LAUNCH(unknown, 1, 1); LAUNCH(slow_warp, 1, 33);
+  LAUNCH(unknown, 1, 1); LAUNCH(beside, 1, 1); LAUNCH(slow_warp, 1, 33);
 
   cudaGraph_t graph;
   // CASE runtime -n 4, exit 2: does not support cudaGraphCreate at refusals.cu:@NEXT
@@ -103,10 +120,15 @@ void run(const float *x, float *out, int n) {
   if (CHOSEN(host_pointer)) blocks<<<1, 1>>>(host, out, n);
 
   // CASE streams -n 3, exit 2: does not support work on two streams at once
-  for (int i = 0; CHOSEN(streams) && i < n; ++i) {
+  // CASE events -n 3: ((0+1)+2)
+  cudaEvent_t done;
+  cudaEventCreate(&done);
+  for (int i = 0; (CHOSEN(streams) || CHOSEN(events)) && i < n; ++i) {
     cudaStream_t stream;
     cudaStreamCreate(&stream);
+    if (CHOSEN(events)) cudaStreamWaitEvent(stream, done);
     blocks<<<1, 1, 0, stream>>>(x + i, out, n);
+    cudaEventRecord(done, stream);
   }
 }
 

@@ -165,6 +165,22 @@ TEST(Model, NormsOfMixedPrecision) {
   });
 }
 
+TEST(Model, IsRefusedIfOneReplayEverDiffered) {
+  Random Rng(1);
+  Generated Kernel(randomTree(Rng, 24), F32, F32, F32);
+  std::vector<std::vector<double>> Seen;
+  revealHost(Kernel.signature(), [&](const DenseInput &In) {
+    Seen.push_back(In.X);
+    return Kernel(In);
+  });
+  const std::vector<double> &Odd = Seen[Seen.size() - ReplayCount / 2];
+  EXPECT_THROW(revealHost(Kernel.signature(),
+                          [&](const DenseInput &In) {
+                            return In.X == Odd ? 7 : Kernel(In);
+                          }),
+               NoTreeError);
+}
+
 TEST(Model, FusedSums) {
   forAll(40, 3, 40, [](Random &Rng, uint32_t N) {
     Generated Kernel(randomTree(Rng, N, Style::Any, 6), oneOf(Rng, {F16, F32}),

@@ -15,7 +15,7 @@ using testing::ThrowsMessage;
 
 namespace {
 
-constexpr FloatType F32 = FloatType::F32;
+using enum FloatType;
 
 Result revealTree(const Tree &Shape, Algorithm Method) {
   Generated Kernel(Shape, F32, F32, F32);

@@ -18,7 +18,7 @@ using namespace fprev::test;
 
 namespace {
 
-constexpr FloatType F32 = FloatType::F32;
+using enum FloatType;
 
 /// \p Shape with some (a + b) + c turned into a + (b + c), or (c + b) + a.
 Tree rotated(const Tree &Shape, Random &Rng) {

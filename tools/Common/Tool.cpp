@@ -198,7 +198,7 @@ static Outcome describe(const Result &Found, Format As) {
   Outcome Done{render(Found, As), ExitCode::Done, Found.Warnings};
   if (As == Format::Text)
     return Done;
-  for (const std::string &Warning : warningsFor(Found.Spec))
+  for (const std::string &Warning : warningsFor(Found))
     Done.Warnings.push_back(Warning);
   if (const Crosscheck &Check = Found.Check;
       Check.Status == Crosscheck::Mismatch)

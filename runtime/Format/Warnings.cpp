@@ -1,0 +1,56 @@
+#include "fprev/Format/Format.h"
+#include "fprev/Format/Writers.h"
+
+#include <algorithm>
+#include <fmt/core.h>
+
+namespace fprev {
+
+/// Whether ptxas may fuse the PTX instruction at \p Where: it names no
+/// rounding.
+static bool mayFuse(const Site *Where) {
+  return Where && std::ranges::none_of(std::array{".rn", ".rz", ".rm", ".rp"},
+                                       [&](const char *Mode) {
+                                         return Where->Operation.find(Mode) !=
+                                                std::string::npos;
+                                       });
+}
+
+static std::optional<std::string> warnOfPtxas(const Result &Found) {
+  const Model &M = Found.Spec;
+  if (!multiplies(M.Term) ||
+      std::ranges::any_of(Found.From.Flags, [](const std::string &Flag) {
+        return Flag.ends_with("fmad=false");
+      }))
+    return std::nullopt;
+  for (NodeId Leaf = 0; Leaf < Found.n(); ++Leaf) {
+    if (M.at(Leaf).Out.isExact())
+      continue;
+    if (Found.Sources.SiteOf.empty())
+      return "on a GPU, ptxas may fuse the products that are rounded here";
+    const Site *Product = Found.Sources.at(Leaf);
+    const Site *Sum = Found.Sources.at(M.tree().parent(Leaf));
+    if (mayFuse(Product) && mayFuse(Sum) &&
+        (Sum->Operation.starts_with("add") ||
+         Sum->Operation.starts_with("sub")))
+      return fmt::format("on a GPU, ptxas may fuse the {} at {} into its {}, "
+                         "and the bits would differ",
+                         Product->Operation, describeSite(*Product),
+                         Sum->Operation);
+  }
+  return std::nullopt;
+}
+
+std::vector<std::string> warningsFor(const Result &Found) {
+  std::vector<std::string> Warnings = warningsFor(Found.Spec);
+  if (Found.From.isSimulated()) {
+    if (std::optional<std::string> Warning = warnOfPtxas(Found))
+      Warnings.push_back(*Warning);
+  } else if (!Found.From.Device.empty()) {
+    Warnings.emplace_back(
+        "--device=gpu has not yet been tested on real hardware");
+  }
+  return Warnings;
+}
+
+} // namespace fprev
