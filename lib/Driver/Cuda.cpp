@@ -82,7 +82,8 @@ Expected<CudaToolkit> CudaToolkit::find(const Compiler &Using,
 }
 
 Arguments CudaToolkit::compileFlags(const Compiler &Using) const {
-  // Line tables, on both sides, say where a refused operation is.
+  // Line tables, on both sides, say where a refused operation is. Clang's
+  // comments hold file names, and ptxas takes only ASCII.
   bool IsNvcc = Using.Kind == Compiler::Nvcc;
   Arguments Flags =
       IsNvcc ? Arguments{"-lineinfo", "--no-compress",
@@ -92,6 +93,7 @@ Arguments CudaToolkit::compileFlags(const Compiler &Using) const {
                          Root / "include/cccl",
                          "-Wno-unknown-cuda-version",
                          "-fno-crash-diagnostics",
+                         "-fno-verbose-asm",
                          "--cuda-include-ptx=all",
                          "-Xcuda-fatbinary",
                          "--compress=false",

@@ -25,10 +25,18 @@ void Launch::compute(Warp &W, const Instruction &Step, Mask Lanes) const {
             Out[L]);
     });
   Evaluator Evaluate = evaluatorFor(Step.What, Step);
-  forEachLane(Lanes, [&](unsigned L) {
-    Out[L] =
-        Evaluate(Step.What, Step, {In[0][L], In[1][L], In[2][L], In[3][L]});
-  });
+  // Counters and bounds are the same in every lane.
+  uint64_t Differences = 0;
+  for (size_t I = 0; I < Step.In.size(); ++I)
+    for (unsigned L = 0; L < WarpSize && !(Step.In[I] & ConstantBit); ++L)
+      Differences |= In[I][L] ^ In[I][0];
+  auto Result = [&](unsigned L) {
+    return Evaluate(Step.What, Step, {In[0][L], In[1][L], In[2][L], In[3][L]});
+  };
+  if (!Differences && Lanes == ~0U)
+    Out.fill(Result(0));
+  else
+    forEachLane(Lanes, [&](unsigned L) { Out[L] = Result(L); });
 }
 
 /// Applies an instruction that may take \p Lanes elsewhere than \p After.

@@ -7,6 +7,7 @@
 #include <array>
 #include <bit>
 #include <dlfcn.h>
+#include <execinfo.h>
 #include <filesystem>
 #include <fmt/core.h>
 #include <link.h>
@@ -20,34 +21,36 @@ namespace fprev::gpu {
 /// The last stands for all beyond it.
 static constexpr size_t StubCount = 64;
 static std::vector<std::string> Names;
+static std::string Adopted;
 static RefusalFn OnCall = nullptr;
 
-/// The innermost line of a call that is not in the toolkit's own wrappers.
-static std::string lineOf(const void *ReturnAddress) try {
-  Dl_info Found = {};
-  if (!dladdr(ReturnAddress, &Found))
-    return "";
-  Process Reader({"addr2line", "-i", "-s", "-e", Found.dli_fname,
-                  fmt::format("{:x}", uintptr_t(ReturnAddress) -
-                                          uintptr_t(Found.dli_fbase) - 1)});
+std::string callSite() try {
+  std::array<void *, 32> Frames = {};
+  Arguments Command{"addr2line", "-i", "-s", "-e", Adopted};
+  for (void *Return :
+       std::span(Frames).first(backtrace(Frames.data(), Frames.size())))
+    if (Dl_info Found = {};
+        dladdr(Return, &Found) && Adopted == Found.dli_fname)
+      Command.push_back(fmt::format(
+          "{:x}", uintptr_t(Return) - uintptr_t(Found.dli_fbase) - 1));
+  // With no address, it would wait for some.
+  Command.emplace_back("0");
   std::string Output;
-  Reader.wait(&Output);
+  Process(Command).wait(&Output);
   std::istringstream Lines(Output);
+  // The toolkit's wrappers and nvcc's stubs are not the user's lines.
   for (std::string Line; std::getline(Lines, Line);)
-    if (!Line.starts_with("cuda_runtime") && Line.find('?') == Line.npos)
+    if (!Line.starts_with("cuda_runtime") &&
+        !Line.starts_with("device_functions") && !Line.starts_with("tmpxft") &&
+        Line.find('?') == Line.npos)
       return " at " + Line.substr(0, Line.find(" (discriminator"));
   return "";
 } catch (const RunError &) {
   return "";
 }
 
-[[gnu::noinline]] static void refuse(size_t Number, const void *ReturnAddress) {
-  OnCall((Number + 1 < StubCount ? Names[Number] : "a function") +
-         lineOf(ReturnAddress));
-}
-
 template <size_t Number> static void stub() {
-  refuse(Number, __builtin_return_address(0));
+  OnCall(Number + 1 < StubCount ? Names[Number] : "a function");
 }
 
 static bool isNvidias(const void *Function) {
@@ -68,6 +71,7 @@ void refuseImports(const char *Path, RefusalFn Refuse) {
         return std::array{&stub<Numbers>...};
       }(std::make_index_sequence<StubCount>());
   OnCall = Refuse;
+  Adopted = Path;
   link_map *Object = nullptr;
   dlinfo(dlopen(Path, RTLD_NOW | RTLD_NOLOAD), RTLD_DI_LINKMAP,
          static_cast<void *>(&Object));

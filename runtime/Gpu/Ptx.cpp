@@ -250,13 +250,12 @@ void Parser::readFile() {
     std::string_view Text = In.next();
     Path = Path.empty() || Text.starts_with("\"/") ? "" : Path + '/';
     for (size_t I = 1; I + 1 < Text.size(); ++I) {
+      bool IsEscaped = Text[I] == '\\';
+      I += IsEscaped;
       uint8_t Byte = Text[I];
-      if (Byte == '\\' && std::isdigit(uint8_t(Text[++I])) &&
-          I + 3 < Text.size()) {
+      if (IsEscaped && std::isdigit(Byte) && I + 3 < Text.size()) {
         std::from_chars(&Text[I], &Text[I + 3], Byte, 8);
         I += 2;
-      } else {
-        Byte = Text[I];
       }
       Path += char(Byte);
     }

@@ -89,7 +89,7 @@ template <typename Fn> static int guarded(Fn Work) {
 
 static void refuse(const std::string &Call) {
   guarded([&](Runtime &) {
-    throw RunError("the simulator does not support " + Call);
+    throw RunError("the simulator does not support " + Call + callSite());
   });
 }
 
@@ -387,6 +387,7 @@ int cudaFuncGetAttributes(FunctionAttributes *Into, const void *Kernel) {
   });
 }
 int cudaFuncSetAttribute(const void *, int, int) { return 0; }
+int cudaFuncSetCacheConfig(const void *, int) { return 0; }
 /// PTX does not tell how many registers a kernel gets, so only threads count.
 int cudaOccupancyMaxActiveBlocksPerMultiprocessor(int *Blocks, const void *,
                                                   int Threads, size_t) {

@@ -12,10 +12,11 @@ __global__ void dot(const double *x, const double *y, double *out, int n) {
 // RUN: rm -rf %t && mkdir %t && cd %t && cp %s 'a "$(touch ran)" é.cu'
 // RUN: fprev-cc 'a "$(touch ran)" é.cu' %if nvcc %{ --cc=nvcc %} -O2 --type=f64 --call='dot<<<1, 1>>>(x, y, out, n)' -n 3 --device=sim:h100 --reveal | FileCheck %s --check-prefix=NAME
 // RUN: %if nvcc %{ %exits 2 fprev-cc %s --cc=nvcc '-DX=$(touch ran)' --type=f64 --call='dot<<<1, 1>>>(x, y, out, n)' -o k.so | FileCheck %s --check-prefix=SHELL %}
+// RUN: fprev-cc 'a "$(touch ran)" é.cu' -O2 --type=f64 --call='dot<<<1, 1>>>(x, y, out, n)' -n 3 --device=sim:h100 --reveal | FileCheck %s --check-prefix=NAME
 // RUN: not ls ran
 // NAME: products fused (FMA)
 // NAME: trace agrees
-// NAME: ((0+1)+2)
+// NAME: ((0+1)+2) {{.*}} é.cu:
 // SHELL: nvcc would let a shell expand '-DX=$(touch ran)'
 
 // RUN: fprev-cc %s %if nvcc %{ --cc=nvcc %} --type=f64 --call='dot<<<1, 1>>>(x, y, out, n)' -n 3 --device=sim:a100 --sweep | FileCheck %s --check-prefix=SWEEP

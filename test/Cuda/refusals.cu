@@ -119,7 +119,7 @@ void run(const float *x, float *out, int n) {
   static float host[4];
   if (CHOSEN(host_pointer)) blocks<<<1, 1>>>(host, out, n);
 
-  // CASE streams -n 3, exit 2: does not support work on two streams at once
+  // CASE streams -n 3, exit 2: does not support work on two streams at once at refusals.cu:
   // CASE events -n 3: ((0+1)+2)
   cudaEvent_t done;
   cudaEventCreate(&done);
