@@ -46,22 +46,34 @@ static Arguments commandFor(const Build &Kernel, const CompilerArguments &With,
 }
 
 /// Text that makes \p File part of another file, and the flags that it needs.
-static Expected<std::string> includeSource(const Source &File,
+static Expected<std::string> includeSource(const Source &File, bool IsForNvcc,
                                            Arguments &Flags) {
   std::filesystem::path Path = std::filesystem::absolute(File.Path);
   if (StringRef(Path.native()).find_first_of("\"\\\n\r?") == StringRef::npos)
     return "#include \"" + Path.string() + "\"\n";
   // An #include has no escapes, so copy the text under its own name.
-  Flags = {File.Lang == Language::Cuda ? "-I" : "-iquote", Path.parent_path()};
-  // nvcc copies the name into the PTX with no escapes.
+  Flags = {IsForNvcc ? "-I" : "-iquote", Path.parent_path()};
+  // The name goes into the PTX, where ptxas reads no escaped quote.
   std::string Name = Path;
-  if (File.Lang == Language::Cuda)
+  if (IsForNvcc || File.Lang == Language::Cuda)
     std::ranges::replace_if(
         Name, [](char C) { return StringRef("\"\\\n\r").contains(C); }, '_');
   return attempt([&] {
     return "#line 1 " + stringLiteral(Name) + "\n" +
            decodeText(readFile(Path)) + "\n\n";
   });
+}
+
+/// nvcc builds shell commands from the name of its input, so it gets a file
+/// that includes the user's.
+static Error hideName(Build::Unit &Input, size_t Number,
+                      const Workspace &Space) {
+  Expected<std::string> Text =
+      includeSource(Input.File, /*IsForNvcc=*/true, Input.Flags);
+  if (!Text)
+    return Text.takeError();
+  return Space.write("source-" + Twine(Number) + ".inc", *Text)
+      .moveInto(Input.File.Path);
 }
 
 static Error addHarness(Build &To, const KernelEntry &Entry) {
@@ -71,10 +83,15 @@ static Error addHarness(Build &To, const KernelEntry &Entry) {
     if (File.Path != Entry.Home.Path || File.Lang == Language::Ir) {
       Language Lang = File.Lang == Language::Header ? Language::Cxx : File.Lang;
       To.Units.push_back({{File.Path, Lang}, {}, File.Path});
+      if (To.Using.Kind == Compiler::Nvcc)
+        if (Error Failed = hideName(To.Units.back(), To.Units.size(), To.Space))
+          return Failed;
       continue;
     }
     Harness.File.Lang = File.Lang;
-    if (Error Failed = includeSource(File, Harness.Flags).moveInto(Text))
+    if (Error Failed =
+            includeSource(File, To.Using.Kind == Compiler::Nvcc, Harness.Flags)
+                .moveInto(Text))
       return Failed;
   }
   if (Error Failed =

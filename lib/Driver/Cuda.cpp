@@ -141,9 +141,9 @@ bool isNvccFlag(StringRef Word) {
 
 Error checkForNvcc(const Arguments &Command) {
   for (StringRef Word : Command)
-    if (Word.find_first_of("$`\n") != StringRef::npos)
+    if (Word.find_first_of("$`\\\n") != StringRef::npos)
       return cannotRun("nvcc would let a shell expand '" + Word +
-                       "'; leave out the $ or `, or use Clang");
+                       "'; leave out any $, ` or \\, or use Clang");
   return Error::success();
 }
 

@@ -13,6 +13,9 @@ __global__ void dot(const double *x, const double *y, double *out, int n) {
 // RUN: fprev-cc 'a "$(touch ran)" é.cu' %if nvcc %{ --cc=nvcc %} -O2 --type=f64 --call='dot<<<1, 1>>>(x, y, out, n)' -n 3 --device=sim:h100 --reveal | FileCheck %s --check-prefix=NAME
 // RUN: %if nvcc %{ %exits 2 fprev-cc %s --cc=nvcc '-DX=$(touch ran)' --type=f64 --call='dot<<<1, 1>>>(x, y, out, n)' -o k.so | FileCheck %s --check-prefix=SHELL %}
 // RUN: fprev-cc 'a "$(touch ran)" é.cu' -O2 --type=f64 --call='dot<<<1, 1>>>(x, y, out, n)' -n 3 --device=sim:h100 --reveal | FileCheck %s --check-prefix=NAME
+// RUN: echo 'int other() { return 1; }' > 'b";touch ran;".cpp'
+// RUN: echo 'int other();' > other.h
+// RUN: %if nvcc %{ fprev-cc %s 'b";touch ran;".cpp' --cc=nvcc --type=f64 --call='dot<<<other(), 1>>>(x, y, out, n)' -include other.h -I. -o k.so %}
 // RUN: not ls ran
 // NAME: products fused (FMA)
 // NAME: trace agrees
