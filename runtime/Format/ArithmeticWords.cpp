@@ -180,19 +180,4 @@ std::string describeArithmetic(const Model &M) {
   return fmt::format("{}", fmt::join(Phrases, "; "));
 }
 
-std::vector<std::string> warningsFor(const Model &M) {
-  size_t Narrow = 0;
-  FloatType Narrowest = M.Output.To;
-  for (NodeId Node : M.tree().sums()) {
-    Narrow += M.at(Node).Out.To < M.Output.To;
-    Narrowest = std::min(Narrowest, M.at(Node).Out.To);
-  }
-  if (!Narrow)
-    return {};
-  return {fmt::format("the accumulator is narrower than the {} result: {} of "
-                      "{} are rounded to {}",
-                      name(M.Output.To), Narrow,
-                      counted(M.tree().sums().size(), "sum"), name(Narrowest))};
-}
-
 } // namespace fprev

@@ -1,10 +1,26 @@
 #include "fprev/Format/Format.h"
+#include "fprev/Format/Pattern.h"
 #include "fprev/Format/Writers.h"
 
 #include <algorithm>
 #include <fmt/core.h>
 
 namespace fprev {
+
+std::vector<std::string> warningsFor(const Model &M) {
+  size_t Narrow = 0;
+  FloatType Narrowest = M.Output.To;
+  for (NodeId Node : M.tree().sums()) {
+    Narrow += M.at(Node).Out.To < M.Output.To;
+    Narrowest = std::min(Narrowest, M.at(Node).Out.To);
+  }
+  if (!Narrow)
+    return {};
+  return {fmt::format("the accumulator is narrower than the {} result: {} of "
+                      "{} are rounded to {}",
+                      name(M.Output.To), Narrow,
+                      counted(M.tree().sums().size(), "sum"), name(Narrowest))};
+}
 
 /// Whether ptxas may fuse the PTX instruction at \p Where: it names no
 /// rounding.

@@ -41,6 +41,7 @@ private:
   void addOutputs();
   void takeRounding();
   void takeSpace();
+  Op takeCombination();
   bool arithmetic();
   void move();
   void compare();
@@ -110,6 +111,17 @@ void Decoder::takeSpace() {
   for (const char *Space :
        {"global", "local", "const", "param", "param::func", "param::entry"})
     Words.take(Space);
+}
+
+/// What atomics and reductions across a warp both have.
+Op Decoder::takeCombination() {
+  return Words.choose({{"add", Op::Add},
+                       {"min", Op::Minimum},
+                       {"max", Op::Maximum},
+                       {"and", Op::And},
+                       {"or", Op::Or},
+                       {"xor", Op::Xor}},
+                      Op::Move);
 }
 
 bool Decoder::arithmetic() {
@@ -267,15 +279,8 @@ void Decoder::atomic() {
   Step.What = Op::Atomic;
   Step.How = Words.choose(
       {{"exch", Form::Exchange}, {"cas", Form::CompareAndSwap}}, Form::Plain);
-  Step.Inner = Words.choose({{"add", Op::Add},
-                             {"min", Op::Minimum},
-                             {"max", Op::Maximum},
-                             {"and", Op::And},
-                             {"or", Op::Or},
-                             {"xor", Op::Xor},
-                             {"inc", Op::Increment},
-                             {"dec", Op::Decrement}},
-                            Op::Move);
+  Step.Inner = Words.choose({{"inc", Op::Increment}, {"dec", Op::Decrement}},
+                            takeCombination());
   Words.take("noftz");
   Step.Flushes = Step.To.Format == FloatType::F32 && !Step.IsShared;
   size_t Address = Words.Name == "atom";
@@ -314,13 +319,7 @@ void Decoder::collective() {
     Inputs = 4;
   } else if (Words.Name == "redux") {
     Step.What = Op::Reduce;
-    Step.Inner = Words.choose({{"add", Op::Add},
-                               {"min", Op::Minimum},
-                               {"max", Op::Maximum},
-                               {"and", Op::And},
-                               {"or", Op::Or},
-                               {"xor", Op::Xor}},
-                              Op::Move);
+    Step.Inner = takeCombination();
   } else {
     Step.What = Words.Name == "vote" ? Op::Vote : Op::Match;
     Step.How = Words.choose(

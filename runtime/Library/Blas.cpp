@@ -52,10 +52,8 @@ void Routine::call(const T *X, const T *Y, T *Out, Int N, Int Rows,
   T Alpha = 1;
   T Beta = 0;
   auto [ColumnMajor, TransposesX, TransposesY] = Stored;
-  // Whether x is stored as Fortran would store it.
-  bool XIsNative = ColumnMajor != TransposesX;
-  Int Lda = XIsNative ? Rows : N;
-  Int Ldb = ColumnMajor != TransposesY ? N : Columns;
+  bool XIsNative = Stored.isXNative();
+  auto [Lda, Ldb] = Stored.leadingDimensions(N, Rows, Columns);
   Int Ldc = ColumnMajor ? Rows : Columns;
   // Fortran takes the length of each string last.
   size_t Letter = 1;

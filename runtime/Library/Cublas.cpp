@@ -75,9 +75,8 @@ void Cublas::multiply(void *X, void *Y, void *Out, int N, int Rows,
                : &Floats[I];
   };
   auto [ColumnMajor, TransposesX, TransposesY] = Stored;
-  bool XIsNative = ColumnMajor != TransposesX;
-  int Lda = XIsNative ? Rows : N;
-  int Ldb = ColumnMajor != TransposesY ? N : Columns;
+  bool XIsNative = Stored.isXNative();
+  auto [Lda, Ldb] = Stored.leadingDimensions(N, Rows, Columns);
   if (Chosen.What == Routine::Gemv)
     return must(Chosen.Symbol, Handle, int(!XIsNative), Lda,
                 XIsNative ? N : Rows, Scalar(0), X, Lda, Y, 1, Scalar(1), Out,

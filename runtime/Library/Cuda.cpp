@@ -16,8 +16,8 @@ public:
   explicit Session(Settings Asked);
   void call(void *X, void *Y, void *Out, long Terms, long Rows, long Columns);
 
-  /// Declared first: it has to be loaded before the kernel.
   Device Chosen;
+  /// Set while Kernel is opened, so it has to come before it.
   std::optional<Library> Simulator;
   DeviceKernel Kernel;
 

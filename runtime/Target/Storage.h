@@ -4,6 +4,7 @@
 #include "fprev/Reveal/Step.h"
 
 #include <string>
+#include <utility>
 
 namespace fprev {
 
@@ -12,6 +13,16 @@ struct Storage {
   bool ColumnMajor = false;
   bool TransposesX = false;
   bool TransposesY = false;
+
+  /// Whether x is stored as Fortran would store it.
+  bool isXNative() const { return ColumnMajor != TransposesX; }
+  /// BLAS's lda and ldb, for \p Rows by \p Terms times \p Terms by \p Columns.
+  template <typename Int>
+  std::pair<Int, Int> leadingDimensions(Int Terms, Int Rows,
+                                        Int Columns) const {
+    return {isXNative() ? Rows : Terms,
+            ColumnMajor != TransposesY ? Terms : Columns};
+  }
 
   /// Sets the strides of \p Where.
   void applyTo(Geometry &Where) const;
