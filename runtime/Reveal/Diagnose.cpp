@@ -21,27 +21,40 @@ using Triple = std::array<NodeId, 3>;
                   Probe.toString(First), Probe.toString(Second)));
 }
 
+/// Integer inputs would hide the order, and equal factors would hide a read of
+/// the wrong one. These have every digit, and each term has an opposite
+/// somewhere else, so that the result is nothing but rounding.
+static DenseInput cancellingInput(const Signature &Sig, Random &Rng,
+                                  int Binades) {
+  Binades = std::min(Binades, -traits(Sig.Input).tiniestExponent());
+  auto Draw = [&](int Spread) {
+    double Value = std::ldexp(1 + Rng.fraction(), -Rng.between(0, Spread));
+    return Real(Value).rounded(Sig.Input).toDouble();
+  };
+  DenseInput In;
+  for (uint32_t I = 0; I < Sig.Terms; ++I) {
+    In.X.push_back(I % 2 ? -In.X.back() : Draw(Binades));
+    if (Sig.HasY)
+      In.Y.push_back(I % 2 ? In.Y.back() : Draw(0));
+  }
+  for (uint32_t I = 1; I < Sig.Terms; ++I) {
+    size_t Other = Rng.below(I + 1);
+    std::swap(In.X[I], In.X[Other]);
+    if (Sig.HasY)
+      std::swap(In.Y[I], In.Y[Other]);
+  }
+  return In;
+}
+
 void diagnoseVariation(Prober &Probe) {
   Probe.expect("diagnosis", 512);
   if (auto Results = Probe.repeatLastBatch())
     varies(Probe, Results->first, Results->second);
 
-  // Integer inputs would hide the order. These have every digit, and each has
-  // an opposite somewhere else, so that the result is nothing but rounding.
-  const Signature &Sig = Probe.signature();
   Random Rng(7);
   for (int Round = 0; Round < 8; ++Round) {
     // Enough binades, in some round, for any accumulator to lose digits.
-    int Spread = std::min(-traits(Sig.Input).tiniestExponent(), 4 << Round);
-    DenseInput In;
-    for (uint32_t I = 0; I < Sig.Terms; ++I) {
-      double Value = std::ldexp(1 + Rng.fraction(), -Rng.between(0, Spread));
-      In.X.push_back(I % 2 ? -In.X.back()
-                           : Real(Value).rounded(Sig.Input).toDouble());
-    }
-    for (uint32_t I = 1; I < Sig.Terms; ++I)
-      std::swap(In.X[I], In.X[Rng.below(I + 1)]);
-    In.Y.assign(Sig.HasY ? Sig.Terms : 0, 1);
+    DenseInput In = cancellingInput(Probe.signature(), Rng, 4 << Round);
     Batch Calls;
     Probe.add(Calls, In);
     while (Calls.Calls < 64)

@@ -181,6 +181,25 @@ TEST(Model, IsRefusedIfOneReplayEverDiffered) {
                NoTreeError);
 }
 
+TEST(Model, ARaceOnEitherFactorIsNamedAsOne) {
+  for (auto Raced : {&DenseInput::X, &DenseInput::Y}) {
+    for (unsigned Seed = 0; Seed < 16; ++Seed) {
+      Random Rng(Seed);
+      Generated Kernel(randomTree(Rng, 24), F32, F32, F32, TermKind::Product);
+      // Now and then, the second tile overwrites the first before it is used.
+      auto Racy = [&](DenseInput In) {
+        if (Rng.chance(0.125))
+          std::copy_n((In.*Raced).begin() + 12, 12, (In.*Raced).begin());
+        return Kernel(In);
+      };
+      EXPECT_THAT([&] { revealHost(Kernel.signature(), Racy); },
+                  testing::ThrowsMessage<NoTreeError>(
+                      testing::HasSubstr("varies between calls")))
+          << "seed " << Seed;
+    }
+  }
+}
+
 TEST(Model, FusedSums) {
   forAll(40, 3, 40, [](Random &Rng, uint32_t N) {
     Generated Kernel(randomTree(Rng, N, Style::Any, 6), oneOf(Rng, {F16, F32}),
