@@ -44,7 +44,8 @@ void Differ::name(const char *Side, const std::string &Name,
       One ? describeOrigin(*One) : describeOrigin(std::get<Groups>(Found));
   Phrases.insert(Phrases.begin(), Name);
   if (One && !One->Basis.Probed)
-    Phrases.emplace_back("(the IR's tree, not the machine code's)");
+    Phrases.push_back(fmt::format("(the {}'s tree, not the machine code's)",
+                                  One->From.briefTracedCode()));
   std::erase(Phrases, "");
   Text += listField(Side, Phrases, "   ");
 }

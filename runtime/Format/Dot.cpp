@@ -22,7 +22,7 @@ std::string writeDot(const Result &Found) {
   std::string Title =
       fmt::format("{}", fmt::join(describeOrigin(Found), "   "));
   if (!Found.Basis.Probed)
-    Title += "   (the IR's tree)";
+    Title += fmt::format("   (the {}'s tree)", Found.From.briefTracedCode());
   std::string Text = fmt::format(
       "digraph fprev {{\n  label={};\n  labelloc=t;\n  rankdir=BT;\n"
       "  ordering=in;\n  node [shape=circle, margin=0.03];\n",

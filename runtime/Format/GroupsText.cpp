@@ -61,7 +61,9 @@ static std::string describeGroup(const Groups &Found, size_t Index) {
                                            "the first on every replay"
                                          : ""));
   else if (!Each.Found->Basis.Probed)
-    Text += field("  evidence", "traced only: this is the optimised IR's tree");
+    Text +=
+        field("  evidence", fmt::format("traced only: this is the {}'s tree",
+                                        Each.Found->From.tracedCode()));
   if (!Each.Found->From.Device.empty())
     for (const std::string &Warning : warningsFor(*Each.Found))
       Text += field("  warning", Warning);

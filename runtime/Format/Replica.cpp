@@ -173,12 +173,13 @@ std::string writeReplica(const Result &Found) {
   const Model &M = Found.Spec;
   std::string Heading = fmt::format(
       "/* A replica of {}.\n   Order: {}.\n   Arithmetic: {}.\n"
-      "   It returns the {} bits at this n. Build it without fast-math. */\n\n",
+      "   It returns the {}'s bits at this n. Build it without fast-math. "
+      "*/\n\n",
       commented(fmt::format("{}", fmt::join(describeOrigin(Found), ", "))),
       describeOrder(M.tree()), describeArithmetic(M),
-      Found.From.isSimulated() ? "PTX's"
-      : Found.Basis.Probed     ? "kernel's"
-                               : "optimised IR's");
+      Found.Basis.Probed && !Found.From.isSimulated()
+          ? "kernel"
+          : Found.From.tracedCode());
   Folding Fold(M);
   try {
     return Heading + ReplicaWriter(M, Fold, *makeNativeDialect(M)).write();

@@ -120,7 +120,7 @@ void Painter::mark(const Mark &At) {
 double Painter::captions(std::span<const std::string> Phrases) {
   std::string Order = describeOrder(M.tree());
   if (!Found.Basis.Probed)
-    Order += " (the IR's tree)";
+    Order += fmt::format(" (the {}'s tree)", Found.From.briefTracedCode());
   double Y = Margin;
   auto Write = [&](const std::string &Words, double Size, const char *Style) {
     for (const std::string &Line :

@@ -38,6 +38,11 @@ struct Origin {
   std::string Device = {};
 
   bool isSimulated() const { return Device.starts_with("simulated"); }
+  /// What a trace of this kernel follows.
+  const char *briefTracedCode() const { return isSimulated() ? "PTX" : "IR"; }
+  const char *tracedCode() const {
+    return isSimulated() ? "PTX" : "optimised IR";
+  }
 };
 
 /// What a result rests on.

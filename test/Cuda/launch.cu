@@ -49,6 +49,13 @@ float two_passes(const float *x, int n) {
 // TRACED: traced only: this is the tree of the PTX
 // TRACED: ((0+2)+(1+3))
 
+// A bare tree is labelled on standard error, alone or in a sweep.
+// RUN: fprev-cc %s -O2 -n 4 --device=sim:ada --method=trace --reveal --format=expr 2>&1 >/dev/null | FileCheck %s --check-prefix=BARE
+// RUN: fprev-cc %s -O2 --device=sim:ada --method=trace --vary=n=3,4 --format=expr 2>&1 >/dev/null | FileCheck %s --check-prefix=BARE
+// BARE: warning: this is the tree on a simulated Ada
+// BARE-NEXT: warning: this is the tree of the PTX, not of the machine code
+// BARE-NOT: warning
+
 // A real device is the default, and the simulator never stands in for it.
 // RUN: %exits 2 env CUDA_VISIBLE_DEVICES= fprev reveal %t.so | FileCheck %s --check-prefix=NONE
 // RUN: %exits 2 env CUDA_VISIBLE_DEVICES= fprev reveal %t.so --device=gpu | FileCheck %s --check-prefix=NONE

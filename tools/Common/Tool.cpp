@@ -5,6 +5,7 @@
 #include "fprev/Support/Interrupt.h"
 #include "fprev/Target/Device.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
@@ -194,26 +195,42 @@ std::optional<Outcome> AboutOptions::answer(std::string_view Usage,
   return std::nullopt;
 }
 
+/// Adds what the text says about the source of a result, and \p As leaves out.
+static void warnOfSource(const Result &Found, Format As, Outcome &Done) {
+  auto Warn = [&](const std::string &Warning) {
+    if (std::ranges::find(Done.Warnings, Warning) == Done.Warnings.end())
+      Done.Warnings.push_back(Warning);
+  };
+  for (const std::string &Warning : warningsFor(Found))
+    Warn(Warning);
+  if (As == Format::Expr && Found.From.isSimulated())
+    Warn("this is the tree on a " + Found.From.Device);
+  if (!Found.Basis.Probed)
+    Warn(fmt::format("this is the tree of the {}, not of the machine code",
+                     Found.From.tracedCode()));
+}
+
 static Outcome describe(const Result &Found, Format As) {
   Outcome Done{render(Found, As), ExitCode::Done, Found.Warnings};
   if (As == Format::Text)
     return Done;
-  for (const std::string &Warning : warningsFor(Found))
-    Done.Warnings.push_back(Warning);
+  warnOfSource(Found, As, Done);
   if (const Crosscheck &Check = Found.Check;
       Check.Status == Crosscheck::Mismatch)
     Done.Warnings.push_back(
         fmt::format("trace mismatch at {}: {}\n  IR      {}\n  binary  {}",
                     Check.Location, Check.Reason, Check.Traced, Check.Probed));
-  if (!Found.Basis.Probed)
-    Done.Warnings.emplace_back(
-        "this is the tree of the optimised IR, not of the machine code");
   return Done;
 }
 
 static Outcome describe(const Groups &Found, Format As) {
   Outcome Done{render(Found, As)};
-  if (As == Format::Text || As == Format::Json)
+  if (As == Format::Text)
+    return Done;
+  for (const Group &Each : Found.list())
+    if (Each.Found && !Each.Found->From.Device.empty())
+      warnOfSource(*Each.Found, As, Done);
+  if (As == Format::Json)
     return Done;
   for (const Group &Each : Found.list())
     if (!Each.Found)

@@ -126,9 +126,10 @@ Outcome replayOnData(const Result &Found, std::span<const std::string> Paths,
   const Model &M = Found.Spec;
   Outcome Done;
   DenseInput In = loadInput(M, Paths, Done.Warnings);
-  if (!Found.Basis.Probed)
-    Done.Warnings.emplace_back(
-        "this result is the optimised IR's, not the machine code's");
+  if (!Found.Basis.Probed || Found.From.isSimulated())
+    Done.Warnings.push_back(
+        fmt::format("this result is the {}'s, not the machine code's",
+                    Found.From.tracedCode()));
 
   Replayed Seen{M.Output.To, evaluate(M, In), {}, {}};
   auto IsFinite = [](double Value) { return std::isfinite(Value); };
