@@ -18,6 +18,7 @@ file(CONFIGURE OUTPUT SoftFloat.inc CONTENT "R\"c(@soft_float@)c\"" @ONLY)
 # The Python module carries its own copy of these.
 add_library(fprev-objects OBJECT
   Format/ArithmeticWords.cpp
+  Format/BlameText.cpp
   Format/Data.cpp
   Format/Diff.cpp
   Format/Dot.cpp

@@ -27,6 +27,9 @@ std::string describeLibrary(const Origin &From);
 std::vector<std::string> describeOrigin(const Result &Found);
 std::vector<std::string> describeOrigin(const Groups &Found);
 
+/// The passes that changed a result, and the remedies.
+std::string describeBlame(const Blame &Found);
+
 /// What \p Found rests on.
 std::string describeEvidence(const Result &Found);
 
