@@ -50,7 +50,10 @@ Json originToJson(const Origin &From) {
           {"shape", {From.Size.Row, From.Size.Column}},
           {"output", {From.Output.Row, From.Output.Column}},
           {"layout", From.Layout},
-          {"device", From.Device}};
+          {"device", From.Device},
+          {"library_path", From.LibraryPath},
+          {"warnings", From.Warnings},
+          {"program_flushes", From.ProgramFlushes}};
 }
 
 Origin originFromJson(const Json &Object) {
@@ -69,7 +72,10 @@ Origin originFromJson(const Json &Object) {
           positionFromJson(Object.at("shape")),
           positionFromJson(Object.at("output")),
           Object.at("layout"),
-          Object.value("device", "")};
+          Object.value("device", ""),
+          Object.value("library_path", ""),
+          Object.value("warnings", Json::array()),
+          Object.value("program_flushes", false)};
 }
 
 static Json roundingToJson(Rounding Step) {
@@ -188,7 +194,8 @@ static Json blameToJson(const Blame &Found) {
   };
   return {{"source", Found.Source},
           {"changes", listOf(Found.Changes, ChangeToJson)},
-          {"remedies", listOf(Found.Remedies, RemedyToJson)}};
+          {"remedies", listOf(Found.Remedies, RemedyToJson)},
+          {"cannot_tell", Found.CannotTell}};
 }
 
 static Blame blameFromJson(const Json &Object) {
@@ -200,6 +207,7 @@ static Blame blameFromJson(const Json &Object) {
   }
   for (const Json &Edit : Object.at("remedies"))
     Found.Remedies.push_back({Edit.at("remove"), Edit.at("add")});
+  Found.CannotTell = Object.value("cannot_tell", "");
   return Found;
 }
 

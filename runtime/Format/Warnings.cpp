@@ -59,6 +59,8 @@ static std::optional<std::string> warnOfPtxas(const Result &Found) {
 
 std::vector<std::string> warningsFor(const Result &Found) {
   std::vector<std::string> Warnings = warningsFor(Found.Spec);
+  Warnings.insert(Warnings.end(), Found.From.Warnings.begin(),
+                  Found.From.Warnings.end());
   if (Found.From.isSimulated()) {
     if (std::optional<std::string> Warning = warnOfPtxas(Found))
       Warnings.push_back(*Warning);

@@ -36,6 +36,13 @@ struct Origin {
   std::string Layout = {};
   /// For CUDA: "simulated A100", or the GPU that it ran on.
   std::string Device = {};
+  /// The file that Library was loaded from, with links resolved.
+  std::string LibraryPath = {};
+  /// How the measured code may differ from what the user runs, a sentence each.
+  std::vector<std::string> Warnings = {};
+  /// A program that is linked with these flags flushes subnormals to zero. The
+  /// shared object that was measured does not.
+  bool ProgramFlushes = false;
 
   bool isSimulated() const { return Device.starts_with("simulated"); }
   /// What a trace of this kernel follows.
@@ -129,6 +136,8 @@ struct Blame {
   std::vector<Change> Changes;
   /// Equally small, the gentlest first.
   std::vector<Remedy> Remedies;
+  /// Why it cannot be told whether a pass changed the result, or nothing.
+  std::string CannotTell = {};
 };
 
 struct Result {
