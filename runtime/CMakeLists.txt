@@ -19,7 +19,6 @@ file(CONFIGURE OUTPUT SoftFloat.inc CONTENT "R\"c(@soft_float@)c\"" @ONLY)
 add_library(fprev-objects OBJECT
   Format/ArithmeticWords.cpp
   Format/BlameText.cpp
-  Format/Data.cpp
   Format/Diff.cpp
   Format/Dot.cpp
   Format/Expr.cpp
@@ -31,7 +30,6 @@ add_library(fprev-objects OBJECT
   Format/Json.cpp
   Format/Load.cpp
   Format/NativeDialect.cpp
-  Format/Npy.cpp
   Format/Outline.cpp
   Format/OutputMap.cpp
   Format/Pattern.cpp
@@ -41,7 +39,6 @@ add_library(fprev-objects OBJECT
   Format/Subtree.cpp
   Format/Svg.cpp
   Format/Text.cpp
-  Format/TextData.cpp
   Format/TreePicture.cpp
   Format/Warnings.cpp
   Model/Accuracy.cpp
@@ -128,21 +125,8 @@ set_target_properties(fprev-recorder fprev-trace PROPERTIES CXX_VISIBILITY_PRESE
 fprev_install_helper(fprev-trace)
 
 add_subdirectory(Gpu)
-
-# The kernel objects that stand for libraries and devices.
-add_library(fprev-adapter OBJECT Library/Adapter.cpp)
-fprev_configure(fprev-adapter)
-foreach(library Blas Cuda Mpi)
-  string(TOLOWER fprev-${library} target)
-  add_library(${target} MODULE Library/${library}.cpp)
-  fprev_configure(${target})
-  target_compile_definitions(${target} PRIVATE
-    FPREV_MULTIARCH="${CMAKE_LIBRARY_ARCHITECTURE}")
-  target_link_libraries(${target} PRIVATE fprev-adapter fprev-runtime fmt::fmt ${CMAKE_DL_LIBS})
-  set_target_properties(${target} PROPERTIES INSTALL_RPATH "$ORIGIN/..")
-  fprev_install_helper(${target})
-endforeach()
-target_sources(fprev-cuda PRIVATE Library/Cublas.cpp)
+add_subdirectory(Library)
+add_subdirectory(Format/Data)
 
 # fprev.h and what it includes are the public interface.
 foreach(header

@@ -33,7 +33,7 @@ add_dependencies(fprev-tool-common fprev-worker fprev-cuda fprev-simulator)
 add_executable(fprev fprev/Libraries.cpp fprev/Replay.cpp fprev/fprev.cpp)
 add_dependencies(fprev fprev-blas fprev-mpi)
 fprev_configure(fprev)
-target_link_libraries(fprev PRIVATE fprev-tool-common fmt::fmt)
+target_link_libraries(fprev PRIVATE fprev-tool-common fprev-data fmt::fmt)
 install(TARGETS fprev DESTINATION bin)
 
 if(FPREV_BUILD_COMPILER)

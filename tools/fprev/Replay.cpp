@@ -1,6 +1,6 @@
 #include "Replay.h"
 
-#include "fprev/Format/Data.h"
+#include "fprev/Format/Data/Data.h"
 #include "fprev/Model/Accuracy.h"
 #include "fprev/Support/Error.h"
 

@@ -1,7 +1,7 @@
 // numpy.lib.format specifies the layout: a magic string, a version, a length, a
 // Python dictionary, and the raw elements.
 
-#include "fprev/Format/Data.h"
+#include "fprev/Format/Data/Data.h"
 #include "fprev/Format/Writers.h"
 #include "fprev/Support/Error.h"
 

@@ -1,6 +1,6 @@
 // Numbers as people save them: a column, a row, CSV, or a printed array.
 
-#include "fprev/Format/Data.h"
+#include "fprev/Format/Data/Data.h"
 #include "fprev/Format/Writers.h"
 #include "fprev/Support/Error.h"
 

@@ -1,4 +1,4 @@
-#include "fprev/Format/Data.h"
+#include "fprev/Format/Data/Data.h"
 
 #include "fprev/Format/Pattern.h"
 #include "fprev/Support/Error.h"

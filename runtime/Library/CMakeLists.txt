@@ -1,0 +1,14 @@
+# The kernel objects that stand for libraries and devices.
+add_library(fprev-adapter OBJECT Adapter.cpp)
+fprev_configure(fprev-adapter)
+foreach(library Blas Cuda Mpi)
+  string(TOLOWER fprev-${library} target)
+  add_library(${target} MODULE ${library}.cpp)
+  fprev_configure(${target})
+  target_compile_definitions(${target} PRIVATE
+    FPREV_MULTIARCH="${CMAKE_LIBRARY_ARCHITECTURE}")
+  target_link_libraries(${target} PRIVATE fprev-adapter fprev-runtime fmt::fmt ${CMAKE_DL_LIBS})
+  set_target_properties(${target} PROPERTIES INSTALL_RPATH "$ORIGIN/..")
+  fprev_install_helper(${target})
+endforeach()
+target_sources(fprev-cuda PRIVATE Cublas.cpp)
