@@ -1,5 +1,6 @@
 #include "fprev/Format/Format.h"
 #include "fprev/Format/Pattern.h"
+#include "fprev/Model/Compare.h"
 #include "fprev/Model/Real.h"
 
 #include <algorithm>
@@ -40,13 +41,8 @@ static std::string describeLeaf(const Model &M, NodeId Leaf) {
     Words = "rounded to " + describe(Kind.Out) + describeVia(Kind);
   if (!multiplies(M.Term))
     return Words;
-  if (Words.empty()) {
-    NodeId Sum = M.tree().parent(Leaf);
-    bool Fits =
-        Sum == NoNode || precision(M.at(Sum).Out.To) >=
-                             2 * precision(std::min(M.Input, Kind.Operands.To));
-    Words = Fits ? "exact" : "fused (FMA)";
-  }
+  if (Words.empty())
+    Words = isFused(M, Leaf) ? "fused (FMA)" : "exact";
   if (!Kind.Operands.isExact() && Kind.Operands.To != M.Input)
     Words += " from factors in " + describe(Kind.Operands);
   return Words;
@@ -165,10 +161,12 @@ std::string describeArithmetic(const Model &M) {
                           Step.Op == FinalStep::Divide ? "divided" : "scaled",
                           Real(Step.Constant).toString(Step.Out.To),
                           describe(Step.Out)));
-  if (M.Output.Flush || std::ranges::any_of(M.kinds(), [](const auto &Kind) {
+  if (std::ranges::any_of(M.kinds(), [](const Arithmetic &Kind) {
         return Kind.Out.Flush || Kind.Operands.Flush;
       }))
     Phrases.emplace_back("subnormals flushed to zero");
+  else if (flushesAtEnd(M))
+    Phrases.emplace_back("subnormals flushed to zero after the sum");
 
   FloatType Last =
       M.Finish.empty() ? M.at(M.tree().root()).Out.To : M.Finish.back().Out.To;

@@ -88,6 +88,37 @@ static bool differsIn(const Model &First, const Model &Second, Fn Trait) {
   return Values(First) != Values(Second);
 }
 
+bool isFused(const Model &M, NodeId Leaf) {
+  NodeId Sum = M.tree().parent(Leaf);
+  if (!multiplies(M.Term) || !M.at(Leaf).Out.isExact() || Sum == NoNode)
+    return false;
+  const Arithmetic &How = M.at(Sum);
+  FloatType Adder = How.Via.isExact() ? How.Out.To : How.Via.To;
+  FloatType Factor = M.at(Leaf).Operands.To;
+  if (!isDifference(M.Term))
+    Factor = std::min(Factor, M.Input);
+  return precision(Adder) < 2 * precision(Factor);
+}
+
+static bool fusesAny(const Model &M) {
+  return std::ranges::any_of(std::views::iota(0U, M.tree().leaves()),
+                             [&](NodeId Leaf) { return isFused(M, Leaf); });
+}
+
+/// The final steps, whether or not they flush.
+static std::vector<FinalStep> stepsOf(const Model &M) {
+  std::vector<FinalStep> Steps = M.Finish;
+  for (FinalStep &Step : Steps)
+    Step.Out.Flush = false;
+  return Steps;
+}
+
+bool flushesAtEnd(const Model &M) {
+  return M.Output.Flush ||
+         std::ranges::any_of(
+             M.Finish, [](const FinalStep &Step) { return Step.Out.Flush; });
+}
+
 std::vector<std::string> differingAspects(const Model &First,
                                           const Model &Second) {
   if (First.tree().leaves() != Second.tree().leaves())
@@ -107,9 +138,14 @@ std::vector<std::string> differingAspects(const Model &First,
   };
   // A wider accumulator takes products unrounded with no fusion at all.
   bool Wider = differsIn(First, Second, SumTypes);
-  if (multiplies(First.Term) && (!Wider || First.tree() == Second.tree()))
-    Check("fusion", false,
-          [](Node How, bool IsLeaf) { return IsLeaf && How.Out.isExact(); });
+  auto IsUnrounded = [](Node How, bool IsLeaf) {
+    return IsLeaf && How.Out.isExact();
+  };
+  bool Fuses = fusesAny(First) || fusesAny(Second);
+  if (Fuses && (!Wider || First.tree() == Second.tree()))
+    Check("fusion", false, IsUnrounded);
+  else if (multiplies(First.Term))
+    Wider |= differsIn(First, Second, IsUnrounded);
   Check("precision",
         Wider || First.Input != Second.Input ||
             First.Output.To != Second.Output.To,
@@ -119,10 +155,10 @@ std::vector<std::string> differingAspects(const Model &First,
         });
   Check("rounding", First.Output.Mode != Second.Output.Mode,
         [](Node How, bool) { return int(How.Out.Mode); });
-  Check("flush-to-zero", false,
+  Check("flush-to-zero", flushesAtEnd(First) != flushesAtEnd(Second),
         [](Node How, bool) { return How.Out.Flush || How.Operands.Flush; });
   Check("signs", false, [](Node How, bool) { return How.Negate; });
-  if (First.Finish != Second.Finish)
+  if (stepsOf(First) != stepsOf(Second))
     Aspects.emplace_back("final steps");
   if (Aspects.empty() && First != Second)
     Aspects.emplace_back("rounding");

@@ -21,6 +21,14 @@ struct Divergence {
 
 Divergence findDivergence(const Model &First, const Model &Second);
 
+/// Whether the product at \p Leaf reaches its sum with more digits than that
+/// sum's type has, which takes a fused multiply-add. The x87, or a double,
+/// holds a product of floats with no such instruction.
+bool isFused(const Model &M, NodeId Leaf);
+
+/// Whether a final step, or the last conversion, flushes subnormals.
+bool flushesAtEnd(const Model &M);
+
 /// The ways in which two models differ: "order", "fusion", "precision" and so
 /// on. Empty exactly when they are equal.
 std::vector<std::string> differingAspects(const Model &First,

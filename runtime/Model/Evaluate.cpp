@@ -58,8 +58,9 @@ static Operand leafOperand(const Model &M, const TermInput &In) {
   return Leaf;
 }
 
-static Real addOperands(const Arithmetic &Node,
-                        std::span<const Operand> Operands) {
+/// The sum before \p Node rounds it.
+static Real addUnrounded(const Arithmetic &Node,
+                         std::span<const Operand> Operands) {
   int Largest = INT_MIN;
   if (Node.Align.Width)
     for (const auto &[Value, Raw] : Operands)
@@ -76,7 +77,7 @@ static Real addOperands(const Arithmetic &Node,
   Real Sum = Cut(Operands[0].Value);
   for (const Operand &Next : Operands.subspan(1))
     Sum = Real::add(Sum, Cut(Next.Value), firstDirection(Node));
-  return roundResult(Node, Sum);
+  return Sum;
 }
 
 Real finishSum(const Model &M, Real Sum) {
@@ -117,15 +118,16 @@ Real evaluate(const Model &M, const DenseInput &In) {
         Stack.pop_back();
       }
     }
-    Stack.push_back(addOperands(M.at(Node), Operands));
+    Stack.push_back(
+        roundResult(M.at(Node), addUnrounded(M.at(Node), Operands)));
   }
   bool LosesSign = AllNegativeZero && !M.KeepsNegativeZero;
   return finishSum(M, LosesSign ? Real() : Stack.back());
 }
 
-Real evaluate(const Model &M, const SparseInput &In) {
+Real sumRootOperands(const Model &M, const SparseInput &In) {
   if (In.empty())
-    return finishSum(M, Real());
+    return {};
   const Tree &Shape = M.tree();
   // Each value waits at the node that will use it, the lowest node last.
   using Waiting = std::pair<NodeId, Operand>;
@@ -144,20 +146,33 @@ Real evaluate(const Model &M, const SparseInput &In) {
     Operands.clear();
     for (; !Queue.empty() && Queue.back().first == Node; Queue.pop_back())
       Operands.push_back(Queue.back().second);
-    Real Sum = addOperands(M.at(Node), Operands);
+    Real Sum = addUnrounded(M.at(Node), Operands);
+    if (Node == Shape.root())
+      return Sum;
+    Sum = roundResult(M.at(Node), Sum);
 
     // A lone value that has been rounded is not changed by more of the same.
     unsigned Kind = M.kindOf(Node);
-    NodeId Limit = Queue.empty() ? NoNode : Queue.back().first;
+    NodeId Limit = Queue.empty() ? Shape.root() : Queue.back().first;
     NodeId Next = Shape.parent(Node);
-    if (!M.at(Node).Align.Width && Limit == NoNode && M.isUniformAbove(Node))
-      Next = NoNode;
+    if (!M.at(Node).Align.Width && Queue.empty() && M.isUniformAbove(Node))
+      Next = Shape.root();
     else if (!M.at(Node).Align.Width)
       while (Next < Limit && M.kindOf(Next) == Kind)
         Next = Shape.parent(Next);
     Post(Next, operandIn(M.at(Node).Out.To, Sum));
   }
-  return finishSum(M, Queue.back().second.Value);
+  return Queue.back().second.Value;
+}
+
+Real finishRoot(const Model &M, const Real &Operands) {
+  NodeId Root = M.tree().root();
+  return finishSum(
+      M, M.tree().isLeaf(Root) ? Operands : roundResult(M.at(Root), Operands));
+}
+
+Real evaluate(const Model &M, const SparseInput &In) {
+  return finishRoot(M, sumRootOperands(M, In));
 }
 
 } // namespace fprev

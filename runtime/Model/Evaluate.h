@@ -37,6 +37,13 @@ Real evaluate(const Model &M, const DenseInput &In);
 /// result is not kept.
 Real evaluate(const Model &M, const SparseInput &In);
 
+/// The exact sum of the root's operands: what the root then rounds, and the
+/// final steps turn into the result. A tree of one term gives that term.
+Real sumRootOperands(const Model &M, const SparseInput &In);
+
+/// The result, given that sum.
+Real finishRoot(const Model &M, const Real &Operands);
+
 } // namespace fprev
 
 #endif // FPREV_MODEL_EVALUATE_H

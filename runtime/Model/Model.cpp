@@ -1,5 +1,6 @@
 #include "fprev/Model/Model.h"
 
+#include "fprev/Model/Real.h"
 #include "fprev/Support/Error.h"
 #include "fprev/Support/Files.h"
 
@@ -101,6 +102,41 @@ static bool reachesFloor(Alignment Align, FloatType Factor) {
          Align.floor() - Align.Width > 2 * traits(Factor).tiniestExponent();
 }
 
+/// Whether \p Step and then \p Conversion equal the step done in the narrower
+/// type, for an operand that \p Operand holds: `(float)((double)s / 7)` is
+/// `s / 7.0f` for every float s. The bound is again Figueroa's.
+static bool canNarrow(const FinalStep &Step, Rounding Conversion,
+                      FloatType Operand) {
+  return Step.Out == Rounding{Step.Out.To} &&
+         Conversion == Rounding{Conversion.To} &&
+         precision(Step.Out.To) >= 2 * precision(Conversion.To) + 2 &&
+         holds(Step.Out.To, Conversion.To) && holds(Conversion.To, Operand) &&
+         Real(Step.Constant).rounded(Conversion) == Real(Step.Constant);
+}
+
+/// Does each step in the narrowest type that gives its bits, and divides by no
+/// power of two. \p Sum holds the value that the first step takes.
+static void normalizeFinish(std::vector<FinalStep> &Finish, FloatType Sum,
+                            Rounding Output) {
+  FloatType Operand = Sum;
+  for (auto Step = Finish.begin(); Step != Finish.end(); ++Step) {
+    int Exponent = 0;
+    if (Step->Op == FinalStep::Divide &&
+        std::abs(std::frexp(Step->Constant, &Exponent)) == 0.5)
+      *Step = {FinalStep::Multiply, 1 / Step->Constant, Step->Out};
+    auto Next = Step + 1;
+    if (Next == Finish.end()) {
+      if (canNarrow(*Step, Output, Operand))
+        Step->Out = Output;
+    } else if (Next->Op == FinalStep::Multiply && Next->Constant == 1 &&
+               canNarrow(*Step, Next->Out, Operand)) {
+      Step->Out = Next->Out;
+      Finish.erase(Next);
+    }
+    Operand = Step->Out.To;
+  }
+}
+
 void Model::compact() {
   std::vector<Arithmetic> Old = std::exchange(Kinds, {});
   std::vector<NodeId> FirstUse(Old.size(), NoNode);
@@ -148,12 +184,7 @@ void Model::normalize() {
     Held[Node] = Value.Out.To;
     set(Node, Value);
   }
-  for (FinalStep &Step : Finish) {
-    int Exponent = 0;
-    if (Step.Op == FinalStep::Divide &&
-        std::abs(std::frexp(Step.Constant, &Exponent)) == 0.5)
-      Step = {FinalStep::Multiply, 1 / Step.Constant, Step.Out};
-  }
+  normalizeFinish(Finish, Held.back(), Output);
   FloatType Result = Output.To;
   simplify(Output, Finish.empty() ? Held.back() : Finish.back().Out.To);
   Output.To = Result;
