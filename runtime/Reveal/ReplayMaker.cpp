@@ -17,7 +17,7 @@ static constexpr uint32_t LargeTerms = 32;
 ReplayMaker::ReplayMaker(const Model &M)
     : M(M), Shape(M.tree()),
       Sum{{Shape.leaves(), usesY(M.Term), M.Input, M.Output.To}, M.Term},
-      Range(Sum.range()), Ranks(Shape.leaves()) {
+      Range(ordinaryRange(M)), Ranks(Shape.leaves()) {
   auto Note = [&](FloatType Type) {
     if (Type != FloatType::Exact && !std::ranges::count(Types, Type))
       Types.push_back(Type);
@@ -26,11 +26,7 @@ ReplayMaker::ReplayMaker(const Model &M)
     Note(Kind.Out.To);
   if (Types.empty())
     Note(M.Input);
-  for (FloatType Type : Types) {
-    Range.Low = std::max(Range.Low, traits(Type).tiniestExponent());
-    Range.High = std::min(Range.High, traits(Type).MaxExponent);
-  }
-  Range.Low = std::max(Range.Low, traits(M.Output.To).tiniestExponent());
+  Range.High = std::min(Range.High, traits(Types[0]).MaxExponent);
 
   uint32_t Rank = 0;
   for (NodeId Node : Shape.sums()) {
@@ -175,9 +171,11 @@ private:
   void fillCancelling(int Digits, unsigned Index);
   void fillRandom(int Exponent, int Spread);
   void fillSubnormal(FloatType Type);
+  void fillEveryday(unsigned Style, int Exponent);
   template <typename Fn> void fillSmall(Fn Make);
   double steered(double Size, double Bound);
-  void put(uint32_t Place, const TermInput &Term) {
+  void put(uint32_t Place, TermInput Term) {
+    Term = Sum.mirrored(Term, Rng.next());
     X[Place] = Term.X;
     Y[Place] = Term.Y;
   }
@@ -280,19 +278,57 @@ void ReplayMaker::Pool::fillSubnormal(FloatType Type) {
   });
 }
 
+/// Data as programs have it, with terms of about 2^Exponent or less. Here x and
+/// y are drawn, and not the term that they make.
+void ReplayMaker::Pool::fillEveryday(unsigned Style, int Exponent) {
+  auto Signed = [&] { return Rng.sign() * Rng.fraction(); };
+  auto Draw = [&]() -> std::pair<double, double> {
+    switch (Style % 8) {
+    case 0:
+      return {Rng.fraction(), Rng.fraction()};
+    case 1:
+      return {-Rng.fraction(), Rng.fraction()};
+    case 2:
+      return {Rng.between(-2, 2), Rng.between(-2, 2)};
+    case 3:
+      return {std::ldexp(Signed(), -Rng.between(0, 12)),
+              std::ldexp(Signed(), -Rng.between(0, 12))};
+    case 4: {
+      double Value = Signed();
+      return {Value, Value * (1 + Signed() / 64)};
+    }
+    case 5:
+      return {0.1, -0.3};
+    default:
+      return {Signed(), Signed()};
+    }
+  };
+  int Shift = multiplies(M.Term) ? (Exponent - 1) / 2 : Exponent;
+  auto AsInput = [&](double Value) {
+    return Real(Value).scaled(Shift).rounded(M.Input).toDouble();
+  };
+  for (uint32_t Rank = 0; Rank < std::min(N, SmallTerms); ++Rank) {
+    auto [First, Second] = Draw();
+    X[Rank] = AsInput(First);
+    Y[Rank] = AsInput(Second);
+  }
+}
+
 ReplayMaker::Pool::Pool(const ReplayMaker &Maker, unsigned Index)
     : M(Maker.M), Sum(Maker.Sum), Range(Maker.Range), N(M.tree().leaves()),
       Rng(mixBits(1, Index)) {
   // No partial sum may overflow: some types saturate, and some do not.
   int Growth = int(std::bit_width(N));
-  int Highest = std::min(Range.High, traits(M.Output.To).MaxExponent) - 3 -
-                (canCancel(M.Term) ? Growth / 2 : Growth);
+  int Largest = std::min(Range.High, traits(M.Output.To).MaxExponent) - 3;
+  int Highest = Largest - (canCancel(M.Term) ? Growth / 2 : Growth);
   if (hasLargeTerms(Index))
     fillCancelling(Maker.digitsOf(Index), Index);
   else if (Index % 16 == 1)
     fillRandom(std::min(0, Highest), Rng.between(1, 20));
   else if (Index % 16 == 5)
     fillRandom(Rng.between(std::min(Range.Low, Highest), Highest), 4);
+  else if (Index % 16 == 11)
+    fillEveryday(Index / 16, std::min(0, Largest - Growth - 2));
   else
     fillSubnormal(Maker.Types[Index / 16 % Maker.Types.size()]);
 }

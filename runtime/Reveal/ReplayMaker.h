@@ -7,6 +7,9 @@
 // total is a few ulps, so one differing rounding reaches the result in full.
 // About one replay in ten exposes any given node, whatever the size of the
 // tree.
+//
+// The other replays are plain data: of any size, subnormal, or everyday
+// numbers. In all of them x and y take both signs.
 
 #ifndef FPREV_REVEAL_REPLAYMAKER_H
 #define FPREV_REVEAL_REPLAYMAKER_H
@@ -78,7 +81,8 @@ inline constexpr unsigned FirstOrderReplay = 1 << 16;
 
 /// Whether replay \p Index has large terms, which makes it one of the sharpest.
 constexpr bool hasLargeTerms(unsigned Index) {
-  return Index % 32 != 1 && Index % 32 != 5 && Index % 16 != 9;
+  return Index % 32 != 1 && Index % 32 != 5 && Index % 16 != 9 &&
+         Index % 16 != 11;
 }
 
 } // namespace fprev

@@ -13,13 +13,16 @@ namespace fprev {
 
 /// Gives \p In nearly the same products with a y that many replays have, so
 /// that they can share a call. A y of 1 keeps ties exact, and any other shows
-/// fusion.
+/// fusion. Each y is negative in some replays.
 static void shareY(DenseInput &In, NodeId Begin, NodeId End, unsigned Index,
                    FloatType Type) {
-  Random Rng(mixBits(Index / ReplayMaker::CastSize, Begin));
+  unsigned Cast = Index / ReplayMaker::CastSize;
+  Random Rng(mixBits(Cast, Begin));
   bool IsOne = Index % ReplayCount < ReplayCount / 2;
   for (NodeId Leaf = Begin; Leaf < End && !In.Y.empty(); ++Leaf) {
     double Y = IsOne ? 1 : keepDigits(1 + Rng.fraction(), precision(Type));
+    if (!IsOne && (mixBits(Leaf) ^ Cast) & 1)
+      Y = -Y;
     In.X[Leaf] = Real(In.X[Leaf] * In.Y[Leaf] / Y)
                      .rounded({Type, Direction::TowardZero})
                      .toDouble();

@@ -36,7 +36,32 @@ ExponentRange Terms::range() const {
   const FloatTraits &Input = traits(Sig.Input);
   int Factors = multiplies(Kind) ? 2 : 1;
   return {std::max(Factors * Input.tiniestExponent(), -1074),
-          std::min(Factors * Input.MaxExponent, 1023)};
+          std::min(Factors * Input.MaxExponent,
+                   TakesHugeTerms ? 1023 : LargestOrdinaryExponent)};
+}
+
+Terms termsOf(const Model &M) {
+  uint32_t N = M.tree().leaves();
+  Terms Sum{
+      {N, usesY(M.Term), M.Input, M.Output.To},
+      M.Term,
+      finishSum(M, Real(1.0)).toDouble(),
+      std::ranges::count(M.Finish, FinalStep::SquareRoot, &FinalStep::Op) != 0};
+  if (std::ranges::any_of(M.kinds(), &Arithmetic::Negate))
+    for (NodeId Leaf = 0; Leaf < N; ++Leaf)
+      Sum.Negated.push_back(M.at(Leaf).Negate);
+  return Sum;
+}
+
+ExponentRange ordinaryRange(const Model &M) {
+  ExponentRange Range = Terms{{.Input = M.Input}, M.Term}.range();
+  Range.Low = std::max(Range.Low, traits(M.Output.To).tiniestExponent());
+  Range.High = std::min(Range.High, LargestOrdinaryExponent);
+  for (const Arithmetic &Kind : M.kinds()) {
+    Range.Low = std::max(Range.Low, traits(Kind.Out.To).tiniestExponent());
+    Range.High = std::min(Range.High, traits(Kind.Out.To).MaxExponent);
+  }
+  return Range;
 }
 
 static TermInput makeProduct(const Terms &Sum, NodeId Leaf, double Value,
@@ -97,6 +122,17 @@ TermInput Terms::makeNearTie(NodeId Leaf, double Value) const {
 TermInput Terms::moved(TermInput Term, NodeId Leaf) const {
   return {Leaf, isNegated(Term.Leaf) == isNegated(Leaf) ? Term.X : -Term.X,
           Term.Y};
+}
+
+TermInput Terms::mirrored(TermInput Term, uint64_t Choice) const {
+  // Probes that share their y have no say in its sign.
+  if (Kind == TermKind::Value || Sig.SharesY)
+    return Term;
+  if (Choice & 1)
+    Term = {Term.Leaf, -Term.X, usesY(Kind) ? -Term.Y : 0};
+  if (Choice & 2 && isDifference(Kind))
+    std::swap(Term.X, Term.Y);
+  return Term;
 }
 
 double Terms::sumOf(double Output) const {

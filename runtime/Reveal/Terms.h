@@ -12,6 +12,10 @@ struct ExponentRange {
   int High = 0;
 };
 
+/// A term of 2^96, about 8e28, or more is huge. Programs use such values to
+/// mark missing data, so a kernel may leave its tree for them.
+inline constexpr int LargestOrdinaryExponent = 95;
+
 /// What a kernel sums and what it does with the sum. Lets the algorithms think
 /// in terms and sums, while the kernel takes inputs and gives results.
 struct Terms {
@@ -23,6 +27,8 @@ struct Terms {
   bool Rooted = false;
   /// Which terms are subtracted. Empty if none is.
   std::vector<bool> Negated = {};
+  /// Whether huge terms count like any other, so that probes may use them.
+  bool TakesHugeTerms = true;
 
   bool isPlain() const { return Scale == 1 && !Rooted; }
   bool isNegated(NodeId Leaf) const {
@@ -46,6 +52,10 @@ struct Terms {
   /// \p Term moved to \p Leaf, contributing the same value there.
   TermInput moved(TermInput Term, NodeId Leaf) const;
 
+  /// Other inputs for the same term: -x for |x|, -x and -y for x*y, y and x
+  /// for |x-y|. The low two bits of \p Choice pick among them.
+  TermInput mirrored(TermInput Term, uint64_t Choice) const;
+
   /// Roughly the sum that gave \p Output.
   double sumOf(double Output) const;
   /// Whether \p Output is what a sum of exactly \p Sum gives.
@@ -53,6 +63,12 @@ struct Terms {
   /// The most units that the result can count one by one.
   double countLimit() const;
 };
+
+/// What a survey would say of a kernel that \p M describes.
+Terms termsOf(const Model &M);
+
+/// The terms that are not huge, and that every node of \p M can hold.
+ExponentRange ordinaryRange(const Model &M);
 
 /// \p Value rounded to \p Digits significant bits, with ties away from zero.
 double keepDigits(double Value, int Digits);
