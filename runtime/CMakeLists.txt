@@ -68,6 +68,7 @@ add_library(fprev-objects OBJECT
   Reveal/Revealer.cpp
   Reveal/Shape.cpp
   Reveal/SharedCalls.cpp
+  Reveal/SparseInputs.cpp
   Reveal/Survey.cpp
   Reveal/Telling.cpp
   Reveal/Terms.cpp

@@ -1,6 +1,7 @@
 #include "fprev/Reveal/Prober.h"
 
 #include "fprev/Model/FastEvaluator.h"
+#include "fprev/Reveal/SparseInputs.h"
 #include "fprev/Support/Interrupt.h"
 
 #include <bit>
@@ -110,15 +111,8 @@ Real Prober::run(const SparseInput &In) {
   // A step is larger than the element that it writes.
   if (In.size() < 64 + Sig.Terms / 4)
     return run(std::span(&In, 1))[0];
-  DenseInput Dense{std::vector<double>(Sig.Terms),
-                   std::vector<double>(Sig.HasY ? Sig.Terms : 0)};
-  for (const TermInput &Term : In) {
-    Dense.X[Term.Leaf] = Term.X;
-    if (Sig.HasY)
-      Dense.Y[Term.Leaf] = Term.Y;
-  }
   Batch Call;
-  add(Call, Dense);
+  add(Call, toDense(In, Sig.Terms, Sig.HasY));
   return run(std::move(Call))[0];
 }
 

@@ -2,6 +2,7 @@
 
 #include "fprev/Model/Compare.h"
 #include "fprev/Reveal/Replays.h"
+#include "fprev/Reveal/SparseInputs.h"
 #include "fprev/Support/Interrupt.h"
 #include "fprev/Support/Random.h"
 
@@ -62,7 +63,9 @@ private:
   double fit(double Value) const {
     return Real(Value).rounded(First.Input).rounded(Second.Input).toDouble();
   }
-  DenseInput expand(const SparseInput &In) const;
+  DenseInput expand(const SparseInput &In) const {
+    return toDense(In, First.tree().leaves(), usesY(First.Term));
+  }
   bool differs(const SparseInput &In) const;
   double pick(unsigned Variety);
 
@@ -72,18 +75,6 @@ private:
 };
 
 } // namespace
-
-DenseInput Search::expand(const SparseInput &In) const {
-  DenseInput Dense;
-  Dense.X.resize(First.tree().leaves());
-  Dense.Y.resize(usesY(First.Term) ? Dense.X.size() : 0);
-  for (const TermInput &Term : In) {
-    Dense.X[Term.Leaf] = Term.X;
-    if (!Dense.Y.empty())
-      Dense.Y[Term.Leaf] = Term.Y;
-  }
-  return Dense;
-}
 
 bool Search::differs(const SparseInput &In) const {
   checkInterrupt();
@@ -127,28 +118,12 @@ std::optional<SparseInput> Search::amongRoundNumbers() {
   return std::nullopt;
 }
 
-/// Zeroes ever shorter runs of terms for as long as the values still differ.
 SparseInput Search::shrink(const DenseInput &Dense) const {
-  SparseInput In;
-  for (NodeId Leaf = 0; Leaf < Dense.X.size(); ++Leaf)
-    if (double Y = Dense.Y.empty() ? 0 : Dense.Y[Leaf];
-        Dense.X[Leaf] != 0 || Y != 0)
-      In.push_back({Leaf, fit(Dense.X[Leaf]), fit(Y)});
-  int64_t Budget = 64 + (1 << 26) / Dense.X.size();
-  for (size_t Run = In.size(); Run > 1;) {
-    Run = (Run + 1) / 2;
-    for (size_t Start = 0; Start < In.size() && --Budget > 0;) {
-      SparseInput Less(In.begin(), In.begin() + long(Start));
-      Less.insert(Less.end(),
-                  In.begin() + long(std::min(Start + Run, In.size())),
-                  In.end());
-      if (differs(Less))
-        In = std::move(Less);
-      else
-        Start += Run;
-    }
-  }
-  return In;
+  SparseInput In = toSparse(Dense);
+  for (TermInput &Term : In)
+    Term = {Term.Leaf, fit(Term.X), fit(Term.Y)};
+  return fprev::shrink(std::move(In), 64 + (1 << 26) / Dense.X.size(),
+                       [&](const SparseInput &Less) { return differs(Less); });
 }
 
 std::optional<Witness> Search::confirm(SparseInput In) const {
