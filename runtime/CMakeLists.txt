@@ -49,6 +49,7 @@ add_library(fprev-objects OBJECT
   Model/Model.cpp
   Model/Real.cpp
   Model/Tree.cpp
+  Reveal/Boundaries.cpp
   Reveal/Diagnose.cpp
   Reveal/Experiments.cpp
   Reveal/Finishes.cpp
@@ -60,6 +61,7 @@ add_library(fprev-objects OBJECT
   Reveal/Nudges.cpp
   Reveal/Outputs.cpp
   Reveal/Paper.cpp
+  Reveal/Placement.cpp
   Reveal/Prober.cpp
   Reveal/Proof.cpp
   Reveal/ReplayMaker.cpp

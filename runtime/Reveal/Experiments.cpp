@@ -62,6 +62,7 @@ private:
   void mixedTrials(bool UsePartners);
   void guessRootAndFinish();
   std::vector<Rounding> roundingsBelow(int Digits) const;
+  double lift() const;
 
   const Model &M;
   Terms Sum;
@@ -271,6 +272,11 @@ void Designer::term() {
     return !isDifference(Sum.Kind) ||
            !(isSquare(Sum.Kind) ? Value.Operands : Value.Out).isExact();
   };
+  // The x87 fuses nothing. That is the guess where no trial can tell.
+  if (!IsRoot && multiplies(Sum.Kind) && Now.Out.isExact() &&
+      Whole > precision(FloatType::F80) &&
+      M.at(M.tree().parent(Node)).Out.To == FloatType::F80)
+    Now.Out = {FloatType::F80};
   if (IsPossible(Now))
     guess(Now);
   std::vector<Rounding> Factors =
@@ -378,6 +384,22 @@ void Designer::floor() {
 void Designer::via() {
   if (IsRoot && !Sum.isPlain()) {
     guessRootAndFinish();
+    // A wide sum may be narrowed before the final steps.
+    for (size_t I = 0, End = Plan.Candidates.size(); I < End; ++I) {
+      Candidate Next = Plan.Candidates[I];
+      for (FloatType Type : {FloatType::F32, FloatType::F64, FloatType::F80}) {
+        Next.Node.Via = {Type, Next.Node.Out.Mode};
+        if (Next.Node.Out.To == Now.Out.To && Type > Now.Out.To)
+          Plan.Candidates.push_back(Next);
+      }
+    }
+    // Two terms that the root's type may not hold, though their mean it does.
+    for (FloatType Type : {Sum.Sig.Result, Sum.Sig.Input}) {
+      double Largest =
+          std::ldexp(1.5, std::min(traits(Type).MaxExponent, 1023));
+      Plan.Overflows.push_back(
+          {Sum.make(A, Largest, 3), Sum.make(B, Largest, 3)});
+    }
     mixedTrials(/*UsePartners=*/true);
     // Scaling by a power of two shows its type only when it underflows.
     double Normal = std::ldexp(1, traits(Sum.Sig.Input).MinExponent);
@@ -385,19 +407,19 @@ void Designer::via() {
       Plan.Trials.push_back({Sum.make(A, Size * Normal)});
     trial({{A, std::ldexp(1.25, traits(Sum.Sig.Input).tiniestExponent())}});
     mixedTrials(/*UsePartners=*/false);
-    return;
+  } else {
+    guess(Now);
+    for (FloatType Type : AllFloatTypes) {
+      Arithmetic Value = Now;
+      Value.Via = {Type};
+      if (Type > Now.Out.To)
+        guess(Value);
+    }
+    // The last block of a fused sum may have only two operands.
+    for (const Arithmetic &Kind : M.kinds())
+      if (Kind.Align.Width && !Now.Align.Width)
+        guess({{}, Kind.Align, {}, Now.Out});
   }
-  guess(Now);
-  for (FloatType Type : AllFloatTypes) {
-    Arithmetic Value = Now;
-    Value.Via = {Type};
-    if (Type > Now.Out.To)
-      guess(Value);
-  }
-  // The last block of a fused sum may have only two operands.
-  for (const Arithmetic &Kind : M.kinds())
-    if (Kind.Align.Width && !Now.Align.Width)
-      guess({{}, Kind.Align, {}, Now.Out});
 
   // Sums next to a tie, or to a value of the type. A first rounding that loses
   // the difference sends them the other way.
@@ -440,6 +462,13 @@ void Designer::via() {
   }
 }
 
+/// A power of two by which a sum has to exceed the least normal number, so that
+/// it is still normal after a final step has scaled it down.
+double Designer::lift() const {
+  double Scale = Sum.Rooted ? Sum.Scale * Sum.Scale : std::abs(Sum.Scale);
+  return Scale < 1 ? std::ldexp(1, (2 - std::ilogb(Scale)) & ~1) : 1;
+}
+
 void Designer::termFlush() {
   guess(Now);
   bool HasOperands =
@@ -464,10 +493,10 @@ void Designer::termFlush() {
     Plan.Trials.push_back({{A, 2 * Normal, Normal / 2}});
   else if (HasOperands)
     Plan.Trials.push_back(
-        {{A, Normal / 2, std::ldexp(1, Input.MaxExponent / 2)}});
+        {{A, Normal / 2, std::ldexp(1, std::min(Input.MaxExponent / 2, 63))}});
   for (FloatType Type : {Sum.Sig.Input, Now.Out.To}) {
     double Smallest = std::ldexp(1, traits(Type).MinExponent);
-    trial({{A, Smallest / 4}, {C, Smallest}});
+    trial({{A, Smallest / 4}, {C, Smallest * lift()}});
   }
 }
 
@@ -486,10 +515,10 @@ void Designer::sumFlush() {
   for (FloatType Type : {Now.Out.To, Sum.Sig.Result}) {
     double Normal = std::ldexp(1, traits(Type).MinExponent);
     if (Cancels) {
-      trial({{A, 1.5 * Normal}, {B, -Normal}, {C, Normal}});
+      trial({{A, 1.5 * Normal}, {B, -Normal}, {C, Normal * lift()}});
     } else {
-      trial({{A, Normal / 4}, {C, Normal}});
-      trial({{B, Normal / 4}, {C, Normal}});
+      trial({{A, Normal / 4}, {C, Normal * lift()}});
+      trial({{B, Normal / 4}, {C, Normal * lift()}});
     }
     if (IsRoot)
       trial({{A, Normal}});

@@ -32,6 +32,8 @@ struct Experiment {
   /// Of those that fit, the first is taken.
   std::vector<Candidate> Candidates;
   std::vector<SparseInput> Trials;
+  /// Trials that overflow some candidates. A kernel may leave its tree there.
+  std::vector<SparseInput> Overflows;
 };
 
 /// What an experiment measures. Each relies only on those before it.
@@ -46,6 +48,11 @@ enum class Aspect : uint8_t {
   TermFlush,
   SumFlush,
 };
+
+constexpr bool isAboutRounding(Aspect What) {
+  return What == Aspect::Precision || What == Aspect::Term ||
+         What == Aspect::Via;
+}
 
 /// Whether \p What is an aspect of \p Node at all.
 bool hasAspect(const Model &M, const Terms &Sum, Aspect What, NodeId Node);

@@ -1,6 +1,8 @@
 #include "fprev/Reveal/Fit.h"
 
 #include "fprev/Reveal/Experiments.h"
+#include "fprev/Reveal/Placement.h"
+#include "fprev/Reveal/SparseInputs.h"
 #include "fprev/Support/Random.h"
 
 #include <algorithm>
@@ -23,6 +25,14 @@ struct Observation {
   Real Output;
 };
 
+/// The candidates for one node, as trials sort them out.
+struct Contest {
+  NodeId Node;
+  std::vector<const Candidate *> Left = {};
+  std::vector<const Candidate *> Beaten = {};
+  std::vector<Observation> Observations = {};
+};
+
 class Fitter {
 public:
   Fitter(Model &M, Prober &Probe, const Terms &Sum, ExponentRange Range,
@@ -35,18 +45,19 @@ public:
 
 private:
   std::vector<Peers> groupsFor(Aspect What) const;
-  NodeId nearLeaf(NodeId Node) const;
-  std::optional<SparseInput> place(const SparseInput &Trial, NodeId Node) const;
   void apply(const Candidate &Guess, NodeId Node);
   Real predict(const Candidate &Guess, NodeId Node, const SparseInput &In);
-  std::vector<Observation> measure(const Experiment &Plan, NodeId Node);
+  std::optional<Real> eliminate(Contest &Field, const SparseInput &In,
+                                bool MustFit);
+  void runTrial(Contest &Field, const SparseInput &Trial, bool MustFit);
+  void exposeHiddenDigits(Contest &Field, const Experiment &Plan);
+  std::vector<Observation> measure(Aspect What, NodeId Node);
   std::vector<Peers> split(Peers &Members, std::span<const Observation> Screen);
   /// A hash of what each of \p Nodes answers.
   std::vector<uint64_t> screen(std::span<const NodeId> Nodes,
                                std::span<const Observation> Screen);
   std::vector<uint64_t> screenSample(std::span<NodeId> Nodes,
                                      std::span<const Observation> Screen);
-  void noteMisfit(const SparseInput &In, const Real &Output);
 
   Model &M;
   const Tree &Shape;
@@ -104,43 +115,6 @@ std::vector<Peers> Fitter::groupsFor(Aspect What) const {
   return Classes;
 }
 
-/// A leaf at most log n steps below \p Node.
-NodeId Fitter::nearLeaf(NodeId Node) const {
-  while (!Shape.isLeaf(Node))
-    Node = std::ranges::min(Shape.children(Node), {}, [&](NodeId Child) {
-      return Shape.leafCount(Child);
-    });
-  return Node;
-}
-
-/// \p Trial with leaves in place of slots, unless \p Node lacks one of them.
-std::optional<SparseInput> Fitter::place(const SparseInput &Trial,
-                                         NodeId Node) const {
-  SparseInput In;
-  for (TermInput Term : Trial) {
-    if (Term.Leaf == SiblingSlot && Node == Shape.root())
-      continue;
-    NodeId Under = Node;
-    if (Term.Leaf == SiblingSlot) {
-      Under = Shape.sibling(Node);
-    } else if (!Shape.isLeaf(Node)) {
-      uint32_t K = (Term.Leaf - 1) / 2;
-      if (K >= Shape.children(Node).size())
-        return std::nullopt;
-      Under = Shape.children(Node)[K];
-      bool IsPartner = Term.Leaf == partnerSlot(K);
-      if (!Shape.isLeaf(Under))
-        Under = Shape.children(Under)[IsPartner];
-      else if (IsPartner)
-        return std::nullopt;
-    }
-    NodeId Leaf = nearLeaf(Under);
-    In.push_back({Leaf, Sum.isNegated(Leaf) ? -Term.X : Term.X,
-                  usesY(Sum.Kind) ? Term.Y : 0});
-  }
-  return In;
-}
-
 void Fitter::apply(const Candidate &Guess, NodeId Node) {
   M.set(Node, Guess.Node);
   M.Finish = Guess.Finish;
@@ -153,62 +127,104 @@ Real Fitter::predict(const Candidate &Guess, NodeId Node,
   return evaluate(M, In);
 }
 
-void Fitter::noteMisfit(const SparseInput &In, const Real &Output) {
-  if (Misfit)
-    return;
-  std::string Inputs;
-  for (const TermInput &Term : In) {
-    Inputs += fmt::format("x[{}] = {:a}, ", Term.Leaf, Term.X);
-    if (usesY(Sum.Kind))
-      Inputs += fmt::format("y[{}] = {:a}, ", Term.Leaf, Term.Y);
+/// Runs \p In if the remaining candidates differ on it, drops those that are
+/// wrong, and returns the result. If all are wrong it keeps them all, and with
+/// \p MustFit notes that.
+std::optional<Real> Fitter::eliminate(Contest &Field, const SparseInput &In,
+                                      bool MustFit) {
+  if (Field.Left.size() == 1)
+    return std::nullopt;
+  std::vector<Real> Predictions;
+  for (const Candidate *Guess : Field.Left)
+    Predictions.push_back(predict(*Guess, Field.Node, In));
+  if (std::ranges::count(Predictions, Predictions[0]) == ssize(Predictions))
+    return std::nullopt;
+  Real Output = Probe.run(In);
+  if (!std::ranges::count(Predictions, Output)) {
+    if (MustFit && !Misfit)
+      Misfit = fmt::format(
+          "with {}, the result is {}, which no precision, rounding or fusion "
+          "that was tried accounts for",
+          describeInput(In, Sum.Sig.Input, usesY(Sum.Kind)),
+          Probe.toString(Output));
+    return Output;
   }
-  Misfit = fmt::format("with {}and every other input 0, the result is {:a}, "
-                       "which no precision, rounding or fusion accounts for",
-                       Inputs, Output.toDouble());
+  std::vector<const Candidate *> Tried = std::exchange(Field.Left, {});
+  for (size_t I = 0; I < Tried.size(); ++I)
+    (Predictions[I] == Output ? Field.Left : Field.Beaten).push_back(Tried[I]);
+  return Output;
+}
+
+void Fitter::runTrial(Contest &Field, const SparseInput &Trial, bool MustFit) {
+  if (std::optional<SparseInput> In = placeTrial(M, Trial, Field.Node))
+    if (std::optional<Real> Output = eliminate(Field, *In, MustFit))
+      Field.Observations.push_back({Trial, *Output});
+}
+
+/// Runs again, with ballast, the trials on which the candidates differ only in
+/// digits that the result hides.
+void Fitter::exposeHiddenDigits(Contest &Field, const Experiment &Plan) {
+  int TriesLeft = 32;
+  for (const SparseInput &Trial : Plan.Trials) {
+    std::optional<SparseInput> In = placeTrial(M, Trial, Field.Node);
+    if (!In || Field.Left.size() == 1 || !TriesLeft)
+      continue;
+    auto RootValue = [&](const Candidate *Guess) {
+      apply(*Guess, Field.Node);
+      const Arithmetic &Root = M.at(Shape.root());
+      return sumRootOperands(M, *In).rounded(Root.Via).rounded(Root.Out);
+    };
+    if (std::ranges::count(Field.Left, RootValue(Field.Left[0]), RootValue) ==
+        ssize(Field.Left))
+      continue;
+    --TriesLeft;
+    for (Side Where : {Side::Before, Side::After}) {
+      apply(*Field.Left[0], Field.Node);
+      runTrial(Field, withBallast(M, Sum, Trial, Field.Node, Where),
+               /*MustFit=*/false);
+    }
+  }
 }
 
 /// Runs each trial on which the remaining candidates differ, and leaves the
 /// first survivor in the model. Returns trials enough to rule out the others.
-std::vector<Observation> Fitter::measure(const Experiment &Plan, NodeId Node) {
-  std::vector<const Candidate *> Left;
+std::vector<Observation> Fitter::measure(Aspect What, NodeId Node) {
+  Experiment Plan = designExperiment(M, Sum, Range, What, Node);
+  Contest Field{Node};
   for (const Candidate &Guess : Plan.Candidates)
-    Left.push_back(&Guess);
-  std::vector<const Candidate *> Beaten;
-  std::vector<Observation> Seen;
-  std::vector<Real> Predictions;
-  for (const SparseInput &Trial : Plan.Trials) {
-    std::optional<SparseInput> In = place(Trial, Node);
-    if (!In || Left.size() == 1)
-      continue;
-    Predictions.clear();
-    for (const Candidate *Guess : Left)
-      Predictions.push_back(predict(*Guess, Node, *In));
-    if (std::ranges::count(Predictions, Predictions[0]) == ssize(Predictions))
-      continue;
+    Field.Left.push_back(&Guess);
+  for (const SparseInput &Trial : Plan.Trials)
+    runTrial(Field, Trial, /*MustFit=*/true);
 
-    Real Output = Probe.run(*In);
-    Seen.push_back({Trial, Output});
-    if (!std::ranges::count(Predictions, Output)) {
-      noteMisfit(*In, Output);
-      continue;
+  bool IsRoot = Node == Shape.root();
+  apply(*Field.Left[0], Node);
+  // A term that cancels lays bare every node but the root.
+  if (isAboutRounding(What) && hidesDigits(M) &&
+      (IsRoot || !canCancel(Sum.Kind)))
+    exposeHiddenDigits(Field, Plan);
+  if (IsRoot && What == Aspect::Via && !Sum.isPlain()) {
+    // The ties are those of the leading candidate, and so change with it.
+    for (const Candidate *Leader = nullptr; Leader != Field.Left[0];) {
+      apply(*(Leader = Field.Left[0]), Node);
+      for (const SparseInput &In : makeFinalTies(M, Sum, 32))
+        eliminate(Field, In, /*MustFit=*/false);
     }
-    std::vector<const Candidate *> Tried = std::exchange(Left, {});
-    for (size_t I = 0; I < Tried.size(); ++I)
-      (Predictions[I] == Output ? Left : Beaten).push_back(Tried[I]);
   }
+  for (const SparseInput &Trial : Plan.Overflows)
+    runTrial(Field, Trial, /*MustFit=*/false);
 
   // The last trials are the sharpest, and often make the earlier ones needless.
   std::vector<Observation> Screen;
-  for (Observation &Test : std::views::reverse(Seen)) {
+  for (Observation &Test : std::views::reverse(Field.Observations)) {
     if (Extent == Coverage::One)
       break;
-    SparseInput In = place(Test.Trial, Node).value_or(SparseInput());
-    if (std::erase_if(Beaten, [&](const Candidate *Guess) {
+    SparseInput In = placeTrial(M, Test.Trial, Node).value_or(SparseInput());
+    if (std::erase_if(Field.Beaten, [&](const Candidate *Guess) {
           return predict(*Guess, Node, In) != Test.Output;
         }))
       Screen.push_back(std::move(Test));
   }
-  apply(*Left[0], Node);
+  apply(*Field.Left[0], Node);
   return Screen;
 }
 
@@ -228,7 +244,8 @@ std::vector<uint64_t> Fitter::screen(std::span<const NodeId> Nodes,
     std::vector<SparseInput> Inputs;
     for (NodeId Node : Nodes.subspan(Start) | std::views::take(NodesPerBatch))
       for (const Observation &Test : Screen)
-        Inputs.push_back(place(Test.Trial, Node).value_or(SparseInput()));
+        Inputs.push_back(
+            placeTrial(M, Test.Trial, Node).value_or(SparseInput()));
     std::vector<Real> Outputs = Probe.run(Inputs);
     for (size_t I = 0; I < Outputs.size(); ++I) {
       uint64_t &Hash = Hashes[Start + I / Screen.size()];
@@ -243,8 +260,9 @@ std::vector<uint64_t> Fitter::screen(std::span<const NodeId> Nodes,
 std::vector<uint64_t>
 Fitter::screenSample(std::span<NodeId> Nodes,
                      std::span<const Observation> Screen) {
-  std::ranges::sort(
-      Nodes, {}, [&](NodeId Node) { return std::pair(nearLeaf(Node), Node); });
+  std::ranges::sort(Nodes, {}, [&](NodeId Node) {
+    return std::pair(nearLeaf(Shape, Node), Node);
+  });
   size_t Last = Nodes.size() - 1;
   std::set<size_t> Next;
   for (size_t Gap = 0; Gap <= Last; Gap += 1 + Gap / 2)
@@ -297,8 +315,7 @@ void Fitter::fit(Aspect What) {
   std::vector<Peers> Classes = groupsFor(What);
   for (size_t I = 0; I < Classes.size(); ++I) {
     Peers Members = std::move(Classes[I]);
-    std::vector<Observation> Screen =
-        measure(designExperiment(M, Sum, Range, What, Members[0]), Members[0]);
+    std::vector<Observation> Screen = measure(What, Members[0]);
     if (!Screen.empty())
       std::ranges::move(split(Members, Screen), std::back_inserter(Classes));
     for (NodeId Node : Members)
@@ -306,6 +323,20 @@ void Fitter::fit(Aspect What) {
   }
   if (!Classes.empty())
     M.compact();
+}
+
+/// Where a mean flushes its result, no input shows whether the root has flushed
+/// before. Flushing is a mode of the CPU, so the root does as its operands do.
+static void flushRootLikeOperands(Model &M, const Terms &Sum) {
+  NodeId Root = M.tree().root();
+  if (M.Finish.empty() || !M.Finish[0].Out.Flush || Sum.Rooted ||
+      std::abs(Sum.Scale) > 0.5)
+    return;
+  Arithmetic How = M.at(Root);
+  for (NodeId Child : M.tree().children(Root))
+    How.Out.Flush |= !M.tree().isLeaf(Child) && M.at(Child).Out.Flush &&
+                     M.at(Child).Out.To == How.Out.To;
+  M.set(Root, How);
 }
 
 std::optional<std::string> fitArithmetic(Model &M, Prober &Probe,
@@ -322,6 +353,7 @@ std::optional<std::string> fitArithmetic(Model &M, Prober &Probe,
     if (!Misfit)
       break;
   }
+  flushRootLikeOperands(M, Sum);
   return Misfit;
 }
 

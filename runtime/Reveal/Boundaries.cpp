@@ -1,0 +1,183 @@
+#include "fprev/Reveal/Boundaries.h"
+
+#include "fprev/Support/Random.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace fprev {
+
+/// The digits with which \p Sum is first computed.
+static int workingDigits(const Model &M, NodeId Sum) {
+  const Arithmetic &How = M.at(Sum);
+  return std::min(precision(How.Via.isExact() ? How.Out.To : How.Via.To),
+                  precision(FloatType::F128));
+}
+
+/// The most digits that the root, or a sum just under it, works with.
+static int digitsAtRoot(const Model &M) {
+  const Tree &Shape = M.tree();
+  if (Shape.size() == 1)
+    return 0;
+  int Digits = workingDigits(M, Shape.root());
+  for (NodeId Child : Shape.children(Shape.root()))
+    if (!Shape.isLeaf(Child))
+      Digits = std::max(Digits, workingDigits(M, Child));
+  return Digits;
+}
+
+bool hidesDigits(const Model &M) {
+  int Kept = precision(M.Output.To);
+  for (const FinalStep &Step : M.Finish)
+    Kept = std::min(Kept, precision(Step.Out.To));
+  return digitsAtRoot(M) > Kept;
+}
+
+NodeId nearLeaf(const Tree &Shape, NodeId Node) {
+  while (!Shape.isLeaf(Node))
+    Node = std::ranges::min(Shape.children(Node), {}, [&](NodeId Child) {
+      return Shape.leafCount(Child);
+    });
+  return Node;
+}
+
+std::vector<NodeId> ballastLeaves(const Model &M, const SparseInput &Taken) {
+  constexpr size_t Enough = 12;
+  const Tree &Shape = M.tree();
+  int Digits = digitsAtRoot(M);
+  std::vector<NodeId> Queue{Shape.root()};
+  std::vector<NodeId> Leaves;
+  for (size_t Next = 0; Next < Queue.size(); ++Next) {
+    NodeId Node = Queue[Next];
+    if (!Shape.isLeaf(Node) && Queue.size() < 2 * Enough &&
+        (Next == 0 || workingDigits(M, Node) >= Digits))
+      Queue.insert(Queue.end(), Shape.children(Node).begin(),
+                   Shape.children(Node).end());
+    else if (NodeId Leaf = nearLeaf(Shape, Node);
+             !std::ranges::count(Taken, Leaf, &TermInput::Leaf))
+      Leaves.push_back(Leaf);
+  }
+  return Leaves;
+}
+
+/// Inputs for a term of about \p Value that no product rounds. With \p AtMost,
+/// the term is no larger.
+static TermInput makeExactTerm(const Terms &Sum, NodeId Leaf, double Value,
+                               bool AtMost) {
+  bool Squares = isSquare(Sum.Kind);
+  int Digits = precision(Sum.Sig.Input) / (Squares ? 2 : 1);
+  if (AtMost) {
+    Real Base(Squares ? std::sqrt(Value) : Value);
+    Base = Base.quantized(Base.exponent() + 1 - Digits, Direction::TowardZero);
+    Value = (Squares ? Base * Base : Base).toDouble();
+  }
+  return Sum.make(Leaf, Value, Digits);
+}
+
+SparseInput makeBallast(const Model &M, const Terms &Sum, const SparseInput &In,
+                        Side Where) {
+  Real Start = sumRootOperands(M, In);
+  if (Start.isZero() || !Start.isFinite())
+    return {};
+  int Quantum = Start.exponent() + 1 - digitsAtRoot(M);
+  auto OnGrid = [&](const Real &Value) {
+    return Value.quantized(Quantum, Direction::NearestEven);
+  };
+
+  // Bisect between the sum and twice the sum.
+  Real Before = OnGrid(Start);
+  Real After = Before.scaled(1);
+  Real Result = finishRoot(M, Before);
+  for (Real Middle = OnGrid((Before + After).scaled(-1));
+       Middle != Before && Middle != After;
+       Middle = OnGrid((Before + After).scaled(-1)))
+    (finishRoot(M, Middle) == Result ? Before : After) = Middle;
+  Real Target = Where == Side::Before ? Before : After;
+
+  // Each term takes the leading digits of what is still missing.
+  SparseInput Whole = In;
+  Real Missing = Target - OnGrid(Start);
+  std::vector<NodeId> Leaves = ballastLeaves(M, In);
+  for (NodeId Leaf : Leaves) {
+    for (bool AtMost : {false, true}) {
+      if (Missing.isZero() || (Missing.isNegative() && !canCancel(Sum.Kind)))
+        break;
+      Whole.push_back(makeExactTerm(Sum, Leaf, Missing.toDouble(), AtMost));
+      Real Left = Target - OnGrid(sumRootOperands(M, Whole));
+      bool Overshoots = Left.isNegative() && !Left.isZero() &&
+                        !canCancel(Sum.Kind) && Leaf != Leaves.back();
+      if (Left.abs() < Missing.abs() && !Overshoots) {
+        Missing = Left;
+        break;
+      }
+      Whole.pop_back();
+    }
+  }
+  return {Whole.begin() + std::ssize(In), Whole.end()};
+}
+
+/// How far the final steps, done exactly, leave the result of \p In from a tie,
+/// in ulps of the result and with a sign.
+static double distanceFromTie(const Model &M, const SparseInput &In) {
+  const Arithmetic &Root = M.at(M.tree().root());
+  Real Value = sumRootOperands(M, In).rounded(Root.Via).rounded(Root.Out);
+  for (const FinalStep &Step : M.Finish) {
+    if (Step.Op == FinalStep::SquareRoot)
+      Value = Value.sqrt();
+    else if (Step.Op == FinalStep::Divide)
+      Value = Value / Real(Step.Constant);
+    else
+      Value = Value * Real(Step.Constant);
+  }
+  if (Value.isZero() || !Value.isFinite())
+    return 1;
+  Value = Value.abs().scaled(precision(M.Output.To) - 1 - Value.exponent());
+  return (Value - Value.quantized(0, Direction::TowardZero)).toDouble() - 0.5;
+}
+
+std::vector<SparseInput> makeFinalTies(const Model &M, const Terms &Sum,
+                                       unsigned Count) {
+  std::vector<NodeId> Leaves = ballastLeaves(M, {});
+  int Top = std::min({ordinaryRange(M).High, traits(M.Output.To).MaxExponent,
+                      LargestOrdinaryExponent / 2}) -
+            4;
+  // Small terms have to stay within the range of the inputs.
+  Top = std::min(Top, std::max(0, Sum.range().Low + digitsAtRoot(M) + 4));
+  Random Rng(Count);
+  auto Draw = [&](NodeId Leaf, int Exponent) {
+    return makeExactTerm(Sum, Leaf,
+                         std::ldexp(1 + 3 * Rng.fraction(), Exponent),
+                         /*AtMost=*/false);
+  };
+
+  std::vector<SparseInput> Ties;
+  for (unsigned Pair = 0; hidesDigits(M) && Pair < Count / 2; ++Pair) {
+    SparseInput In{Draw(Leaves[Rng.below(Leaves.size())], Top)};
+    for (Side Where : {Side::Before, Side::After}) {
+      Ties.push_back(makeBallast(M, Sum, In, Where));
+      Ties.back().push_back(In[0]);
+    }
+  }
+  if (M.Finish.empty())
+    return Ties;
+
+  // Ballast cannot help where the sum is narrow or its terms are few, so also
+  // take the nearest of many random inputs.
+  constexpr unsigned DrawsForEach = 48;
+  std::vector<std::pair<double, SparseInput>> Drawn;
+  for (unsigned I = 0; I < DrawsForEach * Count; ++I) {
+    SparseInput In{Draw(Leaves.front(), Top)};
+    if (Leaves.size() > 1)
+      In.push_back(
+          Draw(Leaves.back(), Top - Rng.between(0, precision(Sum.Sig.Input))));
+    Drawn.emplace_back(std::abs(distanceFromTie(M, In)), In);
+  }
+  std::ranges::sort(Drawn, {}, [](const auto &Each) {
+    return std::tuple(Each.first, Each.second.front().X, Each.second.back().X);
+  });
+  for (unsigned I = 0; I < Count; ++I)
+    Ties.push_back(std::move(Drawn[I].second));
+  return Ties;
+}
+
+} // namespace fprev
