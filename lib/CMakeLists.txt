@@ -16,6 +16,7 @@ add_library(fprev-compiler STATIC
   Driver/Compiler.cpp
   Driver/CompilerArguments.cpp
   Driver/Cuda.cpp
+  Driver/Output.cpp
   Driver/Workspace.cpp
   Kernel/CheckExpression.cpp
   Kernel/FindKernel.cpp

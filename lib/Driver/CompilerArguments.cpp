@@ -57,6 +57,10 @@ static std::optional<Language> languageOf(StringRef Path, types::ID Stated) {
   return types::isCXX(Type) ? Language::Cxx : Language::Other;
 }
 
+bool hasSourceSuffix(StringRef Path) {
+  return languageOf(Path, types::TY_INVALID).has_value();
+}
+
 static Error addInput(CompilerArguments &Parsed, const std::string &Path,
                       types::ID Stated) {
   if (Path == "-")
@@ -97,6 +101,32 @@ static Flag::Role roleOf(const opt::Option &Option) {
   return Option.matches(OPT_m_Group) ? Flag::Machine : Flag::Other;
 }
 
+/// A list of dependencies would name temporary files, and replace the list that
+/// the user's own build wrote.
+static bool writesDependencies(const opt::Arg &Arg) {
+  return Arg.getOption().matches(options::OPT_M_Group) ||
+         (Arg.getOption().matches(options::OPT_Wp_COMMA) &&
+          Arg.getNumValues() && StringRef(Arg.getValue()).starts_with("-M"));
+}
+
+/// A sanitizer's library has to be the first in a process, and its checks
+/// change the code that is to be measured.
+static Error rejectSanitizers(const opt::InputArgList &List) {
+  std::vector<StringRef> Enabled;
+  for (const opt::Arg *Arg :
+       List.filtered(options::OPT_fsanitize_EQ, options::OPT_fno_sanitize_EQ))
+    for (StringRef Name : Arg->getValues())
+      if (Arg->getOption().matches(options::OPT_fsanitize_EQ))
+        Enabled.push_back(Name);
+      else
+        erase_if(Enabled,
+                 [&](StringRef Each) { return Name == "all" || Name == Each; });
+  if (Enabled.empty())
+    return Error::success();
+  return cannotRun("sanitizers are not supported: leave out -fsanitize=" +
+                   Enabled[0] + ", or add -fno-sanitize=all");
+}
+
 Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Given) {
   Arguments Words = joinNvccOptions(Given);
   unsigned MissingIndex = 0;
@@ -107,6 +137,9 @@ Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Given) {
       opt::Visibility(options::ClangOption));
   if (MissingCount)
     return cannotRun(Words[MissingIndex] + " needs a value");
+
+  if (Error Failed = rejectSanitizers(List))
+    return Failed;
 
   CompilerArguments Parsed;
   types::ID Stated = types::TY_INVALID;
@@ -129,7 +162,7 @@ Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Given) {
     } else if (Option.matches(options::OPT_o)) {
       Parsed.Output = Arg->getValue();
     } else if (Option.matches(options::OPT_c)) {
-      continue; // Flags copied from a build log have it.
+      Parsed.CompilesOnly = true; // Flags copied from a build log have it.
     } else if (Option.matches(options::OPT_Action_Group) ||
                Option.matches(options::OPT_emit_llvm) ||
                Option.matches(options::OPT_M) ||
@@ -137,6 +170,8 @@ Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Given) {
       return cannotRun(Spelling[0] +
                        " does not apply: fprev-cc always builds a "
                        "shared object. --save-temps keeps the other files");
+    } else if (writesDependencies(*Arg)) {
+      continue;
     } else if (Option.hasFlag(options::LinkerInput) &&
                !isNvccFlag(Spelling[0])) {
       append_range(Parsed.LinkInputs, Spelling);

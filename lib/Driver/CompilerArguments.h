@@ -43,7 +43,12 @@ struct CompilerArguments {
   /// The value of --target.
   std::string Target;
   bool UsesLto = false;
+  /// -c was given, which changes nothing.
+  bool CompilesOnly = false;
 };
+
+/// Whether \p Path is named like a source or a header, in any language.
+bool hasSourceSuffix(llvm::StringRef Path);
 
 /// \p Words with each @file replaced by the words in that file.
 llvm::Expected<Arguments> expandResponseFiles(const Arguments &Words);

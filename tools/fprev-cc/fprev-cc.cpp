@@ -3,6 +3,7 @@
 #include "Common/ProgressLine.h"
 #include "Common/Sweep.h"
 #include "Common/Tool.h"
+#include "Driver/Output.h"
 #include "Study/Blame.h"
 #include "Study/Study.h"
 #include "Support/Failure.h"
@@ -108,10 +109,6 @@ static void checkUsage(const Settings &Chosen,
                    "CUDA. Compare flags with --sweep='FLAGS'");
   if (!Chosen.Request.Call.empty() && !Chosen.Request.Function.empty())
     throw RunError("--call and --function both name the kernel; give one");
-  std::error_code Ignored;
-  for (const Source &File : Inputs.Sources)
-    if (std::filesystem::equivalent(File.Path, Inputs.Output, Ignored))
-      throw RunError("-o would overwrite the source '" + File.Path + "'");
 }
 
 static Build prepare(const Settings &Chosen, const Variant &Setting,
@@ -220,6 +217,7 @@ static Outcome compileAndReveal(const Arguments &Words) {
   Chosen.Reveal |=
       Chosen.Blames || Chosen.Varying.isAskedFor() || Chosen.Output.Expected;
   checkUsage(Chosen, Inputs);
+  std::optional<std::string> Warning = valueOrThrow(checkOutput(Inputs));
 
   Workspace Space =
       valueOrThrow(Workspace::create(Chosen.KeepIn, Chosen.Verbose));
@@ -227,10 +225,16 @@ static Outcome compileAndReveal(const Arguments &Words) {
     return revealMany(Chosen, Rest, Inputs, Space);
   Build Kernel = prepare(
       Chosen, {Chosen.Probing.Worker, {}, Chosen.CompilerName}, Inputs, Space);
-  if (Chosen.Reveal)
-    return revealOne(Chosen, Kernel);
-  valueOrThrow(Kernel.buildKernel());
-  return {};
+  Outcome Done;
+  if (Chosen.Reveal) {
+    Done = revealOne(Chosen, Kernel);
+  } else {
+    valueOrThrow(Kernel.buildKernel());
+    Done.Warnings = Kernel.Info.From.Warnings;
+  }
+  if (Warning)
+    Done.Warnings.push_back(*Warning);
+  return Done;
 }
 
 int main(int Count, char **Words) {
