@@ -5,9 +5,9 @@
 
 #include "clang/Frontend/CompilerInstance.h"
 #include "clang/Frontend/TextDiagnosticPrinter.h"
+#include "clang/Lex/PreprocessorOptions.h"
 #include "clang/Sema/SemaConsumer.h"
 #include "clang/Tooling/Tooling.h"
-#include "llvm/Support/VirtualFileSystem.h"
 
 using namespace clang;
 
@@ -38,9 +38,17 @@ private:
 
 class Action : public ASTFrontendAction {
 public:
-  explicit Action(Visitor Visit) : Visit(Visit) {}
+  /// \p Text takes the place of the main file's.
+  Action(StringRef Text, Visitor Visit) : Text(Text), Visit(Visit) {}
 
 protected:
+  bool BeginInvocation(CompilerInstance &Compiler) override {
+    Compiler.getPreprocessorOpts().addRemappedFile(
+        getCurrentFile(), llvm::MemoryBuffer::getMemBuffer(Text).release());
+    // The harness will include it, so its `#pragma once` counts.
+    Compiler.getLangOpts().IsHeaderFile = true;
+    return true;
+  }
   std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &Compiler,
                                                  StringRef) override {
     Compiler.getFrontendOpts().SkipFunctionBodies = true;
@@ -50,6 +58,7 @@ protected:
   }
 
 private:
+  StringRef Text;
   Visitor Visit;
 };
 
@@ -61,19 +70,12 @@ llvm::Error parseSource(const Source &File, const Arguments &Command,
       attempt([&] { return readFile(File.Path); });
   if (!Text)
     return Text.takeError();
-  *Text += "\n\n" + Suffix.str();
-
-  auto Edited = llvm::makeIntrusiveRefCnt<llvm::vfs::InMemoryFileSystem>(
-      /*UseNormalizedPaths=*/false);
-  auto Files = llvm::makeIntrusiveRefCnt<llvm::vfs::OverlayFileSystem>(
-      llvm::vfs::getRealFileSystem());
-  Files->pushOverlay(Edited);
-  Edited->addFile(File.Path, 0, llvm::MemoryBuffer::getMemBuffer(*Text));
-  auto Manager =
-      llvm::makeIntrusiveRefCnt<FileManager>(FileSystemOptions(), Files);
+  // The file may include itself.
+  *Text += "\n\n#if __INCLUDE_LEVEL__ == 0\n" + Suffix.str() + "\n#endif\n";
+  auto Manager = llvm::makeIntrusiveRefCnt<FileManager>(FileSystemOptions());
 
   // Warnings are left to the compilation that follows.
-  Arguments Words = tooling::getClangStripDependencyFileAdjuster()(Command, "");
+  Arguments Words = Command;
   llvm::append_values(Words, "-fsyntax-only", "-w", "-x",
                       languageName(File.Lang), File.Path);
   if (File.Lang == Language::Cuda)
@@ -89,8 +91,8 @@ llvm::Error parseSource(const Source &File, const Arguments &Command,
     if (Visited)
       Visit(S);
   };
-  tooling::ToolInvocation Run(Words, std::make_unique<Action>(VisitIfSound),
-                              Manager.get());
+  tooling::ToolInvocation Run(
+      Words, std::make_unique<Action>(*Text, VisitIfSound), Manager.get());
   Run.setDiagnosticConsumer(&Printer);
   Run.run();
   if (!Visited)
