@@ -17,6 +17,8 @@ add_library(fprev-compiler STATIC
   Driver/CompilerArguments.cpp
   Driver/Cuda.cpp
   Driver/Output.cpp
+  Driver/References.cpp
+  Driver/StandIns.cpp
   Driver/Workspace.cpp
   Kernel/CheckExpression.cpp
   Kernel/FindKernel.cpp
@@ -43,6 +45,7 @@ add_library(fprev-compiler STATIC
 target_link_libraries(fprev-compiler PUBLIC fprev-runtime fprev-llvm
   PRIVATE fprev-instrument)
 add_dependencies(fprev-compiler fprev-trace)
+fprev_install_data(Driver/StandInRuntime.c ${FPREV_HELPER_DIR}/StandInRuntime.c)
 target_compile_definitions(fprev-compiler PRIVATE
   FPREV_CLANG="${FPREV_CLANG}" FPREV_CLANG_BUILTINS="${FPREV_CLANG_BUILTINS}")
 fprev_build_as_one(fprev-instrument)

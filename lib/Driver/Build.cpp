@@ -1,16 +1,28 @@
 #include "Driver/Build.h"
 
+#include "Driver/StandIns.h"
 #include "Kernel/FindKernel.h"
 #include "Kernel/Harness.h"
 #include "Support/Failure.h"
+#include "fprev/Support/Error.h"
+#include "fprev/Target/WorkerKernel.h"
 
 #include "llvm/Support/Path.h"
 #include "llvm/TargetParser/Host.h"
 #include "llvm/TargetParser/Triple.h"
 
+#include <mutex>
+
 using namespace llvm;
 
 namespace fprev {
+
+struct Build::ReferenceCache {
+  /// The build as the user asked for it.
+  Build Original;
+  std::mutex Lock = {};
+  std::optional<ReferenceGraph> Graph = {};
+};
 
 /// The compiler and the user's \p Flags, after any that those may overrule.
 static Arguments commandFor(const Compiler &Using, const Arguments &Flags) {
@@ -49,30 +61,33 @@ static Arguments commandFor(const Build &Kernel, const CompilerArguments &With,
 static Expected<std::string> includeSource(const Source &File, bool IsForNvcc,
                                            Arguments &Flags) {
   std::filesystem::path Path = std::filesystem::absolute(File.Path);
-  if (StringRef(Path.native()).find_first_of("\"\\\n\r?") == StringRef::npos)
+  Expected<std::string> Text =
+      attempt([&] { return decodeText(readFile(Path)); });
+  if (!Text)
+    return Text.takeError();
+  if (StringRef(Path.native()).find_first_of("\"\\\n\r?") == StringRef::npos &&
+      !StringRef(*Text).contains("__INCLUDE_LEVEL__"))
     return "#include \"" + Path.string() + "\"\n";
-  // An #include has no escapes, so copy the text under its own name.
+  // An #include has no escapes, and a file may ask whether it is included. So
+  // copy the text under its own name.
   Flags = {IsForNvcc ? "-I" : "-iquote", Path.parent_path()};
   // The name goes into the PTX, where ptxas reads no escaped quote.
   std::string Name = Path;
   if (IsForNvcc || File.Lang == Language::Cuda)
     std::ranges::replace_if(
         Name, [](char C) { return StringRef("\"\\\n\r").contains(C); }, '_');
-  return attempt([&] {
-    return "#line 1 " + stringLiteral(Name) + "\n" +
-           decodeText(readFile(Path)) + "\n\n";
-  });
+  return "#line 1 " + stringLiteral(Name) + "\n" + *Text + "\n\n";
 }
 
-/// nvcc builds shell commands from the name of its input, so it gets a file
-/// that includes the user's.
-static Error hideName(Build::Unit &Input, size_t Number,
-                      const Workspace &Space) {
-  Expected<std::string> Text =
-      includeSource(Input.File, /*IsForNvcc=*/true, Input.Flags);
+/// Replaces \p Input with a file that includes it. nvcc builds shell commands
+/// from the name of its input, and `#pragma once` has no effect in a main file.
+static Error compileIndirectly(Build::Unit &Input, const Build &Kernel) {
+  Expected<std::string> Text = includeSource(
+      Input.File, Kernel.Using.Kind == Compiler::Nvcc, Input.Flags);
   if (!Text)
     return Text.takeError();
-  return Space.write("source-" + Twine(Number) + ".inc", *Text)
+  return Kernel.Space
+      .write("source-" + Twine(Kernel.Units.size()) + ".inc", *Text)
       .moveInto(Input.File.Path);
 }
 
@@ -83,8 +98,9 @@ static Error addHarness(Build &To, const KernelEntry &Entry) {
     if (File.Path != Entry.Home.Path || File.Lang == Language::Ir) {
       Language Lang = File.Lang == Language::Header ? Language::Cxx : File.Lang;
       To.Units.push_back({{File.Path, Lang}, {}, File.Path});
-      if (To.Using.Kind == Compiler::Nvcc)
-        if (Error Failed = hideName(To.Units.back(), To.Units.size(), To.Space))
+      if (To.Using.Kind == Compiler::Nvcc ||
+          sys::path::extension(File.Path).starts_with(".h"))
+        if (Error Failed = compileIndirectly(To.Units.back(), To))
           return Failed;
       continue;
     }
@@ -173,6 +189,7 @@ Expected<Build> Build::prepare(CompilerArguments Inputs,
   Made.Info = Entry->Info;
   if (Error Failed = addHarness(Made, *Entry))
     return Failed;
+  Made.References = std::make_shared<ReferenceCache>(Made);
   return Made;
 }
 
@@ -242,12 +259,13 @@ Expected<std::string> Build::compile(const Unit &Input, const Arguments &Extra,
               Log);
 }
 
-Expected<std::string> Build::link(const Arguments &Objects,
-                                  const Arguments &Extra, const Twine &Output,
-                                  std::string *Log) const {
+Arguments Build::linkCommand(const Arguments &Objects, const Arguments &Extra,
+                             bool IsProgram) const {
   // The user's flags come later, and so can overrule these. -Bsymbolic keeps a
   // function called, say, `fadd` from being taken for the C library's.
-  Arguments Flags{"-shared", "-Wl,-z,defs", "-Wl,-Bsymbolic"};
+  Arguments Flags;
+  if (!IsProgram)
+    Flags = {"-shared", "-Wl,-z,defs", "-Wl,-Bsymbolic"};
   if (Using.Kind != Compiler::Gcc)
     Flags.emplace_back("--driver-mode=g++");
   if (Using.Kind == Compiler::OwnClang)
@@ -268,34 +286,147 @@ Expected<std::string> Build::link(const Arguments &Objects,
   Command.emplace_back("-Wl,--as-needed");
   if (Using.Kind == Compiler::Gcc)
     append_values(Command, "-lstdc++", "-lm");
-  std::string Hint;
-  if (isCross())
-    Hint = (" (on Debian, g++-" + Triple(Info.From.Target).getArchName() +
-            "-linux-gnu has this target's libraries)")
-               .str();
-  return make(Space, Command, Output, "cannot link the kernel" + Hint, Log);
+  return Command;
 }
 
-Expected<std::string> Build::buildKernel() const {
+std::set<std::string> Build::findUndefined(const Arguments &Objects,
+                                           Arguments Extra,
+                                           const Twine &Output) const {
+  // A linker lists only its first few errors, but all its warnings.
+  append_values(Extra, "-Wl,--warn-unresolved-symbols", "-Wl,--no-demangle");
+  std::string Log;
+  if (Error Failed = make(Space, linkCommand(Objects, Extra), Output, "", &Log)
+                         .takeError())
+    Log = toString(std::move(Failed));
+  return undefinedSymbolsIn(Log);
+}
+
+/// Returns the path of an object that defines \p Missing.
+static Expected<std::string>
+compileStandIns(const Build &Kernel, const Arguments &Objects,
+                const std::set<std::string> &Missing, const Twine &Stem) {
+  Expected<std::string> Text = writeStandIns(Kernel, Objects, Missing);
+  Expected<std::string> Path =
+      Text ? Kernel.Space.write(Stem + ".c", *Text) : Text.takeError();
+  if (!Path)
+    return Path.takeError();
+  Build Plain = Kernel;
+  erase_if(Plain.Inputs.Flags, [](const Flag &Each) {
+    return Each.Kind != Flag::Platform && !Each.Words[0].starts_with("-mabi");
+  });
+  return Plain.compile({{*Path, Language::C}, {}, "the stand-ins"}, {"-w"},
+                       Stem + ".o");
+}
+
+Expected<Build::Linked> Build::link(const Arguments &Objects,
+                                    const Arguments &Extra,
+                                    const Twine &Output) const {
+  std::string Failure = "cannot link the kernel";
+  if (isCross())
+    Failure += (" (on Debian, g++-" + Triple(Info.From.Target).getArchName() +
+                "-linux-gnu has this target's libraries)")
+                   .str();
+  Linked Object{Space.path(Output)};
+  Arguments Flags = Extra;
+  while (true) {
+    Error Failed =
+        make(Space, linkCommand(Objects, Flags), Output, Failure, &Object.Log)
+            .takeError();
+    if (!Failed)
+      return Object;
+    size_t Known = Object.Missing.size();
+    Object.Missing.merge(findUndefined(Objects, Flags, Output));
+    if (Object.Missing.size() == Known)
+      return Failed;
+    consumeError(std::move(Failed));
+    Expected<std::string> StandIns =
+        compileStandIns(*this, Objects, Object.Missing, Output + "-stand-ins");
+    if (!StandIns)
+      return StandIns.takeError();
+    // They rewrite the table of constructors.
+    Flags = Extra;
+    append_values(Flags, *StandIns, "-Wl,-z,norelro");
+  }
+}
+
+Arguments Build::withPrebuiltObjects(Arguments Objects) const {
+  copy_if(Inputs.LinkInputs, std::back_inserter(Objects),
+          [](StringRef Word) { return Word.ends_with(".o"); });
+  return Objects;
+}
+
+Expected<Arguments> Build::compileAll(const Arguments &Extra,
+                                      const Twine &Stem) const {
   Arguments Objects;
   for (auto [Index, Input] : enumerate(Units)) {
     std::string Warnings;
     if (Error Failed =
-            compile(Input, {}, "kernel-" + Twine(Index) + ".o", &Warnings)
+            compile(Input, Extra, Stem + "-" + Twine(Index) + ".o", &Warnings)
                 .moveInto(Objects.emplace_back()))
       return Failed;
     if (ShowsWarnings)
       std::fputs(Warnings.c_str(), stderr);
   }
-  // What nvcc compiles needs no more than any linker does.
-  Expected<std::string> Object =
-      (Using.Kind == Compiler::Nvcc ? withOwnClang(/*ForHost=*/false) : *this)
-          .link(Objects, {}, KernelFile);
-  if (!Object || Inputs.Output.empty())
-    return Object;
+  return Objects;
+}
+
+Expected<const ReferenceGraph &> Build::references() const {
+  assert(References && "every build comes from prepare");
+  std::lock_guard Held(References->Lock);
+  if (References->Graph)
+    return *References->Graph;
+  Build Apart = References->Original.copyIn("references");
+  Expected<Arguments> Objects = Apart.compileAll(
+      Apart.Using.Kind == Compiler::Nvcc
+          ? Arguments{"-Xcompiler=-ffunction-sections,-fdata-sections"}
+          : Arguments{"-ffunction-sections", "-fdata-sections", "-fno-lto"},
+      "sections");
+  if (!Objects)
+    return Objects.takeError();
+  return References->Graph.emplace(Apart.withPrebuiltObjects(*Objects));
+}
+
+/// An object that is kept should work. If its kernel can reach a missing
+/// symbol, one call has to show that it does not use it.
+static Error checkRunsWithout(const Build &Kernel,
+                              const Build::Linked &Object) {
+  if (Object.Missing.empty())
+    return Error::success();
+  Expected<const ReferenceGraph &> Graph = Kernel.references();
+  if (!Graph)
+    return Graph.takeError();
+  std::set<std::string> Reached =
+      reachedAmong(Object.Missing, Graph->ofKernel());
+  if (Reached.empty())
+    return Error::success();
   return attempt([&] {
-    writeFile(Inputs.Output, readFile(*Object), /*Executable=*/true);
-    return *Object;
+    try {
+      WorkerKernel Trial(Object.Path, {});
+    } catch (const NoTreeError &) {
+      return; // That is for the probes to report.
+    } catch (const RunError &) {
+      throw RunError("cannot link the kernel: " + describeMissing(Reached));
+    }
+  });
+}
+
+Expected<std::string> Build::buildKernel() const {
+  Expected<Arguments> Objects = compileAll({}, "kernel");
+  if (!Objects)
+    return Objects.takeError();
+  // What nvcc compiles needs no more than any linker does.
+  Expected<Linked> Object =
+      (Using.Kind == Compiler::Nvcc ? withOwnClang(/*ForHost=*/false) : *this)
+          .link(*Objects, {}, KernelFile);
+  if (!Object)
+    return Object.takeError();
+  if (Inputs.Output.empty())
+    return Object->Path;
+  if (Error Failed = checkRunsWithout(*this, *Object))
+    return Failed;
+  return attempt([&] {
+    writeFile(Inputs.Output, readFile(Object->Path), /*Executable=*/true);
+    return Object->Path;
   });
 }
 

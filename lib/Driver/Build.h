@@ -2,6 +2,9 @@
 #define FPREV_LIB_DRIVER_BUILD_H
 
 #include "Driver/Cuda.h"
+#include "Driver/References.h"
+
+#include <map>
 
 namespace fprev {
 
@@ -42,11 +45,34 @@ struct Build {
                                       const llvm::Twine &Output,
                                       std::string *Log = nullptr) const;
 
+  /// The same for every unit, into files whose names start with \p Stem.
+  llvm::Expected<Arguments> compileAll(const Arguments &Extra,
+                                       const llvm::Twine &Stem) const;
+
+  /// The command, less its -o, that links a shared object or else a program.
+  Arguments linkCommand(const Arguments &Objects, const Arguments &Extra,
+                        bool IsProgram = false) const;
+  /// The symbols that such a link of a shared object leaves undefined.
+  std::set<std::string> findUndefined(const Arguments &Objects, Arguments Extra,
+                                      const llvm::Twine &Output) const;
+
+  struct Linked {
+    std::string Path;
+    /// What the linker printed.
+    std::string Log = {};
+    /// The symbols that nothing defines, which have stand-ins.
+    std::set<std::string> Missing = {};
+  };
   /// Links \p Objects with the user's libraries, and then \p Extra.
-  llvm::Expected<std::string> link(const Arguments &Objects,
-                                   const Arguments &Extra,
-                                   const llvm::Twine &Output,
-                                   std::string *Log = nullptr) const;
+  llvm::Expected<Linked> link(const Arguments &Objects, const Arguments &Extra,
+                              const llvm::Twine &Output) const;
+
+  /// What the code of the units and of the user's object files refers to,
+  /// function by function. It is worked out once, for this build and its
+  /// copies.
+  llvm::Expected<const ReferenceGraph &> references() const;
+  /// \p Objects, and then the object files on the user's command line.
+  Arguments withPrebuiltObjects(Arguments Objects) const;
 
   CompilerArguments Inputs;
   Compiler Using;
@@ -55,6 +81,11 @@ struct Build {
   std::vector<Unit> Units = {};
   bool ShowsWarnings = true;
   std::optional<CudaToolkit> Cuda = {};
+  /// For symbols that are left undefined on purpose, what to say at a call.
+  std::map<std::string, std::string> StopMessages = {};
+
+  struct ReferenceCache;
+  std::shared_ptr<ReferenceCache> References = {};
 };
 
 } // namespace fprev

@@ -48,8 +48,10 @@ Expected<std::string> Workspace::run(const Arguments &Command,
     std::fputs((quoteCommand(Command) + '\n').c_str(), stderr);
   std::string Log;
   Expected<int> Status = attempt([&] {
-    // The compiler's own temporary files then go when ours do.
-    Process Child(Command, {"TMPDIR=" + Temporary->path().string()},
+    // The compiler's own temporary files then go when ours do, and the linker
+    // names undefined symbols in English.
+    Process Child(Command,
+                  {"TMPDIR=" + Temporary->path().string(), "LANGUAGE=C"},
                   /*LogLimit=*/1 << 29);
     int Ended = Child.wait(&Log);
     Log += Child.log();

@@ -172,7 +172,7 @@ __attribute__((optnone))
           : "__attribute__((visibility(\"default\")))";
   return Text + formatv(R"(typedef __typeof__({0}) fprev_element;
 
-{1}
+{1} __attribute__((weak))
 const char {2}[] = {3};
 
 {1}{7}

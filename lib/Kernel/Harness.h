@@ -13,7 +13,7 @@ namespace fprev {
 ///
 /// The kernel is called through a volatile pointer. The optimiser learns
 /// nothing from the harness, and compiles the kernel as it would for any
-/// caller.
+/// caller. The description is weak, so that a link can add a warning to it.
 std::string writeHarness(const KernelEntry &Entry);
 
 /// The type that holds a value of \p Type in \p Lang.

@@ -15,7 +15,8 @@ static void apply(const Edit &Change, std::vector<Flag> &Flags) {
   erase_if(Flags, [&](const Flag &Each) {
     return !std::ranges::search(Change.Removed, Each.Words).empty();
   });
-  Flags.push_back({Change.Added});
+  if (!Change.Added.empty())
+    Flags.push_back({Change.Added});
 }
 
 void FlagTrials::tryAll(ArrayRef<Edit> Changes) {

@@ -2,12 +2,16 @@
 
 #include "Support/Failure.h"
 
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/ADT/StringSwitch.h"
 #include "llvm/Demangle/Demangle.h"
+#include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/Module.h"
 #include "llvm/TargetParser/Host.h"
 #include "llvm/TargetParser/SubtargetFeature.h"
+#include "llvm/Transforms/Utils/Local.h"
 
 using namespace llvm;
 
@@ -39,11 +43,80 @@ static Error changeArchitecture(Module &M, const Triple &Host) {
   return Error::success();
 }
 
-Error retargetToHost(Module &M) {
+/// The extension that an x86 intrinsic is named after, in LLVM's spelling:
+/// "sse4.1" for llvm.x86.sse41.dpps.
+static StringRef extensionOf(StringRef Intrinsic) {
+  StringRef Family = Intrinsic.split(".x86.").second.split('.').first;
+  return StringSwitch<StringRef>(Family)
+      .Case("sse41", "sse4.1")
+      .Case("sse42", "sse4.2")
+      .Case("vcvtps2ph", "f16c")
+      .Case("rdtsc", "sse2")
+      .Default(Family);
+}
+
+/// What \p I is, if it may need an extension that \p Host does not have.
+static std::string lackedBy(const StringMap<bool> &Host, const Instruction &I) {
+  const auto *Call = dyn_cast<CallBase>(&I);
+  if (!Call)
+    return "";
+  if (const auto *Asm = dyn_cast<InlineAsm>(Call->getCalledOperand())) {
+    auto IsVector = [](const Value *V) {
+      return V->getType()->isVectorTy() || V->getType()->isStructTy();
+    };
+    return (IsVector(Call) || any_of(Call->args(), IsVector) ||
+            Asm->getConstraintString().contains('k')) &&
+                   Asm->getConstraintString().find_first_of("vxk") !=
+                       StringRef::npos
+               ? "inline assembly"
+               : "";
+  }
+  const Function *Callee = Call->getCalledFunction();
+  return Callee && Callee->isTargetIntrinsic() &&
+                 !Host.lookup(extensionOf(Callee->getName()))
+             ? "the intrinsic " + Callee->getName().str()
+             : "";
+}
+
+/// LLVM's code generator crashes on an intrinsic of a disabled extension.
+static void
+stopAtLackedInstructions(Module &M,
+                         std::map<std::string, std::string> &StopMessages) {
+  StringMap<bool> Host = sys::getHostCPUFeatures();
+  auto IsLacked = [&](StringRef Feature) {
+    return Feature.consume_front("+") && Host.contains(Feature) &&
+           !Host.lookup(Feature);
+  };
+  for (Function &F : M) {
+    if (none_of(
+            split(F.getFnAttribute("target-features").getValueAsString(), ','),
+            IsLacked))
+      continue;
+    for (BasicBlock &Block : F) {
+      auto First = find_if(Block, [&](const Instruction &I) {
+        return !lackedBy(Host, I).empty();
+      });
+      if (First == Block.end())
+        continue;
+      std::string Stop = "fprev_stop" + std::to_string(StopMessages.size());
+      StopMessages[Stop] = "the trace cannot follow " + lackedBy(Host, *First) +
+                           " in " + demangle(F.getName()) +
+                           ": it is built for instructions that this CPU lacks";
+      CallInst::Create(
+          M.getOrInsertFunction(Stop, Type::getVoidTy(M.getContext())), "",
+          First);
+      changeToUnreachable(&*First);
+    }
+  }
+}
+
+Error retargetToHost(Module &M,
+                     std::map<std::string, std::string> &StopMessages) {
   Triple Host(sys::getProcessTriple());
-  if (M.getTargetTriple().getArch() != Host.getArch())
-    if (Error Failed = changeArchitecture(M, Host))
-      return Failed;
+  if (M.getTargetTriple().getArch() == Host.getArch())
+    stopAtLackedInstructions(M, StopMessages);
+  else if (Error Failed = changeArchitecture(M, Host))
+    return Failed;
   SubtargetFeatures Features;
   for (const auto &[Name, IsOn] : sys::getHostCPUFeatures())
     Features.AddFeature(Name, IsOn);

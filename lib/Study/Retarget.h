@@ -3,6 +3,8 @@
 
 #include "llvm/Support/Error.h"
 
+#include <map>
+
 namespace llvm {
 class Module;
 } // namespace llvm
@@ -12,7 +14,12 @@ namespace fprev {
 /// Makes settled IR compile for this CPU, whichever it was meant for. Vectors
 /// are split as needed, and the meaning stays the same. All the supported
 /// targets are 64-bit and little-endian, and lay out structures alike.
-llvm::Error retargetToHost(llvm::Module &M);
+///
+/// An instruction that this CPU lacks becomes a call of an undefined symbol,
+/// and
+/// \p StopMessages gets what to say if that call is ever made.
+llvm::Error retargetToHost(llvm::Module &M,
+                           std::map<std::string, std::string> &StopMessages);
 
 } // namespace fprev
 

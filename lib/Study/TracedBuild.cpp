@@ -12,6 +12,8 @@
 #include "llvm/IRReader/IRReader.h"
 #include "llvm/Support/SourceMgr.h"
 #include "llvm/Support/TargetSelect.h"
+#include "llvm/Transforms/IPO/GlobalDCE.h"
+#include "llvm/Transforms/IPO/Internalize.h"
 
 #include <mutex>
 
@@ -36,12 +38,13 @@ Error TracedBuild::optimizeAtLinkTime(const Arguments &Extra) {
   append_range(Inputs, Objects);
   Arguments Flags = Extra;
   Flags.emplace_back("-Wl,--save-temps=precodegen");
-  Error Linked =
-      Kernel.link(Inputs, Flags, "lto.so", &Logs.emplace_back()).takeError();
+  Expected<Build::Linked> Linked = Kernel.link(Inputs, Flags, "lto.so");
   Modules = SavedModules();
-  if (!Linked || Kernel.Using.Kind == Compiler::OwnClang)
-    return Linked;
-  consumeError(std::move(Linked));
+  if (Linked)
+    Logs.push_back(Linked->Log);
+  if (Linked || Kernel.Using.Kind == Compiler::OwnClang)
+    return Linked.takeError();
+  consumeError(Linked.takeError());
   return cannotRun("only LLD 15 or later saves the IR after link-time "
                    "optimisation; add -fuse-ld=lld");
 }
@@ -83,8 +86,21 @@ Expected<TracedBuild> TracedBuild::create(const Build &Kernel,
   return Made;
 }
 
-static Expected<std::string>
-transform(const std::string &Path, TracedBuild::Variant Which, bool ForHost) {
+/// Leaves what the harness can reach, given that no other code calls into \p M.
+static void dropUnreachable(Module &M, ModuleAnalysisManager &Analyses) {
+  if (!M.getModuleInlineAsm().empty())
+    return;
+  internalizeModule(M, [](const GlobalValue &Global) {
+    return Global.getName().starts_with("fprev_harness_");
+  });
+  GlobalDCEPass().run(M, Analyses);
+}
+
+/// Returns the bitcode of a variant of the module in \p Path, which \p Maker is
+/// to compile. \p IsAlone says that it is all the user's code.
+static Expected<std::string> transform(const std::string &Path,
+                                       TracedBuild::Variant Which, bool ForHost,
+                                       bool IsAlone, Build &Maker) {
   static std::once_flag Once;
   std::call_once(Once, [] {
     InitializeAllTargetInfos();
@@ -103,13 +119,15 @@ transform(const std::string &Path, TracedBuild::Variant Which, bool ForHost) {
       F.setLinkage(GlobalValue::InternalLinkage);
 
   ModuleAnalysisManager Analyses;
+  if (IsAlone && Which == TracedBuild::Variant::Instrumented)
+    dropUnreachable(*M, Analyses);
   SettlePass{.MayFuse = Which != TracedBuild::Variant::Unfused}.run(*M,
                                                                     Analyses);
   if (Which == TracedBuild::Variant::Instrumented)
     TracePass().run(*M, Analyses);
   StripDebugInfo(*M);
   if (ForHost)
-    if (Error Failed = retargetToHost(*M))
+    if (Error Failed = retargetToHost(*M, Maker.StopMessages))
       return Failed;
 
   std::string Bitcode;
@@ -153,12 +171,16 @@ Expected<std::string> TracedBuild::build(Variant Which,
   }
 
   Arguments Inputs = Objects;
+  bool IsAlone = Modules.size() == 1 && Objects.empty() &&
+                 all_of(Kernel.Inputs.LinkInputs,
+                        [](StringRef Word) { return Word == "-lm"; });
   for (auto [Index, Path] : enumerate(Modules)) {
     std::string Stem = (Twine(Name) + "-" + Twine(Index)).str();
     Build::Unit Input{
         {Path, Language::Ir}, {}, "the " + std::string(Name) + " IR"};
     if (Which != Variant::Free) {
-      Expected<std::string> Bitcode = transform(Path, Which, ForHost);
+      Expected<std::string> Bitcode =
+          transform(Path, Which, ForHost, IsAlone, Maker);
       if (!Bitcode)
         return Bitcode.takeError();
       if (Error Failed = Kernel.Space.write(Stem + ".bc", *Bitcode)
@@ -171,7 +193,11 @@ Expected<std::string> TracedBuild::build(Variant Which,
                            .moveInto(Inputs.emplace_back()))
       return Failed;
   }
-  return Maker.link(Inputs, LinkFlags, Twine(Name) + ".so");
+  Expected<Build::Linked> Linked =
+      Maker.link(Inputs, LinkFlags, Twine(Name) + ".so");
+  if (!Linked)
+    return Linked.takeError();
+  return Linked->Path;
 }
 
 Expected<Result> TracedBuild::trace(const std::string &Object,

@@ -63,6 +63,9 @@ DeviceKernel Session::openObject(const std::string &Path) {
   }
   Library Object({Path}, "A CUDA kernel needs the toolkit's libcudart; set "
                          "LD_LIBRARY_PATH if it has moved");
+  if (auto *Attach = Object.find<std::remove_pointer_t<harness::AttachFn>>(
+          harness::AttachSymbol))
+    Attach(Stop);
   const auto *Description = Object.find<const char>(harness::DescriptionSymbol);
   KernelInfo Info =
       Description ? KernelInfo::fromJson(Description) : KernelInfo();

@@ -308,7 +308,8 @@ std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
   if (Header.What == Reply::Stopped && !Body.empty())
     throw NoTreeError(Cause(Body[0]), asText(Body).substr(1));
   if (Header.What == Reply::Failed)
-    throw RunError(!Options.ObjectArguments.empty() || !Options.Device.empty()
+    throw RunError(IsReady || !Options.ObjectArguments.empty() ||
+                           !Options.Device.empty()
                        ? asText(Body)
                        : fmt::format("cannot run '{}': {}", Object.string(),
                                      asText(Body)));
