@@ -56,7 +56,7 @@ static std::string inspect(ASTContext &Context, const KernelRequest &Request,
       Request.Form.value_or(Names("cols") || Size.Column > 1 ? Outputs::Matrix
                             : Names("rows") || Size.Row > 1  ? Outputs::Vector
                                                              : Outputs::One);
-  describeTarget(Context, Info);
+  describeTarget(Context, nullptr, Info);
   if (Info.Form != Outputs::One) {
     Info.Size = KernelInfo::Length::Argument;
     if (!Names("out"))

@@ -129,6 +129,7 @@ void Search::add(const FunctionDecl &Declared) {
     // A function that fills an array looks just the same.
     Found.Rank += 4 * Found.Entry->IsInPlace;
     Found.Entry->Home = File;
+    describeTarget(S.getASTContext(), &Function, Found.Entry->Info);
   }
   Seen.push_back(std::move(Found));
   Functions.push_back(&Function);
@@ -203,15 +204,6 @@ void Search::run() {
   for (const FunctionDecl *Function : specializeMentioned(S))
     add(*Function);
   markHelpers();
-
-  KernelInfo Target;
-  describeTarget(S.getASTContext(), Target);
-  for (Sighting &Found : Seen) {
-    if (!Found.Entry)
-      continue;
-    Found.Entry->Info.Features = Target.Features;
-    Found.Entry->Info.From.Target = Target.From.Target;
-  }
 }
 
 llvm::Expected<std::vector<Sighting>>

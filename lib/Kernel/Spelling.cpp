@@ -79,7 +79,8 @@ std::string locationOf(const Decl &Declaration) {
              : "";
 }
 
-void describeTarget(ASTContext &Context, KernelInfo &Info) {
+void describeTarget(ASTContext &Context, const FunctionDecl *Kernel,
+                    KernelInfo &Info) {
   const TargetInfo &Target = Context.getTargetInfo();
   Info.From.Target = Target.getTriple().str();
   auto Add = [&](const llvm::StringMap<bool> &Features) {
@@ -91,6 +92,7 @@ void describeTarget(ASTContext &Context, KernelInfo &Info) {
   for (const Decl *D : Context.getTranslationUnitDecl()->decls()) {
     const auto *Function = dyn_cast<FunctionDecl>(D);
     if (Function && Function->hasAttr<TargetAttr>() &&
+        (Function == Kernel || Function->isReferenced()) &&
         Context.getSourceManager().isInMainFile(D->getLocation())) {
       llvm::StringMap<bool> Features;
       Context.getFunctionFeatureMap(Features, Function);

@@ -29,8 +29,10 @@ FunctionName spell(const clang::FunctionDecl &Function);
 std::string signatureOf(const clang::FunctionDecl &Function);
 std::string locationOf(const clang::Decl &Declaration);
 
-/// Fills in the target, and the features that code in this file may use.
-void describeTarget(clang::ASTContext &Context, KernelInfo &Info);
+/// Fills in the target, and the features that \p Kernel, which may be null,
+/// and the functions that this file calls may use.
+void describeTarget(clang::ASTContext &Context,
+                    const clang::FunctionDecl *Kernel, KernelInfo &Info);
 
 } // namespace fprev
 
