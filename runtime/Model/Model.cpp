@@ -16,10 +16,16 @@ namespace fprev {
 void Model::set(NodeId Node, const Arithmetic &Value) {
   // This runs for every node, and comparing bytes is several times faster.
   static_assert(std::has_unique_object_representations_v<Arithmetic>);
-  size_t Index = 0;
-  while (Index < Kinds.size() &&
-         std::memcmp(&Kinds[Index], &Value, sizeof(Value)) != 0)
-    ++Index;
+  auto IsValue = [&](const Arithmetic &Kind) {
+    return std::memcmp(&Kind, &Value, sizeof(Value)) == 0;
+  };
+  // An experiment gives one node each of many kinds in turn, so the next kind
+  // is the likeliest.
+  auto Own = Kinds.begin() + long(std::min<size_t>(KindOf[Node], Kinds.size()));
+  auto Match = std::find_if(Own, Kinds.end(), IsValue);
+  if (Match == Kinds.end())
+    Match = std::ranges::find_if(Kinds, IsValue);
+  size_t Index = Match - Kinds.begin();
   if (Index > std::numeric_limits<uint16_t>::max())
     throw RunError("the model has more than 65,536 kinds of arithmetic");
   if (Index == Kinds.size())
