@@ -62,6 +62,10 @@ public:
 
   /// Calls that the kernel has had outside run().
   virtual uint64_t extraCalls() const { return 0; }
+
+  /// Makes the next call the first of a new process, and returns true, if that
+  /// can be done quickly.
+  virtual bool restart() { return false; }
 };
 
 } // namespace fprev

@@ -14,6 +14,7 @@ public:
   Signature signature() const override;
   std::vector<Bits> run(const Batch &Calls, const Heartbeat &Beat) override;
   uint64_t extraCalls() const override { return Whole.extraCalls(); }
+  bool restart() override { return Whole.restart(); }
 
 private:
   Kernel &Whole;

@@ -82,12 +82,15 @@ std::span<const Bits> Prober::runEncoded(Batch Next) {
     return {};
   ExpectedCalls = std::max(ExpectedCalls, Calls + Next.Calls);
   Kernel::Heartbeat Beat = [&](size_t Done) {
+    IsInKernel = false;
     checkInterrupt();
     if (OnProgress)
       OnProgress({Phase, Calls + Done, ExpectedCalls - Calls - Done});
+    IsInKernel = true;
   };
   Beat(0);
   LastResults = Target.run(Next, Beat);
+  IsInKernel = false;
   Last = std::move(Next);
   Calls += Last.Calls;
   return LastResults;
@@ -114,6 +117,18 @@ Real Prober::run(const SparseInput &In) {
   Batch Call;
   add(Call, toDense(In, Sig.Terms, Sig.HasY));
   return run(std::move(Call))[0];
+}
+
+bool Prober::survives(const std::function<void()> &Work) try {
+  Work();
+  return true;
+} catch (const std::exception &) {
+  // A shared call holds other probes too, so its failure is not this work's.
+  if (!std::exchange(IsInKernel, false) || Sig.SharesCalls)
+    throw;
+  checkInterrupt();
+  ++Calls;
+  return false;
 }
 
 double Prober::toDouble(Bits Encoded) const {

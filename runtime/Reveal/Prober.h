@@ -31,6 +31,7 @@ public:
   uint64_t calls() const { return Calls; }
   unsigned jobs() const { return std::max(Jobs, 1U); }
   void suppose(const Model &Likely) { Target.suppose(Likely); }
+  bool restart() { return Target.restart(); }
 
   /// Names the current work, and estimates the calls that it still needs.
   void expect(std::string_view NewPhase, uint64_t CallsLeft) {
@@ -66,6 +67,10 @@ public:
     return Value.toString(Sig.Result);
   }
 
+  /// Does \p Work, and returns false if the kernel crashed, hung or threw in
+  /// it. A cancellation passes through.
+  bool survives(const std::function<void()> &Work);
+
   /// Runs the last batch again. Returns two results that one input gave, if
   /// they differ.
   std::optional<std::pair<Real, Real>> repeatLastBatch();
@@ -78,6 +83,8 @@ private:
   std::string_view Phase;
   uint64_t Calls = 0;
   uint64_t ExpectedCalls = 0;
+  /// An exception that is thrown now is the kernel's.
+  bool IsInKernel = false;
   Batch Last;
   std::vector<Bits> LastResults;
 };

@@ -78,6 +78,7 @@ std::vector<std::string> WorkerKernel::missingInstructions() const {
 
 void WorkerKernel::start() {
   Workers.clear();
+  NeedsNewWorker = false;
   addWorker();
 }
 
@@ -340,6 +341,11 @@ size_t WorkerKernel::workersFor(const Batch &Calls) {
 std::vector<Bits> WorkerKernel::exchange(Request::Kind What, const Batch &Calls,
                                          const Heartbeat &Beat) {
   while (true) {
+    if (NeedsNewWorker) {
+      start();
+      configure();
+    }
+    NeedsNewWorker = true;
     try {
       std::vector<Batch> Pieces;
       if (size_t Count = workersFor(Calls); Count > 1)
@@ -380,15 +386,20 @@ std::vector<Bits> WorkerKernel::exchange(Request::Kind What, const Batch &Calls,
           Calls.Calls >= 16 && Calls.Data.empty())
         SecondsPerCall =
             Taken.count() * double(Parts.size()) / double(Calls.Calls);
+      NeedsNewWorker = false;
       return Results;
     } catch (const WroteInput &) {
       // Inputs start out read-only, which spares most kernels a copy per call.
       Layout.Writable = 1;
       ++ExtraCalls;
-      start();
-      configure();
     }
   }
+}
+
+bool WorkerKernel::restart() {
+  bool IsQuick = Options.Launcher.empty() && Options.Device.empty();
+  NeedsNewWorker |= IsQuick;
+  return IsQuick;
 }
 
 std::vector<Bits> WorkerKernel::run(const Batch &Calls, const Heartbeat &Beat) {

@@ -56,6 +56,7 @@ public:
   Signature signature() const override { return Sig; }
   std::vector<Bits> run(const Batch &Calls, const Heartbeat &Beat) override;
   uint64_t extraCalls() const override { return ExtraCalls; }
+  bool restart() override;
 
   /// Makes the one call in \p Call of an instrumented object. Returns its
   /// result and the graph that the trace library recorded.
@@ -96,6 +97,8 @@ private:
   double SecondsPerCall = 0;
   /// The worker has loaded the object.
   bool IsReady = false;
+  /// The last batch did not end, or a restart was asked for.
+  bool NeedsNewWorker = false;
   uint64_t ExtraCalls = 0;
 };
 
