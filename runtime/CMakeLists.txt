@@ -50,7 +50,9 @@ add_library(fprev-objects OBJECT
   Model/Real.cpp
   Model/Tree.cpp
   Reveal/Boundaries.cpp
+  Reveal/Conditions.cpp
   Reveal/Diagnose.cpp
+  Reveal/EdgeInputs.cpp
   Reveal/Experiments.cpp
   Reveal/Finishes.cpp
   Reveal/Fit.cpp

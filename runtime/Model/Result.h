@@ -69,6 +69,10 @@ struct Evidence {
   /// which those were shown to give the same bits as this one.
   uint32_t SharedAmong = 0;
   uint32_t SharedReplays = 0;
+  /// The tree that was sampled is the one that the trace gave.
+  bool GuessedByTrace = false;
+  /// The inputs with a NaN, an infinity or huge values that were tried.
+  uint32_t SpecialInputs = 0;
 };
 
 /// An operation in the source.
@@ -149,6 +153,10 @@ struct Result {
   /// About this run, and not stored.
   std::vector<std::string> Warnings = {};
   std::optional<Blame> Blamed = {};
+  /// A sentence for each kind of special value on which the kernel was seen to
+  /// leave its tree, and a digest of what it gave there.
+  std::vector<std::string> Conditions = {};
+  std::string ConditionDigest = {};
 
   uint32_t n() const { return Spec.tree().leaves(); }
   std::string hash() const { return Spec.hash(); }

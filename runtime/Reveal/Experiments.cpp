@@ -62,7 +62,6 @@ private:
   void mixedTrials(bool UsePartners);
   void guessRootAndFinish();
   std::vector<Rounding> roundingsBelow(int Digits) const;
-  double lift() const;
 
   const Model &M;
   Terms Sum;
@@ -462,13 +461,6 @@ void Designer::via() {
   }
 }
 
-/// A power of two by which a sum has to exceed the least normal number, so that
-/// it is still normal after a final step has scaled it down.
-double Designer::lift() const {
-  double Scale = Sum.Rooted ? Sum.Scale * Sum.Scale : std::abs(Sum.Scale);
-  return Scale < 1 ? std::ldexp(1, (2 - std::ilogb(Scale)) & ~1) : 1;
-}
-
 void Designer::termFlush() {
   guess(Now);
   bool HasOperands =
@@ -496,7 +488,7 @@ void Designer::termFlush() {
         {{A, Normal / 2, std::ldexp(1, std::min(Input.MaxExponent / 2, 63))}});
   for (FloatType Type : {Sum.Sig.Input, Now.Out.To}) {
     double Smallest = std::ldexp(1, traits(Type).MinExponent);
-    trial({{A, Smallest / 4}, {C, Smallest * lift()}});
+    trial({{A, Smallest / 4}, {C, Smallest * Sum.lift()}});
   }
 }
 
@@ -515,10 +507,10 @@ void Designer::sumFlush() {
   for (FloatType Type : {Now.Out.To, Sum.Sig.Result}) {
     double Normal = std::ldexp(1, traits(Type).MinExponent);
     if (Cancels) {
-      trial({{A, 1.5 * Normal}, {B, -Normal}, {C, Normal * lift()}});
+      trial({{A, 1.5 * Normal}, {B, -Normal}, {C, Normal * Sum.lift()}});
     } else {
-      trial({{A, Normal / 4}, {C, Normal * lift()}});
-      trial({{B, Normal / 4}, {C, Normal * lift()}});
+      trial({{A, Normal / 4}, {C, Normal * Sum.lift()}});
+      trial({{B, Normal / 4}, {C, Normal * Sum.lift()}});
     }
     if (IsRoot)
       trial({{A, Normal}});

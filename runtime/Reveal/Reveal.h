@@ -29,13 +29,17 @@ struct RevealOptions {
   /// shares its probes among outputs.
   bool Prove = false;
   /// Gives what the result is likely to be, such as the trace's, or null. It is
-  /// asked after the survey, and only where a tree is sampled.
+  /// asked after the survey, and only where a tree is sampled. Only its shape
+  /// is used.
   std::function<const Model *()> Guess = {};
   /// The result will only be compared with the guess, and never shown, so a
   /// quarter of the replays will do for a guess that is sampled.
   bool IsControl = false;
   /// Threads for making and evaluating replays. The kernel is called by one.
   unsigned Jobs = 1;
+  /// Also call the kernel with NaNs, infinities and huge values. Clear it for a
+  /// function in this process that would abort on those.
+  bool TriesSpecialValues = true;
 };
 
 /// Probes \p Target and returns a model that reproduced its bits on every

@@ -140,6 +140,12 @@ double Terms::sumOf(double Output) const {
   return Rooted ? Ratio * Ratio : Ratio;
 }
 
+double Terms::lift() const {
+  double Factor = Rooted ? Scale * Scale : std::abs(Scale);
+  return Factor > 0 && Factor < 1 ? powerOfTwo((2 - exponentOf(Factor)) & ~1)
+                                  : 1;
+}
+
 double Terms::countLimit() const {
   bool Exact = !Rooted && keepDigits(Scale, 1) == Scale;
   int Digits = std::min(precision(Sig.Result), 53);

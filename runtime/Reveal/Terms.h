@@ -60,6 +60,9 @@ struct Terms {
   double sumOf(double Output) const;
   /// Whether \p Output is what a sum of exactly \p Sum gives.
   bool shows(double Output, double Sum) const;
+  /// A power of four by which a sum has to exceed the least normal number, to
+  /// be still normal after a final step has scaled it down.
+  double lift() const;
   /// The most units that the result can count one by one.
   double countLimit() const;
 };

@@ -1,0 +1,113 @@
+#include "fprev/Reveal/Conditions.h"
+
+#include "fprev/Reveal/SparseInputs.h"
+#include "fprev/Support/Files.h"
+
+#include <algorithm>
+#include <cmath>
+#include <fmt/core.h>
+#include <set>
+
+namespace fprev {
+
+std::array<SpecialInputs, 3> makeSpecialInputs(const Terms &Sum) {
+  uint32_t N = Sum.Sig.Terms;
+  FloatType Type = Sum.Sig.Input;
+  auto Fit = [&](double Value) {
+    return Real(Value).rounded({Type, Direction::TowardZero}).toDouble();
+  };
+  double UsualY = Sum.Kind == TermKind::Product ? 1 : 0;
+  // Adds an ordinary term, without which a skipped term would look like a
+  // result of 0. The first to claim a leaf has it.
+  auto Add = [&](SpecialInputs &To, SparseInput Wanted) {
+    Wanted.push_back({(Wanted[0].Leaf + N / 2) % N, 2, UsualY});
+    SparseInput &In = To.Inputs.emplace_back();
+    for (const TermInput &Term : Wanted)
+      if (!std::ranges::count(In, Term.Leaf, &TermInput::Leaf))
+        In.push_back(Term);
+  };
+  // A vector loop and its remainder may differ, so both ends are tried.
+  NodeId Last = N - 1;
+  auto AddAtEnds = [&](SpecialInputs &To, double X) {
+    Add(To, {{0, X, UsualY}});
+    Add(To, {{Last, X, UsualY}});
+  };
+
+  SpecialInputs NaNs{"NaN"};
+  constexpr uint32_t FewLeaves = 40;
+  AddAtEnds(NaNs, NAN);
+  for (NodeId Leaf = 1; Leaf < Last; Leaf += N <= FewLeaves ? 1 : N / 2)
+    Add(NaNs, {{Leaf, NAN, UsualY}});
+  if (usesY(Sum.Kind)) {
+    // Code that skips a zero factor does not pass the other factor on.
+    Add(NaNs, {{0, NAN, 0}});
+    Add(NaNs, {{0, 0, NAN}});
+    Add(NaNs, {{Last, 1, NAN}});
+  }
+
+  SpecialInputs Infinities{"infinity"};
+  if (!Real(INFINITY).rounded(Type).isNaN()) {
+    AddAtEnds(Infinities, INFINITY);
+    Add(Infinities, {{0, -INFINITY, UsualY}});
+    Add(Infinities, {{0, INFINITY, UsualY}, {Last, -INFINITY, UsualY}});
+    if (usesY(Sum.Kind))
+      Add(Infinities, {{0, 1, INFINITY}});
+  }
+
+  SpecialInputs Huge{"huge values"};
+  double Largest = Fit(0x1.fffffffffffffp1023);
+  AddAtEnds(Huge, Largest);
+  Add(Huge, {{0, -Largest, UsualY}});
+  if (usesY(Sum.Kind))
+    Add(Huge, {{0, 1, Largest}});
+  // 9.97e36 is netCDF's mark for a missing value.
+  for (double Value : {Fit(1e30), Fit(0x1.ep122)})
+    if (Value != Largest)
+      Add(Huge, {{Last, Value, UsualY}});
+  // Terms that overflow only as a sum, which may then come back into range.
+  double Top = std::ldexp(1.5, traits(Type).MaxExponent);
+  double Back = canCancel(Sum.Kind) ? -Top : 0;
+  for (NodeId Leaf : std::set{0U, N / 2, Last})
+    Add(Huge, {Sum.make(Leaf, Back, 3), Sum.make(0, Top, 3),
+               Sum.make(N / 2, Top, 3), Sum.make(Last, Top, 3)});
+  return {std::move(NaNs), std::move(Infinities), std::move(Huge)};
+}
+
+void findConditions(Prober &Probe, Result &Revealed) {
+  const Model &M = Revealed.Spec;
+  Terms Sum = termsOf(M);
+  std::string Departures;
+  for (const auto &[Kind, Inputs] : makeSpecialInputs(Sum)) {
+    Probe.expect("special values", Inputs.size());
+    std::vector<Real> Outputs;
+    if (!Probe.survives(
+            [&, &Inputs = Inputs] { Outputs = Probe.run(Inputs); })) {
+      ++Revealed.Basis.SpecialInputs;
+      Revealed.Conditions.push_back(fmt::format(
+          "for {} the kernel does not return: it crashes, hangs or throws",
+          Kind));
+      Departures += fmt::format("{} fails;", Kind);
+      continue;
+    }
+    Revealed.Basis.SpecialInputs += Inputs.size();
+    bool IsFirst = true;
+    for (size_t I = 0; I < Inputs.size(); ++I) {
+      Real Expected = evaluate(M, Inputs[I]);
+      if (Outputs[I] == Expected)
+        continue;
+      std::string Given =
+          Probe.toString(Outputs[I].isZero() ? Real() : Outputs[I]);
+      Departures += fmt::format("{} {} {};", Kind, I, Given);
+      if (std::exchange(IsFirst, false))
+        Revealed.Conditions.push_back(fmt::format(
+            "for {} the kernel leaves this tree: with {}, it gives {} and the "
+            "tree {}",
+            Kind, describeInput(Inputs[I], M.Input, usesY(M.Term)), Given,
+            Probe.toString(Expected)));
+    }
+  }
+  if (!Departures.empty())
+    Revealed.ConditionDigest = digest(Departures);
+}
+
+} // namespace fprev

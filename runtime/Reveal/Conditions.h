@@ -1,0 +1,26 @@
+// Special values: NaN, infinity, and huge terms or sums. Code often treats them
+// apart, as nansum does. It then keeps its tree, under a stated condition.
+
+#ifndef FPREV_REVEAL_CONDITIONS_H
+#define FPREV_REVEAL_CONDITIONS_H
+
+#include "fprev/Reveal/Prober.h"
+#include "fprev/Reveal/Terms.h"
+
+namespace fprev {
+
+struct SpecialInputs {
+  /// As in "for infinity".
+  std::string_view Kind;
+  std::vector<SparseInput> Inputs = {};
+};
+
+/// They depend on the terms alone, so what two kernels give can be compared.
+std::array<SpecialInputs, 3> makeSpecialInputs(const Terms &Sum);
+
+/// Runs them, and notes in \p Revealed where the kernel leaves its model.
+void findConditions(Prober &Probe, Result &Revealed);
+
+} // namespace fprev
+
+#endif // FPREV_REVEAL_CONDITIONS_H
