@@ -58,6 +58,7 @@ add_library(fprev-objects OBJECT
   Reveal/Fit.cpp
   Reveal/Interpolate.cpp
   Reveal/Kernel.cpp
+  Reveal/Ladders.cpp
   Reveal/Levels.cpp
   Reveal/Masks.cpp
   Reveal/Nudges.cpp

@@ -1,5 +1,6 @@
 #include "fprev/Reveal/ReplayMaker.h"
 
+#include "fprev/Reveal/Ladders.h"
 #include "fprev/Support/Random.h"
 
 #include <algorithm>
@@ -145,12 +146,37 @@ std::vector<ReplayMaker::Roles> ReplayMaker::castOnePath(unsigned First) const {
   return Cast;
 }
 
+std::vector<ReplayMaker::Roles> ReplayMaker::castLadder(unsigned First) const {
+  auto [Top, Bottom] =
+      findLadders(Shape).at((First - FirstLadderReplay) / CastSize);
+  // Two more steps show where the ladder joins the rest.
+  for (int Step = 0; Step < 2 && Top != Shape.root(); ++Step)
+    Top = Shape.parent(Top);
+
+  std::vector<Roles> Cast(Shape.leaves(), {0, ~uint64_t(0)});
+  Cast[Shape.firstLeaf(Bottom)] = {~uint64_t(0), 0};
+  Random Rng(First);
+  for (NodeId Node = Bottom; Node != Top; Node = Shape.parent(Node)) {
+    NodeId Beside = Shape.sibling(Node);
+    if (Shape.isLeaf(Beside))
+      Cast[Beside].Other = 0;
+    for (unsigned Lane = 0; Lane < CastSize && !Shape.isLeaf(Beside); ++Lane) {
+      NodeId Small = Beside;
+      while (!Shape.isLeaf(Small))
+        Small = Shape.children(Small)[Rng.below(2)];
+      Cast[Small].Other &= ~(uint64_t(1) << Lane);
+    }
+  }
+  return Cast;
+}
+
 void ReplayMaker::cast(unsigned Index) {
   if (std::exchange(CastNumber, Index / CastSize) == Index / CastSize)
     return;
   unsigned First = CastNumber * CastSize;
-  std::vector<Roles> Cast =
-      canCancel(M.Term) ? castCancelling(First) : castOnePath(First);
+  std::vector<Roles> Cast = First >= FirstLadderReplay ? castLadder(First)
+                            : canCancel(M.Term)        ? castCancelling(First)
+                                                       : castOnePath(First);
   for (std::vector<uint16_t> &Plane : Planes)
     Plane.resize(Shape.leaves());
   for (NodeId Leaf = 0; Leaf < Shape.leaves(); ++Leaf)
@@ -169,6 +195,7 @@ public:
 
 private:
   void fillCancelling(int Digits, unsigned Index);
+  void fillLadder(int Digits, unsigned Index);
   void fillRandom(int Exponent, int Spread);
   void fillSubnormal(FloatType Type);
   void fillEveryday(unsigned Style, int Exponent);
@@ -252,6 +279,38 @@ void ReplayMaker::Pool::fillCancelling(int Digits, unsigned Index) {
   }
 }
 
+/// In ulps of the large term, the small terms are of one of three kinds:
+///  - all 0.39, which count only if two of them meet first;
+///  - 0.5 or 1, whose order decides where a tie goes: on an even total,
+///    0.5 and then 1 add 1, but 1 and then 0.5 add 2;
+///  - squares that are ties only once they are rounded, which shows fusion.
+void ReplayMaker::Pool::fillLadder(int Digits, unsigned Index) {
+  // Half an ulp is a square.
+  double Ulp = std::ldexp(1, -Digits | 1);
+  std::vector<TermInput> Choices;
+  for (int Whole = 0; Whole < 16 && Index % 2 && isSquare(M.Term); ++Whole) {
+    Real Tie((Whole + 0.5) * Ulp);
+    TermInput Term = Sum.make(0, Tie.toDouble());
+    Real Square = Real(Term.X) * Real(Term.X);
+    if (Square != Tie && Square.rounded(M.Output.To) == Tie)
+      Choices.push_back(Term);
+  }
+  if (Index % 32 == 0)
+    Choices = {Sum.make(0, 0.39 * Ulp)};
+  else if (Index % 2 == 0)
+    Choices = {Sum.make(0, 0.5 * Ulp), Sum.make(0, Ulp)};
+  fillSmall([&] {
+    return Choices.empty() ? Sum.makeFactored(0, 2 * Ulp * Rng.fraction(),
+                                              1 + Rng.fraction())
+                           : Choices[Rng.below(Choices.size())];
+  });
+  TermInput Large = Sum.makeFactored(
+      0, std::ldexp(Ulp * (1.01 + Rng.fraction() / 4), Digits - 1),
+      1 + Rng.fraction());
+  for (uint32_t Rank = 0; Rank < SmallTerms; ++Rank)
+    put(2 * SmallTerms + Rank, Large);
+}
+
 /// Terms up to 2^Exponent, over \p Spread binades.
 void ReplayMaker::Pool::fillRandom(int Exponent, int Spread) {
   double Largest = std::ldexp(1, Exponent);
@@ -321,7 +380,9 @@ ReplayMaker::Pool::Pool(const ReplayMaker &Maker, unsigned Index)
   int Growth = int(std::bit_width(N));
   int Largest = std::min(Range.High, traits(M.Output.To).MaxExponent) - 3;
   int Highest = Largest - (canCancel(M.Term) ? Growth / 2 : Growth);
-  if (hasLargeTerms(Index))
+  if (Index >= FirstLadderReplay)
+    fillLadder(Maker.Precisions[0], Index);
+  else if (hasLargeTerms(Index))
     fillCancelling(Maker.digitsOf(Index), Index);
   else if (Index % 16 == 1)
     fillRandom(std::min(0, Highest), Rng.between(1, 20));

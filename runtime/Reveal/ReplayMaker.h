@@ -54,6 +54,7 @@ private:
   int digitsOf(unsigned Index) const;
   std::vector<Roles> castCancelling(unsigned First) const;
   std::vector<Roles> castOnePath(unsigned First) const;
+  std::vector<Roles> castLadder(unsigned First) const;
 
   const Model &M;
   const Tree &Shape;
@@ -79,10 +80,13 @@ private:
 /// term does, which shows an order more often, and arithmetic less.
 inline constexpr unsigned FirstOrderReplay = 1 << 16;
 
+/// From this number on, each cast of replays is for one of the tree's Ladders.
+inline constexpr unsigned FirstLadderReplay = 1 << 24;
+
 /// Whether replay \p Index has large terms, which makes it one of the sharpest.
 constexpr bool hasLargeTerms(unsigned Index) {
-  return Index % 32 != 1 && Index % 32 != 5 && Index % 16 != 9 &&
-         Index % 16 != 11;
+  return Index >= FirstLadderReplay || (Index % 32 != 1 && Index % 32 != 5 &&
+                                        Index % 16 != 9 && Index % 16 != 11);
 }
 
 } // namespace fprev
