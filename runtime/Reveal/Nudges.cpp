@@ -65,10 +65,12 @@ std::optional<NudgeOracle::Scale> NudgeOracle::findScale(FloatType Type,
 }
 
 std::vector<NudgeOracle::Answer>
-NudgeOracle::askAt(const Scale &At, std::span<const Question> Questions) {
+NudgeOracle::askAt(const Scale &At, std::span<const Question> Questions,
+                   bool AsOneTerm) {
   std::vector<SparseInput> Inputs;
   for (const Question &Asked : Questions)
-    Inputs.push_back(input(At, Asked, At.Nudge, At.Nudge));
+    Inputs.push_back(AsOneTerm ? input(At, Asked, 2 * At.Nudge, 0)
+                               : input(At, Asked, At.Nudge, At.Nudge));
   std::vector<Answer> Answers;
   bool Readable = precision(Sum.Sig.Result) > precision(At.Type) + 6;
   for (const Real &Output : Probe.run(Inputs)) {
@@ -115,12 +117,30 @@ NudgeOracle::NudgeOracle(Prober &Probe, const Terms &Sum)
   }
   if (Accumulator == FloatType::Exact)
     throw NoTreeError(
-        Cause::TooWide,
-        fmt::format("no order can be seen: the terms cannot cancel, and small "
-                    "terms were never lost beside a large one in the way that "
-                    "an accumulator loses them. The sum is compensated or "
-                    "sorted, or too wide for {} inputs and {} terms to expose",
-                    name(Sum.Sig.Input), Probe.terms()));
+        Cause::Unexplained,
+        fmt::format("no order can be seen: the terms cannot cancel, and among "
+                    "{} {} inputs, small terms beside a large one were never "
+                    "lost as rounding to nearest loses them",
+                    Probe.terms(), name(Sum.Sig.Input)));
+}
+
+std::vector<bool> NudgeOracle::ruleOut(std::span<const Question> Questions) {
+  std::vector<bool> RuledOut(Questions.size());
+  for (const Scale &At : Scales) {
+    std::vector<size_t> Open;
+    std::vector<Question> Asked;
+    for (size_t Index = 0; Index < Questions.size(); ++Index) {
+      if (!RuledOut[Index]) {
+        Open.push_back(Index);
+        Asked.push_back(Questions[Index]);
+      }
+    }
+    std::vector<Answer> Apart = askAt(At, Asked);
+    std::vector<Answer> Together = askAt(At, Asked, /*AsOneTerm=*/true);
+    for (size_t I = 0; I < Open.size(); ++I)
+      RuledOut[Open[I]] = Apart[I] == Lost && Together[I] != Lost;
+  }
+  return RuledOut;
 }
 
 std::vector<uint32_t> NudgeOracle::ask(std::span<const NodeId> Live,

@@ -25,6 +25,10 @@ public:
   std::vector<uint32_t> ask(std::span<const NodeId> Live,
                             std::span<const Question> Questions) override;
 
+  /// Two nudges that meet first are one term of twice the size. So they do not
+  /// meet first if they are lost where such a term is not.
+  std::vector<bool> ruleOut(std::span<const Question> Questions) override;
+
   /// The narrowest accumulator that calibration met.
   FloatType accumulator() const { return Accumulator; }
 
@@ -44,7 +48,8 @@ private:
   SparseInput input(const Scale &At, const Question &Asked, double First,
                     double Second) const;
   std::vector<Answer> askAt(const Scale &At,
-                            std::span<const Question> Questions);
+                            std::span<const Question> Questions,
+                            bool AsOneTerm = false);
 
   Prober &Probe;
   const Terms &Sum;

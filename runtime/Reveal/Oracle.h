@@ -39,6 +39,15 @@ public:
     return !std::ranges::count(ask({}, Questions), 0U);
   }
 
+  /// For each question, whether a probe shows that I and J do not meet first.
+  /// Where nothing is rounded, any two terms seem to, and none is ruled out.
+  virtual std::vector<bool> ruleOut(std::span<const Question> Questions) {
+    std::vector<bool> RuledOut;
+    for (uint32_t Count : ask({}, Questions))
+      RuledOut.push_back(Count == 0);
+    return RuledOut;
+  }
+
   /// Whether \p I and \p J meet before either meets \p K.
   bool meetFirst(NodeId I, NodeId J, NodeId K) {
     Question Only{I, J, K};

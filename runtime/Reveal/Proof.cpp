@@ -3,6 +3,7 @@
 #include "fprev/Reveal/Prober.h"
 #include "fprev/Support/Random.h"
 
+#include <cassert>
 #include <fmt/core.h>
 #include <numeric>
 
@@ -70,6 +71,26 @@ std::optional<uint32_t> proveShape(Oracle &Ask, const Tree &Shape,
     Unprobed -= Questions.size();
   }
   return Unprobed;
+}
+
+std::optional<Question> findUnseenOrder(Oracle &Ask, const Tree &Shape,
+                                        std::span<const NodeId> Sums) {
+  for (size_t Length = 64; !Sums.empty(); Length = 1 << 14) {
+    std::vector<Question> Others;
+    for (NodeId Sum : Sums | std::views::take(Length)) {
+      assert(Sum != Shape.root() && "the root has no sibling");
+      NodeId A = Shape.firstLeaf(Sum);
+      NodeId B = Shape.firstLeaf(Shape.children(Sum)[1]);
+      NodeId C = Shape.firstLeaf(Shape.sibling(Sum));
+      Others.insert(Others.end(), {{A, C, B}, {B, C, A}});
+    }
+    std::vector<bool> RuledOut = Ask.ruleOut(Others);
+    for (size_t I = 0; I < Others.size(); ++I)
+      if (!RuledOut[I])
+        return Others[I];
+    Sums = Sums.subspan(Others.size() / 2);
+  }
+  return std::nullopt;
 }
 
 void checkShape(Oracle &Ask, const Tree &Shape) {

@@ -18,6 +18,15 @@ namespace fprev {
 std::optional<uint32_t> proveShape(Oracle &Ask, const Tree &Shape,
                                    size_t MostCalls = ~size_t(0));
 
+/// Three terms, if there are any, for which no probe shows which two meet
+/// first. They stand for the operands and the sibling of one of \p Sums.
+///
+/// "Do a and b meet before c?" is answered yes also where nothing is rounded,
+/// as among float lanes that are joined in a double. So the two other orders
+/// have to be ruled out.
+std::optional<Oracle::Question> findUnseenOrder(Oracle &Ask, const Tree &Shape,
+                                                std::span<const NodeId> Sums);
+
 /// Tests \p Shape with probes that no algorithm uses to build a tree, and
 /// throws a Disagreement if one fails.
 void checkShape(Oracle &Ask, const Tree &Shape);
