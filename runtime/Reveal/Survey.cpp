@@ -3,6 +3,7 @@
 #include "fprev/Support/Random.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <fmt/core.h>
 
@@ -31,23 +32,45 @@ static std::vector<NodeId> sampleLeaves(uint32_t Count) {
   return Leaves;
 }
 
+/// "it is a maximum: ", or the like, if the kernel gives that of x on several
+/// inputs. Otherwise nothing.
+static std::string nameOtherReduction(Prober &Probe) {
+  Random Rng(5);
+  bool IsMaximum = true;
+  bool IsMinimum = true;
+  bool IsProduct = true;
+  for (int Round = 0; Round < 8; ++Round) {
+    // Mostly ones, so that the product stays in range.
+    SparseInput In;
+    for (NodeId Leaf = 0; Leaf < Probe.terms(); ++Leaf)
+      In.push_back({Leaf, 1, 1});
+    for (double Value :
+         {Round % 2 ? 0.5 : 0.25, 2.0, Round % 4 < 2 ? 3.0 : 6.0})
+      In[Rng.below(In.size())].X = Value;
+    double Product = 1;
+    for (const TermInput &Term : In)
+      Product *= Term.X;
+    double Output = Probe.run(In).toDouble();
+    auto [Least, Greatest] = std::ranges::minmax(In, {}, &TermInput::X);
+    IsMaximum &= Output == Greatest.X;
+    IsMinimum &= Output == Least.X;
+    IsProduct &= Output == Product;
+  }
+  return IsMaximum   ? "it is a maximum: "
+         : IsMinimum ? "it is a minimum: "
+         : IsProduct ? "it is a product: "
+                     : "";
+}
+
 /// Explains a kernel to which no term on its own makes a difference.
 [[noreturn]] static void explainSilence(Prober &Probe) {
-  uint32_t N = Probe.terms();
-  double Ones = runFilled(Probe, 0, N, 1, 1);
+  double Ones = runFilled(Probe, 0, Probe.terms(), 1, 1);
   if (Ones == 0)
     notASum("the result is 0 even when every input is 1. Does the kernel "
             "return its result, and read the input that it is given?");
-  SparseInput In;
-  for (NodeId Leaf = 0; Leaf < N; ++Leaf)
-    In.push_back({Leaf, Leaf == 0 ? 2.0 : Leaf == N - 1 ? 3.0 : 1.0, 1});
-  double Mixed = Probe.run(In).toDouble();
-  notASum(fmt::format(
-      "{}: the inputs 2, 1, ..., 1, 3 give {}, and one term alone gives 0",
-      Mixed == 6   ? "it is a product"
-      : Mixed == 1 ? "it is a minimum"
-                   : "the terms act only together",
-      Mixed));
+  notASum(fmt::format("{}the result is {} when every input is 1, and 0 for "
+                      "each term that was tried alone",
+                      nameOtherReduction(Probe), Ones));
 }
 
 /// A leaf that makes a difference on its own, found by bisection.
@@ -96,10 +119,10 @@ static Terms classify(Prober &Probe, NodeId Leaf) {
     Y = OnlyX == 0 && OnlyY == 0 ? 1 : 0;
     Differences = OnlyX != 0 && OnlyX == OnlyY && Both == 0;
     if (Y == 0 && !Differences && (OnlyY != 0 || Both != OnlyX))
-      notASum(fmt::format("a term is neither x*y, (x-y)^2 nor |x-y|: "
-                          "(x, y) = (1, 0) gives {}, (0, 1) gives {} and "
-                          "(1, 1) gives {}",
-                          OnlyX, OnlyY, Both));
+      notASum(fmt::format(
+          "(x, y) = (1, 0) gives {}, (0, 1) gives {} and "
+          "(1, 1) gives {}, which fits neither x*y, (x-y)^2 nor |x-y|",
+          OnlyX, OnlyY, Both));
   }
 
   double One = At(1, Y);
@@ -116,14 +139,10 @@ static Terms classify(Prober &Probe, NodeId Leaf) {
       Sum.Kind =
           Differences ? TermKind::AbsoluteDifference : TermKind::Absolute;
   } else {
-    bool Maximum = One == 1 && Minus == 0 && Probe.terms() > 1 &&
-                   runFilled(Probe, 0, Probe.terms(), 1, Y) == 1;
-    notASum(fmt::format(
-        "{}: with every other input 0, x[{}] = 1 gives {}, -1 gives {} and 4 "
-        "gives {}",
-        Maximum ? "it is a maximum"
-                : "a term is neither x, x*y, a square nor an absolute value",
-        Leaf, One, Minus, Four));
+    notASum(fmt::format("{}with every other input 0, x[{}] = 1 gives {}, -1 "
+                        "gives {} and 4 gives {}, which fits neither x, x*y, a "
+                        "square nor an absolute value",
+                        nameOtherReduction(Probe), Leaf, One, Minus, Four));
   }
   Sum.Scale = One;
   return Sum;
@@ -164,6 +183,7 @@ private:
   bool addsUp(NodeId Begin, NodeId End, double Weight);
   void measure(NodeId Begin, NodeId End);
   void negate(NodeId Begin, NodeId End);
+  bool keepsWeightInCompany(NodeId Leaf, double Weight) const;
   [[noreturn]] void refuse(bool FoundAll) const;
 
   static constexpr size_t MaxListed = 8;
@@ -233,32 +253,62 @@ void WeightSearch::run(bool TryEachTerm) {
     refuse(Ranges.empty());
 }
 
+/// Whether \p Leaf counts \p Weight times also where no other term is zero. A
+/// loop that stops at the first zero skips nothing else, for one.
+bool WeightSearch::keepsWeightInCompany(NodeId Leaf, double Weight) const {
+  // The others together stay below this term.
+  double Small = std::ldexp(1, -int(std::bit_width(Probe.terms()) + 1) & ~1);
+  SparseInput In;
+  for (NodeId Other = 0; Other < Probe.terms(); ++Other)
+    In.push_back(Sum.make(Other, Small));
+  auto SumWith = [&](double Value) {
+    In[Leaf] = Sum.make(Leaf, Value);
+    return Sum.sumOf(Probe.run(In).toDouble());
+  };
+  double Base = SumWith(Small);
+  double Tolerance = Weight == 0 ? 0 : std::min(0.1, std::abs(Weight - 1) / 4);
+  return std::ranges::all_of(
+      std::array{1.0, canCancel(Sum.Kind) ? -4.0 : 4.0}, [&](double Value) {
+        double Measured = (SumWith(Value) - Base) / (Value - Small);
+        return std::abs(Measured - Weight) <= Tolerance;
+      });
+}
+
 void WeightSearch::refuse(bool FoundAll) const {
-  double Weight = Faults[0].second;
-  std::string Leaves;
-  size_t Count = 0;
-  for (auto [Leaf, Other] : Faults)
-    if ((Other == Weight || Leaf == Faults[0].first) && ++Count <= MaxListed)
-      Leaves += fmt::format("{}{}", Count > 1 ? ", " : "", Leaf);
-  if (Count > MaxListed || !FoundAll)
+  auto [First, Weight] = Faults[0];
+  auto Exactly = [&](double Value) {
+    return Probe.toString(Real(Value + 0.0));
+  };
+  std::string Observed = fmt::format(
+      "with every other input 0, term {} = 1 gives {}, where other terms give "
+      "{}",
+      First, Exactly(Sum.Scale * (Sum.Rooted ? std::sqrt(Weight) : Weight)),
+      Exactly(Sum.Scale));
+  // A few ulps are rounding, as in a running mean, and no weight.
+  double Noise = std::ldexp(1, 3 - std::min(precision(Sum.Sig.Result), 20));
+  if ((Weight != 0 && std::abs(Weight - 1) < std::min(Noise, 0.25)) ||
+      !keepsWeightInCompany(First, Weight))
+    throw Disagreement(Observed);
+
+  std::string Leaves = std::to_string(First);
+  size_t Count = 1;
+  for (auto [Leaf, Other] : Faults | std::views::drop(1))
+    if (Other == Weight && keepsWeightInCompany(Leaf, Weight) &&
+        ++Count <= MaxListed)
+      Leaves += fmt::format(", {}", Leaf);
+  if (Count > MaxListed || (Count > 1 && !FoundAll))
     Leaves += ", ...";
   std::string Subject = Count > 1 ? fmt::format("terms {} are", Leaves)
                                   : fmt::format("term {} is", Leaves);
-  std::string Seen = fmt::format(
-      "with every other input 0, term {} = 1 gives {:.6g}, where other terms "
-      "give {:.6g}",
-      Faults[0].first,
-      Sum.Scale * (Sum.Rooted ? std::sqrt(Weight) : Weight) + 0.0, Sum.Scale);
-
   double Times = std::abs(std::round(Weight));
   if (Weight == 0)
     throw NoTreeError(Cause::SkippedTerm,
-                      fmt::format("{} skipped: {}", Subject, Seen));
-  if (Times > 1 && std::abs(std::abs(Weight) - Times) < 0.05)
+                      fmt::format("{} skipped: {}", Subject, Observed));
+  if (Times > 1 && std::abs(std::abs(Weight) / Times - 1) < Noise)
     throw NoTreeError(Cause::RepeatedTerm,
                       fmt::format("{} counted more than once ({} times): {}",
-                                  Subject, Times, Seen));
-  notASum(fmt::format("{} weighted by {:.6g}: {}", Subject, Weight, Seen));
+                                  Subject, Times, Observed));
+  notASum(fmt::format("{} weighted by {:.6g}: {}", Subject, Weight, Observed));
 }
 
 /// Refuses a kernel in which two terms do not give twice what one does.
@@ -270,20 +320,39 @@ static void checkAdditive(Prober &Probe, const Terms &Sum) {
   if (std::abs(Sum.sumOf(Output) - 2) > 0.4)
     notASum(fmt::format("{}term 0 = 1 gives {}, as does term {} = 1, and the "
                         "two together give {}",
-                        Output == Sum.Scale ? "it is a maximum: " : "",
-                        Sum.Scale, Last, Output));
+                        nameOtherReduction(Probe), Sum.Scale, Last, Output));
+}
+
+/// Whether the largest terms come out as they went in, or else overflow.
+static bool takesHugeTerms(Prober &Probe, const Terms &Sum) {
+  int High = std::min(Sum.range().High, traits(Sum.Sig.Input).MaxExponent);
+  if (High <= LargestOrdinaryExponent || !canCancel(Sum.Kind))
+    return true;
+  std::vector<SparseInput> Inputs;
+  for (NodeId Leaf : {0U, Probe.terms() - 1})
+    for (double Sign : {1.0, -1.0})
+      Inputs.push_back({Sum.make(Leaf, std::ldexp(1.5 * Sign, High))});
+  std::vector<Real> Outputs;
+  if (!Probe.survives([&] { Outputs = Probe.run(Inputs); }))
+    return false;
+  return std::ranges::all_of(Outputs, [&](const Real &Output) {
+    return !Output.isFinite() ||
+           Sum.shows(std::abs(Output.toDouble()),
+                     std::ldexp(Sum.Scale < 0 ? -1.5 : 1.5, High));
+  });
 }
 
 Terms surveyTerms(Prober &Probe) {
   Real Empty = Probe.run(SparseInput());
   if (!Empty.isZero())
-    notASum(fmt::format(
-        "the result is {} when every input is 0{}", Probe.toString(Empty),
-        Empty.isFinite() ? ". An accumulator has to start at 0" : ""));
+    notASum(fmt::format("the result is {} when every input is 0",
+                        Probe.toString(Empty)));
+
   Terms Sum = classify(Probe, findLiveLeaf(Probe));
   findScale(Probe, Sum);
   WeightSearch(Probe, Sum).run(/*TryEachTerm=*/false);
   checkAdditive(Probe, Sum);
+  Sum.TakesHugeTerms = takesHugeTerms(Probe, Sum);
   return Sum;
 }
 
