@@ -52,6 +52,7 @@ add_library(fprev-objects OBJECT
   Reveal/Boundaries.cpp
   Reveal/Conditions.cpp
   Reveal/Diagnose.cpp
+  Reveal/DifferingInput.cpp
   Reveal/EdgeInputs.cpp
   Reveal/Experiments.cpp
   Reveal/Finishes.cpp
@@ -61,6 +62,7 @@ add_library(fprev-objects OBJECT
   Reveal/Ladders.cpp
   Reveal/Levels.cpp
   Reveal/Masks.cpp
+  Reveal/ModelChecker.cpp
   Reveal/Nudges.cpp
   Reveal/Outputs.cpp
   Reveal/Paper.cpp
@@ -77,6 +79,7 @@ add_library(fprev-objects OBJECT
   Reveal/Survey.cpp
   Reveal/Telling.cpp
   Reveal/Terms.cpp
+  Reveal/Variation.cpp
   Reveal/Witness.cpp
   Support/Files.cpp
   Support/Interrupt.cpp

@@ -1,8 +1,10 @@
 #include "fprev/Reveal/Diagnose.h"
 
+#include "fprev/Reveal/SparseInputs.h"
 #include "fprev/Support/Random.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <fmt/core.h>
 
@@ -10,71 +12,133 @@ namespace fprev {
 
 using Triple = std::array<NodeId, 3>;
 
-[[noreturn]] static void varies(const Prober &Probe, const Real &First,
-                                const Real &Second) {
-  throw NoTreeError(
-      Cause::VariesBetweenCalls,
-      fmt::format("the order varies between calls: the same input gave {} and "
-                  "then {}. Threads that combine their parts as they finish do "
-                  "this (an OpenMP reduction, atomics), and so does a kernel "
-                  "that keeps state",
-                  Probe.toString(First), Probe.toString(Second)));
+std::optional<std::string> findAlteredTerm(Prober &Probe, const Terms &Sum) {
+  int Reach =
+      std::min({traits(Sum.Sig.Input).MaxExponent,
+                traits(Sum.Sig.Result).MaxExponent, LargestOrdinaryExponent}) -
+      2;
+  // From 1 outward, so that the example is the plainest there is.
+  std::vector<SparseInput> Inputs;
+  std::vector<double> Values;
+  for (int Step = 2; Step < 2 * Reach; Step *= 2) {
+    for (int Exponent : {std::min(Step, Reach), -std::min(Step, Reach)}) {
+      for (unsigned Choice : {0, 1}) {
+        double Sign = Choice && canCancel(Sum.Kind) ? -1 : 1;
+        NodeId Leaf = Choice ? Probe.terms() - 1 : 0;
+        Values.push_back(std::ldexp(Sign, Exponent & ~1));
+        Inputs.push_back({Sum.mirrored(Sum.make(Leaf, Values.back()), Choice)});
+      }
+    }
+  }
+  std::vector<Real> Outputs = Probe.run(Inputs);
+  for (size_t I = 0; I < Inputs.size(); ++I) {
+    double Wanted = Sum.Scale * (Sum.Rooted ? std::sqrt(Values[I]) : Values[I]);
+    // A scale may take a term out of the result's range.
+    if (std::abs(std::ilogb(Wanted)) <= Reach + 1 &&
+        !(std::abs(Outputs[I].toDouble() / Wanted - 1) < 0.2))
+      return fmt::format(
+          "with {}, the result is {}, where a sum would give {:.6g}",
+          describeInput(Inputs[I], Sum.Sig.Input, usesY(Sum.Kind)),
+          Probe.toString(Outputs[I]), Wanted);
+  }
+  return std::nullopt;
 }
 
-/// Integer inputs would hide the order, and equal factors would hide a read of
-/// the wrong one. These have every digit, and each term has an opposite
-/// somewhere else, so that the result is nothing but rounding.
-static DenseInput cancellingInput(const Signature &Sig, Random &Rng,
-                                  int Binades) {
-  Binades = std::min(Binades, -traits(Sig.Input).tiniestExponent());
-  auto Draw = [&](int Spread) {
-    double Value = std::ldexp(1 + Rng.fraction(), -Rng.between(0, Spread));
-    return Real(Value).rounded(Sig.Input).toDouble();
+namespace {
+
+/// Three terms, and what plain additions in the result's type make of them.
+struct ThreeTerms {
+  SparseInput In;
+  /// The result if term i is added last.
+  std::array<Real, 3> Plain;
+  /// The result with one rounding, which a compensated or wide sum tends to.
+  Real Exact;
+};
+
+} // namespace
+
+static ThreeTerms drawThreeTerms(const Terms &Sum, const Triple &At,
+                                 Random &Rng) {
+  FloatType Type = Sum.Sig.Result;
+  auto Finish = [&](const Real &Total) {
+    Real Value = Total.rounded(Type);
+    Value = Sum.Rooted ? Value.sqrt().rounded(Type) : Value;
+    return (Value * Real(Sum.Scale)).rounded(Type);
   };
-  DenseInput In;
-  for (uint32_t I = 0; I < Sig.Terms; ++I) {
-    In.X.push_back(I % 2 ? -In.X.back() : Draw(Binades));
-    if (Sig.HasY)
-      In.Y.push_back(I % 2 ? In.Y.back() : Draw(0));
+  int Top = Rng.between(-2, std::min(12, traits(Type).MaxExponent - 4));
+  int Spread = Rng.chance(0.5) ? 3 : precision(Type);
+  // So few digits that no product is rounded.
+  int Digits = precision(Type) / (isSquare(Sum.Kind) ? 2 : 1);
+  ThreeTerms Drawn;
+  std::array<Real, 3> Values;
+  for (int I = 0; I < 3; ++I) {
+    double Value = std::ldexp(1 + Rng.fraction(), Top - Rng.between(0, Spread));
+    TermInput Term = Sum.make(
+        At[I], canCancel(Sum.Kind) ? Rng.sign() * Value : Value, Digits);
+    Values[I] = evaluateTerm(Sum.Kind, {.Negate = Sum.isNegated(At[I])}, Term.X,
+                             Term.Y);
+    Drawn.In.push_back(Sum.mirrored(Term, Rng.next()));
   }
-  for (uint32_t I = 1; I < Sig.Terms; ++I) {
-    size_t Other = Rng.below(I + 1);
-    std::swap(In.X[I], In.X[Other]);
-    if (Sig.HasY)
-      std::swap(In.Y[I], In.Y[Other]);
-  }
-  return In;
+  for (int I = 0; I < 3; ++I)
+    Drawn.Plain[I] = Finish(
+        (Values[(I + 1) % 3] + Values[(I + 2) % 3]).rounded(Type) + Values[I]);
+  Drawn.Exact = Finish(Values[0] + Values[1] + Values[2]);
+  return Drawn;
 }
 
-void diagnoseVariation(Prober &Probe) {
-  Probe.expect("diagnosis", 512);
-  if (auto Results = Probe.repeatLastBatch())
-    varies(Probe, Results->first, Results->second);
-
-  Random Rng(7);
-  for (int Round = 0; Round < 8; ++Round) {
-    // Enough binades, in some round, for any accumulator to lose digits.
-    DenseInput In = cancellingInput(Probe.signature(), Rng, 4 << Round);
-    Batch Calls;
-    Probe.add(Calls, In);
-    while (Calls.Calls < 64)
-      Prober::addCall(Calls);
-    std::vector<Real> Outputs = Probe.run(std::move(Calls));
-    for (const Real &Output : Outputs)
-      if (Output != Outputs[0])
-        varies(Probe, Outputs[0], Output);
+/// Inputs on which the three orders differ, and some on which all three miss
+/// the exact sum. Empty if too few of those were found.
+static std::vector<ThreeTerms> chooseThreeTerms(const Terms &Sum,
+                                                const Triple &At) {
+  constexpr size_t WantedInexact = 16;
+  constexpr size_t WantedDiffering = 40;
+  Random Rng(At[2]);
+  std::vector<ThreeTerms> Chosen;
+  size_t Inexact = 0;
+  for (int Try = 0; Try < 8192; ++Try) {
+    ThreeTerms Drawn = drawThreeTerms(Sum, At, Rng);
+    if (!std::ranges::count(Drawn.Plain, Drawn.Exact) &&
+        Inexact < WantedInexact)
+      ++Inexact;
+    else if (std::ranges::count(Drawn.Plain, Drawn.Plain[0]) == 3 ||
+             Chosen.size() - Inexact == WantedDiffering)
+      continue;
+    Chosen.push_back(std::move(Drawn));
+    if (Chosen.size() == WantedInexact + WantedDiffering)
+      return Chosen;
   }
+  return {};
 }
 
-[[noreturn]] static void dependsOnValues(const std::string &Seen) {
-  throw NoTreeError(Cause::DependsOnValues,
-                    "the order depends on the values, as when terms are sorted "
-                    "or split by sign: " +
-                        Seen);
+void diagnoseOrder(Prober &Probe, const Terms &Sum) {
+  std::optional<Triple> Changing;
+  for (const Triple &At : sampleTriples(Probe.terms())) {
+    std::vector<ThreeTerms> Chosen = chooseThreeTerms(Sum, At);
+    std::vector<SparseInput> Inputs;
+    for (const ThreeTerms &Drawn : Chosen)
+      Inputs.push_back(Drawn.In);
+    std::vector<Real> Outputs = Probe.run(Inputs);
+    std::array AlwaysLast{true, true, true};
+    for (size_t I = 0; I < Chosen.size(); ++I) {
+      if (!std::ranges::count(Chosen[I].Plain, Outputs[I]))
+        return;
+      for (int Last = 0; Last < 3; ++Last)
+        AlwaysLast[Last] &= Chosen[I].Plain[Last] == Outputs[I];
+    }
+    if (!Changing && !std::ranges::count(AlwaysLast, true))
+      Changing = At;
+  }
+  if (Changing)
+    throw NoTreeError(
+        Cause::DependsOnValues,
+        fmt::format("the order depends on the values: terms {}, {} and {} are "
+                    "plainly added, but which two meet first changes with them",
+                    (*Changing)[0], (*Changing)[1], (*Changing)[2]));
 }
 
 /// In how many of three places a large term is moved by two small ones that it
-/// would swamp one at a time.
+/// would swamp one at a time. Plain additions move it in one place at most,
+/// unless they are wider than the result or take small terms first.
 static long countNudges(Prober &Probe, const Terms &Sum, const Triple &At) {
   double Small = std::ldexp(0.75, -precision(Sum.Sig.Result));
   std::vector<SparseInput> Inputs;
@@ -83,6 +147,26 @@ static long countNudges(Prober &Probe, const Terms &Sum, const Triple &At) {
                       Sum.make(At[(Place + 1) % 3], Small),
                       Sum.make(At[(Place + 2) % 3], Small)});
   return 3 - std::ranges::count(Probe.run(Inputs), Real(Sum.Scale));
+}
+
+/// A wide sum that takes its largest terms first also lets a small term through
+/// two masks. But it never loses one among two pairs of masks, as a compensated
+/// sum does, and it does lose one that an exact sum needs to break a tie.
+static bool mayTakeLargestFirst(Prober &Probe, const Terms &Sum,
+                                const MaskPlan &Plan) {
+  if (Probe.terms() < 5)
+    return false;
+  double Middle = std::ldexp(1, (Plan.Range.Low + Plan.Range.High) / 2);
+  SparseInput Nested;
+  for (double Value : {Plan.mask(), Middle, Plan.unit(), -Middle, -Plan.mask()})
+    Nested.push_back(Sum.make(Nested.size(), Value));
+  double Large = Plan.mask() / 3;
+  SparseInput Tie{Sum.make(0, Large),
+                  Sum.make(1, std::ldexp(Large, -precision(Sum.Sig.Result)))};
+  Real Unbroken = Probe.run(Tie);
+  Tie.push_back(Sum.make(2, Plan.unit()));
+  return Sum.shows(Probe.run(Nested).toDouble(), Plan.unit()) &&
+         Probe.run(Tie) == Unbroken;
 }
 
 /// Looks for a small term that is lost when it meets a large one, and yet comes
@@ -113,7 +197,8 @@ static void findLostTermReturning(Prober &Probe, const Terms &Sum,
     if (!Run(Small, -Large, 0).isZero() || Run(-Large, Small, 0).isZero() ||
         Run(0, Small, Cancel) != Alone)
       continue;
-    if (Run(Small, Small, Cancel) != Alone)
+    double Returned = Sum.sumOf((Run(Small, Small, Cancel) - Alone).toDouble());
+    if (Returned > Small && Returned < 4 * Small)
       throw NoTreeError(
           Cause::Compensated,
           fmt::format("the sum is compensated (Kahan's method, or one like "
@@ -124,52 +209,48 @@ static void findLostTermReturning(Prober &Probe, const Terms &Sum,
   }
 }
 
-[[noreturn]] static void explainNothingLost(Prober &Probe, const Terms &Sum,
-                                            const MaskPlan &Plan,
-                                            const Triple &At) {
-  std::string Seen = fmt::format(
-      "{:g} comes through {:g} and {:g} unharmed, however they are placed "
-      "among terms {}, {} and {}",
-      Plan.unit(), Plan.mask(), -Plan.mask(), At[0], At[1], At[2]);
-  int Span = Plan.Range.High - Plan.Range.Low;
-  if (Span <= precision(FloatType::F128))
-    throw NoTreeError(
-        Cause::TooWide,
-        fmt::format("no order can be seen with {} inputs: the accumulator is "
-                    "wider than the {} bits that they span, or it is exact. {}",
-                    name(Sum.Sig.Input), Span + 1, Seen));
-  if (Sum.isPlain() && Sum.Sig.Result <= FloatType::F64 &&
-      countNudges(Probe, Sum, At) == 0)
-    dependsOnValues(Seen + ", yet small terms are lost to a large one");
-  throw NoTreeError(Cause::Compensated,
-                    "the sum is compensated (Neumaier's method, or one like "
-                    "it) or exact: " +
-                        Seen);
-}
-
-void diagnoseSummation(Prober &Probe, const Terms &Sum, const MaskPlan &Plan) {
-  std::vector<Triple> Triples = sampleTriples(Probe.terms());
-  double M = Plan.mask();
-  size_t Unresolved = 0;
-  for (const Triple &At : Triples) {
-    std::array Seen = survivals(Probe, Sum, At, M, -M, Plan.unit());
-    if (std::ranges::count(Seen, true) == 3)
-      explainNothingLost(Probe, Sum, Plan, At);
-    if (Seen != survivals(Probe, Sum, At, -M, M, Plan.unit()) ||
-        Seen != survivals(Probe, Sum, At, M, -M, -Plan.unit()) ||
-        Seen != survivals(Probe, Sum, At, -M, M, -Plan.unit()))
-      dependsOnValues(fmt::format("which of terms {}, {} and {} meet first "
-                                  "changes with their signs",
-                                  At[0], At[1], At[2]));
-    Unresolved += std::ranges::count(Seen, true) == 0;
-  }
-  if (Unresolved && Unresolved == Triples.size())
-    dependsOnValues("two huge terms of opposite sign always meet last, "
-                    "wherever they are placed");
-
+void diagnoseAccuracy(Prober &Probe, const Terms &Sum, const MaskPlan &Plan) {
+  assert(canCancel(Sum.Kind) && "the experiments use masks");
   for (long Stride = 1; Stride <= 64; Stride *= 2) {
     findLostTermReturning(Probe, Sum, Plan, 0, Stride);
     findLostTermReturning(Probe, Sum, Plan, Probe.terms() - 1, -Stride);
+  }
+
+  int Span = Plan.Range.High - Plan.Range.Low;
+  for (const Triple &At : sampleTriples(Probe.terms())) {
+    auto Survivals = [&](double Mask) {
+      return std::ranges::count(
+          survivals(Probe, Sum, At, Mask, -Mask, Plan.unit()), true);
+    };
+    // In a tree, the unit comes through in one place of the three.
+    long Places = std::min(Survivals(Plan.mask()), Survivals(-Plan.mask()));
+    if (Places < 2)
+      continue;
+    std::string Observed = fmt::format(
+        "{:g} comes through {:g} and {:g} unharmed, {} among terms {}, {} and "
+        "{}",
+        Plan.unit(), Plan.mask(), -Plan.mask(),
+        Places == 3 ? "however they are placed" : "in two of its three places",
+        At[0], At[1], At[2]);
+    // A wide enough accumulator explains that, if the terms span few bits.
+    if (Span <= precision(FloatType::F128)) {
+      if (Places == 3 && Plan.Range.High == Sum.range().High)
+        throw NoTreeError(
+            Cause::TooWide,
+            fmt::format("no order can be seen with {} inputs: the accumulator "
+                        "is wider than the {} bits that they span, or else it "
+                        "loses nothing. {}",
+                        name(Sum.Sig.Input), Span + 1, Observed));
+    } else if ((Sum.Sig.Result > FloatType::F64 ||
+                countNudges(Probe, Sum, At) >= 2) &&
+               !mayTakeLargestFirst(Probe, Sum, Plan)) {
+      throw NoTreeError(
+          Cause::Compensated,
+          fmt::format(
+              "the sum is compensated ({} method, or one like it){}: {}",
+              Places == 3 ? "Neumaier's" : "Kahan's",
+              Places == 3 ? " or exact" : "", Observed));
+    }
   }
 }
 

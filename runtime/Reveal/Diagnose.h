@@ -1,20 +1,27 @@
-// Once a kernel has failed to fit a tree, these look for the reason. Each
-// throws a NoTreeError if it finds its cause, and otherwise returns.
+// Once a kernel has failed to fit a tree, these look for the reason. A cause is
+// named only if an experiment shows it, and rules out what resembles it.
 
 #ifndef FPREV_REVEAL_DIAGNOSE_H
 #define FPREV_REVEAL_DIAGNOSE_H
 
 #include "fprev/Reveal/Masks.h"
 
+#include <optional>
+
 namespace fprev {
 
-/// The same input gives different results. Repeats the last batch first, so
-/// call it straight after the failure.
-void diagnoseVariation(Prober &Probe);
+/// An ordinary term that does not come out as it went in, even alone, in words.
+/// The experiments below mean nothing for such a kernel: one that clamps its
+/// terms, for one, lets a small term through two large ones.
+std::optional<std::string> findAlteredTerm(Prober &Probe, const Terms &Sum);
 
-/// The order depends on the values, rounding errors are compensated, or the
-/// accumulator is too wide to lose anything.
-void diagnoseSummation(Prober &Probe, const Terms &Sum, const MaskPlan &Plan);
+/// Throws a NoTreeError if three terms are always just added, but not always in
+/// one order.
+void diagnoseOrder(Prober &Probe, const Terms &Sum);
+
+/// Throws a NoTreeError if rounding errors are compensated, or the accumulator
+/// is too wide to lose anything. The terms have to cancel.
+void diagnoseAccuracy(Prober &Probe, const Terms &Sum, const MaskPlan &Plan);
 
 } // namespace fprev
 

@@ -1,9 +1,9 @@
 #include "fprev/Reveal/Outputs.h"
 
 #include "fprev/Model/FastEvaluator.h"
-#include "fprev/Reveal/Diagnose.h"
 #include "fprev/Reveal/Replays.h"
 #include "fprev/Reveal/Revealer.h"
+#include "fprev/Reveal/Variation.h"
 
 #include <fmt/core.h>
 

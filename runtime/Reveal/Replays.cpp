@@ -1,6 +1,7 @@
 #include "fprev/Reveal/Replays.h"
 
 #include "fprev/Model/FastEvaluator.h"
+#include "fprev/Reveal/SparseInputs.h"
 #include "fprev/Support/Interrupt.h"
 #include "fprev/Support/Parallel.h"
 #include "fprev/Support/Random.h"
@@ -31,7 +32,7 @@ static void shareY(DenseInput &In, NodeId Begin, NodeId End, unsigned Index,
 }
 
 std::optional<Miss> replay(Prober &Probe, const Model &M, unsigned First,
-                           unsigned Count) {
+                           unsigned Count, uint64_t &Matched) {
   const Signature &Sig = Probe.signature();
   ReplayMaker Maker(M);
   FastEvaluator Evaluate(M);
@@ -69,36 +70,48 @@ std::optional<Miss> replay(Prober &Probe, const Model &M, unsigned First,
     });
     std::vector<Real> Outputs = Probe.run(std::move(Calls));
     for (size_t I = 0; I < Outputs.size(); ++I, ++Done) {
-      if (Outputs[I] == Expected[I])
+      if (Outputs[I] == Expected[I]) {
+        ++Matched;
         continue;
+      }
       DenseInput In = Maker.make(First + Done);
       if (Sig.SharesY)
         shareY(In, 0, Sig.Terms, First + Done, Sig.Input);
-      return Miss{std::move(In), Outputs[I],
-                  fmt::format("on replay {} of {} the kernel gave {:a}, and "
-                              "the closest model {:a}",
-                              Done + 1, Count, Outputs[I].toDouble(),
-                              Expected[I].toDouble())};
+      return Miss{std::move(In), Outputs[I]};
     }
     Calls = Probe.takeLastBatch();
   }
   return std::nullopt;
 }
 
-std::optional<DenseInput> findDifferingInput(const Model &A, const Model &B) {
-  std::array Makers{ReplayMaker(A), ReplayMaker(B)};
-  FastEvaluator First(A);
-  FastEvaluator Second(B);
-  for (unsigned Index = 0; Index < ReplayCount; ++Index) {
-    for (ReplayMaker &Maker : Makers) {
-      checkInterrupt();
-      DenseInput In = Maker.make(Index);
-      DenseInput Copy = In;
-      if (First(In) != Second(Copy))
-        return Maker.make(Index);
-    }
-  }
+std::optional<Miss> replay(Prober &Probe, const Model &M,
+                           std::span<const SparseInput> Inputs,
+                           uint64_t &Matched) {
+  std::vector<Real> Outputs = Probe.run(Inputs);
+  for (size_t I = 0; I < Inputs.size(); ++I, ++Matched)
+    if (Outputs[I] != evaluate(M, Inputs[I]))
+      return Miss{toDense(Inputs[I], Probe.terms(), usesY(M.Term)), Outputs[I]};
   return std::nullopt;
+}
+
+std::string explainMiss(Prober &Probe, const Model &M, const Miss &Failed) {
+  FastEvaluator Evaluate(M);
+  auto Expected = [&](const SparseInput &In) {
+    DenseInput Dense = toDense(In, Probe.terms(), usesY(M.Term));
+    return Evaluate(Dense);
+  };
+  Real Output = Failed.Output;
+  SparseInput Short =
+      shrink(toSparse(Failed.In), 256, [&](const SparseInput &Less) {
+        Real Given = Probe.run(Less);
+        if (Given == Expected(Less))
+          return false;
+        Output = Given;
+        return true;
+      });
+  return fmt::format("with {}, the kernel gives {} and the closest model {}",
+                     describeInput(Short, M.Input, usesY(M.Term)),
+                     Probe.toString(Output), Probe.toString(Expected(Short)));
 }
 
 } // namespace fprev

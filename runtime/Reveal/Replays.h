@@ -8,22 +8,26 @@ namespace fprev {
 
 inline constexpr unsigned ReplayCount = 256;
 
-/// A replay on which some model did not give the kernel's bits.
+/// An input on which some model did not give the kernel's bits.
 struct Miss {
   DenseInput In;
   Real Output;
-  /// The same in words.
-  std::string Seen;
 };
 
 /// Compares the kernel with \p M on \p Count inputs, from number \p First. Both
-/// are multiples of ReplayMaker::CastSize. Returns the first that differs.
+/// are multiples of ReplayMaker::CastSize. Returns the first that differs, and
+/// adds those before it to \p Matched.
 std::optional<Miss> replay(Prober &Probe, const Model &M, unsigned First,
-                           unsigned Count = ReplayCount);
+                           unsigned Count, uint64_t &Matched);
 
-/// An input on which two models of the same signature differ, if a replay of
-/// either finds one.
-std::optional<DenseInput> findDifferingInput(const Model &A, const Model &B);
+/// The same for \p Inputs.
+std::optional<Miss> replay(Prober &Probe, const Model &M,
+                           std::span<const SparseInput> Inputs,
+                           uint64_t &Matched);
+
+/// Shrinks the input of \p Failed while the kernel and \p M still differ on it,
+/// and says what each gives.
+std::string explainMiss(Prober &Probe, const Model &M, const Miss &Failed);
 
 } // namespace fprev
 

@@ -1,10 +1,10 @@
 #include "fprev/Reveal/Reveal.h"
 
-#include "fprev/Reveal/Diagnose.h"
 #include "fprev/Reveal/Outputs.h"
 #include "fprev/Reveal/Replays.h"
 #include "fprev/Reveal/Revealer.h"
 #include "fprev/Reveal/SharedCalls.h"
+#include "fprev/Reveal/Variation.h"
 
 #include <algorithm>
 #include <numeric>

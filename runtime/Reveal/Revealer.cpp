@@ -1,14 +1,19 @@
 #include "fprev/Reveal/Revealer.h"
 
+#include "fprev/Reveal/Conditions.h"
 #include "fprev/Reveal/Diagnose.h"
 #include "fprev/Reveal/Fit.h"
+#include "fprev/Reveal/Ladders.h"
+#include "fprev/Reveal/ModelChecker.h"
 #include "fprev/Reveal/Nudges.h"
 #include "fprev/Reveal/Paper.h"
 #include "fprev/Reveal/Proof.h"
 #include "fprev/Reveal/Replays.h"
 #include "fprev/Reveal/Shape.h"
 #include "fprev/Reveal/Survey.h"
+#include "fprev/Reveal/Variation.h"
 
+#include <algorithm>
 #include <fmt/core.h>
 #include <utility>
 
@@ -21,41 +26,48 @@ class Revealer {
 public:
   Revealer(Prober &Probe, const RevealOptions &Options)
       : Probe(Probe), Options(Options), Method(Options.Method),
-        N(Probe.terms()), Sum(surveyTerms(Probe)) {}
+        N(Probe.terms()), Checks(Probe), Sum(surveyTerms(Probe)) {}
 
-  Result run() { return canCancel(Sum.Kind) ? withMasks() : withNudges(); }
+  Result run();
 
 private:
-  Result withMasks();
-  Result withNudges();
+  Model withMasks();
+  Model withNudges();
+  std::optional<Model> sampleWithNudges(NudgeOracle &Ask);
   bool samples() const {
     return Method == Algorithm::Auto && !Options.Prove && N > MostProvedTerms;
   }
   bool holds(Oracle &Ask, const Tree &Guess);
-  std::optional<Result> tryGivenGuess(Oracle &Ask);
+  const Tree *givenGuess() const;
+  bool holdsGivenGuess(Oracle &Ask);
   Tree guessOrFind(Oracle &Ask);
   Tree shapeByMasks(MaskPlanner &Planner);
   Tree shapeByPaper(MaskPlanner &Planner);
   Tree checkedShape(Oracle &Ask, const std::function<Tree()> &Find);
   Model blankModel(Tree Shape) const;
-  std::optional<std::string> fitAndReplay(Model &M, ExponentRange Range,
-                                          Coverage Extent);
-  std::optional<Result> fitShape(const Tree &Shape, const MaskPlan &Plan,
-                                 std::string &Seen);
-  void diagnose(const MaskPlan &Plan);
-  Result conclude(Model M);
+  std::optional<Model> fitAndCheck(Model M, ExponentRange Range,
+                                   Coverage Extent);
+  std::optional<Model> fitShape(const Tree &Shape, const MaskPlan &Plan);
+  std::optional<Model> fitSameSign(Tree Shape, FloatType Accumulator,
+                                   Coverage Extent);
+  void requireSeenOrder(Oracle &Ask, const Model &M, int BlindDigits);
+  void diagnose(const MaskPlan *Plan);
   [[noreturn]] void beyondAlgorithm(const std::string &Why) const;
 
   Prober &Probe;
   const RevealOptions &Options;
   Algorithm Method;
   uint32_t N;
+  /// Before the survey, since it makes the kernel's first call.
+  ModelChecker Checks;
   Terms Sum;
   Evidence Basis;
   bool Diagnosed = false;
   bool MayGuess = true;
-  unsigned ReplaysUsed = 0;
-  std::vector<Miss> Misses;
+  /// What the diagnosis saw, if a term does not count as itself.
+  std::optional<std::string> AlteredTerm;
+  /// What the last fit could not account for, unless it ended in a model.
+  std::optional<std::string> Misfit;
 };
 
 } // namespace
@@ -66,11 +78,17 @@ void Revealer::beyondAlgorithm(const std::string &Why) const {
                              AlgorithmNames[size_t(Method)], Why));
 }
 
-void Revealer::diagnose(const MaskPlan &Plan) {
+/// \p Plan is null if the terms cannot cancel.
+void Revealer::diagnose(const MaskPlan *Plan) {
   if (std::exchange(Diagnosed, true))
     return;
   diagnoseVariation(Probe);
-  diagnoseSummation(Probe, Sum, Plan);
+  AlteredTerm = findAlteredTerm(Probe, Sum);
+  if (AlteredTerm)
+    return;
+  diagnoseOrder(Probe, Sum);
+  if (Plan)
+    diagnoseAccuracy(Probe, Sum, *Plan);
 }
 
 Tree Revealer::checkedShape(Oracle &Ask, const std::function<Tree()> &Find) {
@@ -114,20 +132,18 @@ bool Revealer::holds(Oracle &Ask, const Tree &Guess) {
   return Unprobed.has_value();
 }
 
-std::optional<Result> Revealer::tryGivenGuess(Oracle &Ask) {
+/// Only the shape is taken. The arithmetic is measured, or else the trace would
+/// be compared with itself.
+const Tree *Revealer::givenGuess() const {
   const Model *Guess = samples() && Options.Guess ? Options.Guess() : nullptr;
-  if (!Guess || Guess->tree().leaves() != N || Guess->Term != Sum.Kind ||
-      Guess->Input != Sum.Sig.Input || Guess->Output.To != Sum.Sig.Result)
-    return std::nullopt;
+  return Guess && Guess->tree().leaves() == N ? &Guess->tree() : nullptr;
+}
+
+bool Revealer::holdsGivenGuess(Oracle &Ask) {
   uint64_t Before = Probe.calls();
-  if (holds(Ask, Guess->tree())) {
-    Basis.ShapeProbes = Probe.calls() - Before;
-    if (!replay(Probe, *Guess, ReplayCount * ReplaysUsed++,
-                ReplayCount / (Options.IsControl ? 4 : 1)))
-      return conclude(*Guess);
-  }
-  Basis.Unprobed = 0;
-  return std::nullopt;
+  Basis.GuessedByTrace = givenGuess() && holds(Ask, *givenGuess());
+  Basis.ShapeProbes = Probe.calls() - Before;
+  return Basis.GuessedByTrace;
 }
 
 Tree Revealer::guessOrFind(Oracle &Ask) {
@@ -160,7 +176,7 @@ Tree Revealer::shapeByMasks(MaskPlanner &Planner) {
     } catch (const Disagreement &Seen) {
       if (FirstSeen.empty())
         FirstSeen = Seen.what();
-      diagnose(Planner.current());
+      diagnose(&Planner.current());
     }
   } while (Planner.fallBack());
 
@@ -195,7 +211,7 @@ Tree Revealer::shapeByPaper(MaskPlanner &Planner) {
       });
   } catch (const Disagreement &Seen) {
     Why = Seen.what();
-    diagnose(Plan);
+    diagnose(&Plan);
   }
   // Blame the algorithm only if the kernel does have a tree.
   shapeByMasks(Planner);
@@ -209,85 +225,94 @@ Model Revealer::blankModel(Tree Shape) const {
   return M;
 }
 
-std::optional<std::string> Revealer::fitAndReplay(Model &M, ExponentRange Range,
-                                                  Coverage Extent) {
+std::optional<Model> Revealer::fitAndCheck(Model M, ExponentRange Range,
+                                           Coverage Extent) {
   Probe.expect("arithmetic", 0);
   Basis.NodeByNode = Extent == Coverage::All;
-  if (auto Misfit = fitArithmetic(M, Probe, Sum, Range, Extent))
-    return Misfit;
+  Misfit = fitArithmetic(M, Probe, Sum, Range, Extent);
+  if (Misfit)
+    return std::nullopt;
   M.normalize();
   Probe.suppose(M);
-  // A second model has to pass where the first failed, and on inputs that it
-  // was not chosen on.
-  for (const Miss &Earlier : Misses)
-    if (evaluate(M, Earlier.In) != Earlier.Output)
-      return Earlier.Seen;
-  std::optional<Miss> Failed = replay(Probe, M, ReplayCount * ReplaysUsed++);
-  if (!Failed)
+  bool IsBrief = Options.IsControl && Basis.GuessedByTrace;
+  if (!Checks.passes(M, Sum, ReplayCount / (IsBrief ? 4 : 1),
+                     /*OnLadders=*/Basis.Unprobed && !canCancel(Sum.Kind)))
     return std::nullopt;
-  return Misses.emplace_back(std::move(*Failed)).Seen;
+  return M;
 }
 
-Result Revealer::conclude(Model M) {
-  measureNegativeZero(Probe, M);
-  Basis.Probed = true;
-  Basis.Algorithm = AlgorithmNames[size_t(Method)];
-  Basis.Replays = ReplayCount;
-  Result Found;
-  Found.Spec = std::move(M);
-  Found.Basis = Basis;
-  return Found;
-}
-
-/// Measures more and more nodes, until the model passes its replays.
-std::optional<Result>
-Revealer::fitShape(const Tree &Shape, const MaskPlan &Plan, std::string &Seen) {
+/// Measures more and more nodes, until the model passes its checks.
+std::optional<Model> Revealer::fitShape(const Tree &Shape,
+                                        const MaskPlan &Plan) {
   constexpr uint32_t FewestToSample = 128;
   for (Coverage Extent : {Coverage::One, Coverage::Sample, Coverage::All}) {
     // It may be a sampled tree that is wrong.
     if ((Extent == Coverage::Sample && N < FewestToSample) ||
         (Extent == Coverage::All && Basis.Unprobed))
       continue;
-    Model M = blankModel(Shape);
-    std::optional<std::string> Misfit = fitAndReplay(M, Plan.Range, Extent);
-    if (!Misfit)
-      return conclude(std::move(M));
-    Seen = *Misfit;
-    // A fused sum of all the terms looks sorted, so it gets all its tries.
-    if (Extent == Coverage::All || Shape.size() > N + 1)
-      diagnose(Plan);
+    if (std::optional<Model> M =
+            fitAndCheck(blankModel(Shape), Plan.Range, Extent))
+      return M;
+    // Measuring every node is the costly step, so look for a cause before it.
+    if (Extent != Coverage::One)
+      diagnose(&Plan);
   }
   return std::nullopt;
 }
 
-Result Revealer::withMasks() {
+/// Refuses \p M if a sum with \p BlindDigits or more, or one just under such a
+/// sum, has its place in the tree only because no probe could contradict it.
+void Revealer::requireSeenOrder(Oracle &Ask, const Model &M, int BlindDigits) {
+  const Tree &Shape = M.tree();
+  auto DigitsAt = [&](NodeId Node) {
+    const Arithmetic &How = M.at(Node);
+    return precision(How.Via.isExact() ? How.Out.To : How.Via.To);
+  };
+  std::vector<NodeId> Doubtful;
+  for (NodeId Node : Shape.sums() | std::views::reverse | std::views::drop(1))
+    if (std::max(DigitsAt(Node), DigitsAt(Shape.parent(Node))) >= BlindDigits)
+      Doubtful.push_back(Node);
+  Probe.expect("proof", 4 * Doubtful.size());
+  uint64_t Before = Probe.calls();
+  std::optional<Oracle::Question> Unseen =
+      findUnseenOrder(Ask, Shape, Doubtful);
+  Basis.CheckProbes += Probe.calls() - Before;
+  if (!Unseen)
+    return;
+  std::array Leaves{Unseen->I, Unseen->J, Unseen->Extra};
+  std::ranges::sort(Leaves);
+  throw NoTreeError(
+      Cause::Unexplained,
+      fmt::format(
+          "no order can be seen: no probe shows which two of terms {}, "
+          "{} and {} meet first, as no digit is seen to be lost between "
+          "them",
+          Leaves[0], Leaves[1], Leaves[2]));
+}
+
+Model Revealer::withMasks() {
   MaskPlanner Planner(Probe, Sum);
-  MaskOracle Ask(Probe, Sum, Planner.current());
-  std::optional<Result> Found = tryGivenGuess(Ask);
-  std::string Seen;
-  for (bool Again = !Found; Again; Again = !Found && Basis.Unprobed) {
+  std::optional<Model> M;
+  if (MaskOracle Ask(Probe, Sum, Planner.current()); holdsGivenGuess(Ask))
+    M = fitShape(*givenGuess(), Planner.current());
+  // After a sampled tree has failed, every node is probed.
+  for (bool Again = !M; Again; Again = !M && Basis.Unprobed) {
+    Basis.GuessedByTrace = false;
     Tree Shape = N <= 2                      ? trivialShape(N)
                  : Method == Algorithm::Auto ? shapeByMasks(Planner)
                                              : shapeByPaper(Planner);
-    Found = fitShape(Shape, Planner.current(), Seen);
+    M = fitShape(Shape, Planner.current());
   }
-  if (!Found)
-    throw Disagreement(Seen);
-  return std::move(*Found);
+  if (!M)
+    throw Disagreement(Misfit ? *Misfit : Checks.explainFailure());
+  MaskOracle Ask(Probe, Sum, Planner.current());
+  auto [Low, High] = Planner.current().Range;
+  requireSeenOrder(Ask, *M, /*BlindDigits=*/High - Low - 1);
+  return std::move(*M);
 }
 
-Result Revealer::withNudges() {
-  if (Method != Algorithm::Auto && N > 2)
-    beyondAlgorithm("its terms cannot cancel, so the masks +M and -M do not");
-  FloatType Accumulator = Sum.Sig.Result;
-  Tree Shape = trivialShape(std::min(N, 2U));
-  if (N > 2) {
-    NudgeOracle Ask(Probe, Sum);
-    if (std::optional<Result> Found = tryGivenGuess(Ask))
-      return std::move(*Found);
-    Shape = checkedShape(Ask, [&] { return findShape(Ask, Probe); });
-    Accumulator = Ask.accumulator();
-  }
+std::optional<Model> Revealer::fitSameSign(Tree Shape, FloatType Accumulator,
+                                           Coverage Extent) {
   Model M = blankModel(std::move(Shape));
   for (NodeId Node : M.tree().sums())
     M.set(Node, {.Out = {Node == M.tree().root() && Sum.isPlain()
@@ -295,12 +320,74 @@ Result Revealer::withNudges() {
                              : Accumulator}});
   if (N == 1 && Sum.Rooted)
     M.set(0, {.Out = {Sum.Sig.Input}});
-  // With nothing to cancel, a replay lays bare only one path through the tree.
   ExponentRange Range{std::max(Sum.range().Low + 2, -120),
                       std::min(Sum.range().High, 12)};
-  if (auto Seen = fitAndReplay(M, Range, Coverage::All))
-    throw Disagreement(*Seen);
-  return conclude(std::move(M));
+  return fitAndCheck(std::move(M), Range, Extent);
+}
+
+/// Terms that cannot cancel are sampled only where ladders show every node: the
+/// tree has few of them, and all sums have the result's type.
+std::optional<Model> Revealer::sampleWithNudges(NudgeOracle &Ask) {
+  FloatType Type = Sum.Sig.Result;
+  if (Ask.accumulator() != Type || Type < FloatType::F32 || !givenGuess() ||
+      findLadders(*givenGuess()).empty() || !holdsGivenGuess(Ask))
+    return std::nullopt;
+  std::optional<Model> M = fitSameSign(*givenGuess(), Type, Coverage::Sample);
+  if (M && std::ranges::all_of(M->tree().sums(), [&](NodeId Node) {
+        return M->at(Node).Out.To == Type && M->at(Node).Via.isExact();
+      }))
+    return M;
+  Basis.Unprobed = 0;
+  Basis.GuessedByTrace = false;
+  return std::nullopt;
+}
+
+Model Revealer::withNudges() try {
+  if (Method != Algorithm::Auto && N > 2)
+    beyondAlgorithm("its terms cannot cancel, so the masks +M and -M do not");
+  // The replays that confirm shared probes would show only a few nodes.
+  if (Sum.Sig.SharesCalls)
+    throw Disagreement("terms that cannot cancel do not share calls");
+
+  std::optional<NudgeOracle> Ask;
+  Tree Shape = trivialShape(std::min(N, 2U));
+  if (N > 2) {
+    if (std::optional<Model> M = sampleWithNudges(Ask.emplace(Probe, Sum)))
+      return std::move(*M);
+    Shape = checkedShape(*Ask, [&] { return findShape(*Ask, Probe); });
+  }
+  // With nothing to cancel, a replay lays bare only one path through the tree,
+  // so every node is measured, and its place confirmed.
+  std::optional<Model> M =
+      fitSameSign(std::move(Shape), Ask ? Ask->accumulator() : Sum.Sig.Result,
+                  Coverage::All);
+  if (!M)
+    throw Disagreement(Misfit ? *Misfit : Checks.explainFailure());
+  if (Ask)
+    requireSeenOrder(*Ask, *M, /*BlindDigits=*/0);
+  return std::move(*M);
+} catch (const NoTreeError &Refusal) {
+  if (Refusal.cause() == Cause::Unexplained && !Sum.Sig.SharesCalls)
+    diagnose(nullptr);
+  throw;
+}
+
+Result Revealer::run() try {
+  Result Revealed{canCancel(Sum.Kind) ? withMasks() : withNudges()};
+  measureNegativeZero(Probe, Revealed.Spec);
+  Basis.Probed = true;
+  Basis.Algorithm = AlgorithmNames[size_t(Method)];
+  Basis.Replays = Checks.replays();
+  Basis.CheckProbes += Checks.otherInputs();
+  Revealed.Basis = Basis;
+  if (Options.TriesSpecialValues)
+    findConditions(Probe, Revealed);
+  return Revealed;
+} catch (const NoTreeError &Refusal) {
+  // That is the plainest thing to show, whatever else it led to.
+  if (Refusal.cause() == Cause::Unexplained && AlteredTerm)
+    throw Disagreement(*AlteredTerm);
+  throw;
 }
 
 static void checkLimits(uint32_t Terms, Algorithm Method) {
@@ -326,13 +413,11 @@ Result revealSelected(Kernel &Target, const RevealOptions &Options) {
       throw;
     // A kernel that varies can look like anything else.
     diagnoseVariation(Probe);
-    if (Why != Cause::Unexplained)
+    if (!dynamic_cast<const Disagreement *>(&Refusal))
       throw;
-    throw NoTreeError(
-        Why, fmt::format("no tree of additions reproduces the kernel: {}. Its "
-                         "order may depend on the values, or it may do more "
-                         "than add, such as scale each term",
-                         Refusal.what()));
+    throw NoTreeError(Why, fmt::format("no tree of additions was found that "
+                                       "reproduces the kernel: {}",
+                                       Refusal.what()));
   }
 }
 

@@ -79,11 +79,18 @@ bool SpeculativeKernel::mergeY(std::string_view Input) {
     std::memcpy(&Value, &Bytes[Index * ElementBytes], ElementBytes);
     return Value;
   };
+  // Zero times a NaN or an infinity is not zero, so every probe minds those.
+  auto IsFinite = [&](uint64_t Y) {
+    return Real::decode(Sig.Input, Y).isFinite();
+  };
   std::vector<uint32_t> Fresh;
   for (uint32_t Term = 0; Term < Sig.Terms; ++Term) {
     uint64_t Y = Element(Input, Sig.Terms + Term);
-    if (!Y && !Element(Input, Term))
+    if (!Y && !Element(Input, Term) &&
+        (!Taken[Term] || IsFinite(Element(CommonY, Term))))
       continue;
+    if (!Taken[Term] && !Queue.empty() && !IsFinite(Y))
+      return false;
     if (!Taken[Term])
       Fresh.push_back(Term);
     else if (Y != Element(CommonY, Term))
@@ -146,7 +153,10 @@ void SpeculativeKernel::settle() {
   auto Next = Whole.runEncoded(std::move(Call)).begin();
   for (Answer *Pending : std::views::values(Queue)) {
     ++Next;
-    Surprised |= Pending->State == Answer::Guessed && Pending->Value != *Next;
+    bool AreNaNs = Real::decode(Sig.Result, Pending->Value).isNaN() &&
+                   Real::decode(Sig.Result, *Next).isNaN();
+    Surprised |= Pending->State == Answer::Guessed && Pending->Value != *Next &&
+                 !AreNaNs;
     *Pending = {*Next, Answer::Known};
   }
   Queue.clear();
@@ -213,8 +223,9 @@ static std::vector<Position> chooseLanes(const Signature &Sig,
   return Lanes;
 }
 
-static std::optional<Result>
-speculate(Prober &Probe, std::span<const Position> Lanes, bool SharesY) {
+static std::optional<Result> speculate(Prober &Probe,
+                                       std::span<const Position> Lanes,
+                                       bool SharesY, bool TriesSpecialValues) {
   SpeculativeKernel Target(Probe, {Lanes.begin(), Lanes.end()}, SharesY);
   // Each surprise starts the search again, and a kernel that varies, or has no
   // tree, never stops surprising. Unshared probes find out why.
@@ -227,7 +238,8 @@ speculate(Prober &Probe, std::span<const Position> Lanes, bool SharesY) {
     try {
       std::optional<Result> Found;
       try {
-        Found = revealSelected(Target, {});
+        Found =
+            revealSelected(Target, {.TriesSpecialValues = TriesSpecialValues});
       } catch (const NoTreeError &Refusal) {
         if (isFailureToRun(Refusal.cause()))
           throw;
@@ -241,7 +253,8 @@ speculate(Prober &Probe, std::span<const Position> Lanes, bool SharesY) {
   return std::nullopt;
 }
 
-static std::optional<Result> share(Prober &Probe, uint64_t CallsBefore) {
+static std::optional<Result> share(Prober &Probe, uint64_t CallsBefore,
+                                   bool TriesSpecialValues) {
   constexpr size_t FewestLanes = 32;
   constexpr uint32_t FewestTerms = 128;
   constexpr std::array<unsigned, 6> Sorting = {0, 1, 2, 3, 4, 6};
@@ -261,7 +274,10 @@ static std::optional<Result> share(Prober &Probe, uint64_t CallsBefore) {
     return std::nullopt;
 
   Probe.expect("shared probes", Budget);
-  std::optional<Result> Found = speculate(Probe, Lanes, SharesY);
+  std::optional<Result> Found;
+  // Unshared probes find out whether a special value made the kernel fail.
+  Probe.survives(
+      [&] { Found = speculate(Probe, Lanes, SharesY, TriesSpecialValues); });
   if (!Found || (Sig.HasY && Found->Spec.Term != TermKind::Product))
     return std::nullopt;
   uint64_t Spent = CallsBefore + Probe.calls();
@@ -284,7 +300,8 @@ static std::optional<Result> share(Prober &Probe, uint64_t CallsBefore) {
 std::optional<Result>
 revealBySharing(Kernel &Target, const RevealOptions &Options, uint64_t &Calls) {
   Prober Probe(Target, Options);
-  std::optional<Result> Found = share(Probe, Target.extraCalls());
+  std::optional<Result> Found =
+      share(Probe, Target.extraCalls(), Options.TriesSpecialValues);
   Calls += Probe.calls();
   return Found;
 }

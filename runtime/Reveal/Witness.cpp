@@ -1,7 +1,7 @@
 #include "fprev/Reveal/Witness.h"
 
 #include "fprev/Model/Compare.h"
-#include "fprev/Reveal/Replays.h"
+#include "fprev/Reveal/DifferingInput.h"
 #include "fprev/Reveal/SparseInputs.h"
 #include "fprev/Support/Interrupt.h"
 #include "fprev/Support/Random.h"

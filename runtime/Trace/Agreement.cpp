@@ -2,7 +2,7 @@
 
 #include "fprev/Format/Subtree.h"
 #include "fprev/Format/Writers.h"
-#include "fprev/Reveal/Replays.h"
+#include "fprev/Reveal/DifferingInput.h"
 #include "fprev/Support/Error.h"
 #include "fprev/Trace/Trace.h"
 

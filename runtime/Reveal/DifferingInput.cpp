@@ -1,0 +1,92 @@
+#include "fprev/Reveal/DifferingInput.h"
+
+#include "fprev/Model/FastEvaluator.h"
+#include "fprev/Reveal/EdgeInputs.h"
+#include "fprev/Reveal/Experiments.h"
+#include "fprev/Reveal/Placement.h"
+#include "fprev/Reveal/Replays.h"
+#include "fprev/Reveal/SparseInputs.h"
+#include "fprev/Support/Interrupt.h"
+
+#include <set>
+
+namespace fprev {
+
+/// One node for each way in which the arithmetic of two equal trees differs,
+/// from the root down.
+static std::vector<NodeId> differingNodes(const Model &A, const Model &B) {
+  std::vector<NodeId> Nodes;
+  std::set<std::pair<unsigned, unsigned>> Pairs;
+  for (NodeId Node = A.tree().size(); Node-- > 0;)
+    if (Pairs.emplace(A.kindOf(Node), B.kindOf(Node)).second &&
+        A.at(Node) != B.at(Node))
+      Nodes.push_back(Node);
+  return Nodes;
+}
+
+/// The trials that would measure the roundings of \p Node.
+static std::vector<SparseInput> trialsAt(const Model &M, const Terms &Sum,
+                                         NodeId Node) {
+  constexpr size_t EveryNthGetsBallast = 8;
+  std::vector<SparseInput> Inputs;
+  for (Aspect What : {Aspect::Precision, Aspect::Term, Aspect::Via}) {
+    if (!hasAspect(M, Sum, What, Node))
+      continue;
+    size_t Count = 0;
+    for (const SparseInput &Trial :
+         designExperiment(M, Sum, ordinaryRange(M), What, Node).Trials) {
+      std::optional<SparseInput> In = placeTrial(M, Trial, Node);
+      if (!In)
+        continue;
+      Inputs.push_back(*In);
+      if (hidesDigits(M) && Count++ % EveryNthGetsBallast == 0)
+        for (Side Where : {Side::Before, Side::After})
+          Inputs.push_back(
+              placeTrial(M, withBallast(M, Sum, Trial, Node, Where), Node)
+                  .value());
+    }
+  }
+  return Inputs;
+}
+
+/// Tries the short inputs that are made for \p M.
+static std::optional<DenseInput> findShortInput(const Model &M,
+                                                const Model &Other) {
+  Terms Sum = termsOf(M);
+  auto Search =
+      [&](const std::vector<SparseInput> &Inputs) -> std::optional<DenseInput> {
+    checkInterrupt();
+    for (const SparseInput &In : Inputs)
+      if (Real Own = evaluate(M, In), Theirs = evaluate(Other, In);
+          Own != Theirs && Own.isFinite() && Theirs.isFinite())
+        return toDense(In, M.tree().leaves(), usesY(M.Term));
+    return std::nullopt;
+  };
+  if (M.tree() == Other.tree())
+    for (NodeId Node : differingNodes(M, Other))
+      if (std::optional<DenseInput> In = Search(trialsAt(M, Sum, Node)))
+        return In;
+  return Search(makeEdgeInputs(M, Sum, /*Ties=*/32));
+}
+
+std::optional<DenseInput> findDifferingInput(const Model &A, const Model &B) {
+  for (auto [M, Other] : {std::pair(&A, &B), std::pair(&B, &A)})
+    if (std::optional<DenseInput> In = findShortInput(*M, *Other))
+      return In;
+
+  std::array Makers{ReplayMaker(A), ReplayMaker(B)};
+  FastEvaluator First(A);
+  FastEvaluator Second(B);
+  for (unsigned Index = 0; Index < ReplayCount; ++Index) {
+    for (ReplayMaker &Maker : Makers) {
+      checkInterrupt();
+      DenseInput In = Maker.make(Index);
+      DenseInput Copy = In;
+      if (First(In) != Second(Copy))
+        return Maker.make(Index);
+    }
+  }
+  return std::nullopt;
+}
+
+} // namespace fprev

@@ -1,0 +1,96 @@
+#include "fprev/Reveal/Variation.h"
+#include "fprev/Reveal/SparseInputs.h"
+
+#include <algorithm>
+#include <cmath>
+#include <fmt/core.h>
+
+namespace fprev {
+
+/// The results of calling the kernel 64 times on \p In.
+static std::vector<Real> runRepeatedly(Prober &Probe, const DenseInput &In) {
+  Batch Calls;
+  Probe.add(Calls, In);
+  while (Calls.Calls < 64)
+    Prober::addCall(Calls);
+  return Probe.run(std::move(Calls));
+}
+
+[[noreturn]] static void varies(Prober &Probe, const Real &First,
+                                const Real &Second) {
+  // No order changes a sum of two ones.
+  const Signature &Sig = Probe.signature();
+  SparseInput Ones{{0, 1, 2}};
+  if (Sig.Terms > 1)
+    Ones.push_back({Sig.Terms - 1, 1, 2});
+  Probe.restart();
+  std::vector<Real> Outputs =
+      runRepeatedly(Probe, toDense(Ones, Sig.Terms, Sig.HasY));
+  if (auto Change = std::ranges::adjacent_find(Outputs, std::not_equal_to());
+      Change != Outputs.end())
+    throw NoTreeError(
+        Cause::VariesBetweenCalls,
+        fmt::format("more than the order varies between calls: an input that "
+                    "is exact in any order gave {} and then {}. A race does "
+                    "this, and so does a kernel that keeps state",
+                    Probe.toString(Change[0]), Probe.toString(Change[1])));
+  throw NoTreeError(
+      Cause::VariesBetweenCalls,
+      fmt::format("the order varies between calls: the same input gave {} and "
+                  "then {}. Threads that combine their parts as they finish do "
+                  "this (an OpenMP reduction, atomics), and so does a kernel "
+                  "that keeps state",
+                  Probe.toString(First), Probe.toString(Second)));
+}
+
+/// Integer inputs would hide the order, and equal factors would hide a read of
+/// the wrong one. These have every digit, and each term has an opposite
+/// somewhere else, so that the result is nothing but rounding.
+DenseInput makeCancellingInput(const Signature &Sig, Random &Rng, int Binades) {
+  Binades = std::min(Binades, -traits(Sig.Input).tiniestExponent());
+  auto Draw = [&](int Spread) {
+    double Value = std::ldexp(1 + Rng.fraction(), -Rng.between(0, Spread));
+    return Real(Value).rounded(Sig.Input).toDouble();
+  };
+  DenseInput In;
+  for (uint32_t I = 0; I < Sig.Terms; ++I) {
+    In.X.push_back(I % 2 ? -In.X.back() : Draw(Binades));
+    if (Sig.HasY)
+      In.Y.push_back(I % 2 ? In.Y.back() : Draw(0));
+  }
+  for (uint32_t I = 1; I < Sig.Terms; ++I) {
+    size_t Other = Rng.below(I + 1);
+    std::swap(In.X[I], In.X[Other]);
+    if (Sig.HasY)
+      std::swap(In.Y[I], In.Y[Other]);
+  }
+  return In;
+}
+
+void checkRepeats(Prober &Probe, const Miss &Earlier) {
+  Batch Call;
+  Probe.add(Call, Earlier.In);
+  if (Real Output = Probe.run(std::move(Call))[0]; Output != Earlier.Output)
+    varies(Probe, Earlier.Output, Output);
+}
+
+void diagnoseVariation(Prober &Probe) {
+  Probe.expect("diagnosis", 512);
+  if (auto Results = Probe.repeatLastBatch())
+    varies(Probe, Results->first, Results->second);
+
+  Random Rng(7);
+  for (int Round = 0; Round < 8; ++Round) {
+    // A kernel's first call may differ from the rest.
+    if (Round < 3)
+      Probe.restart();
+    // Enough binades, in some round, for any accumulator to lose digits.
+    std::vector<Real> Outputs = runRepeatedly(
+        Probe, makeCancellingInput(Probe.signature(), Rng, 4 << Round));
+    for (const Real &Output : Outputs)
+      if (Output != Outputs[0])
+        varies(Probe, Outputs[0], Output);
+  }
+}
+
+} // namespace fprev
