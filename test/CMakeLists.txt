@@ -6,6 +6,7 @@ elseif(NOT CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
   message(STATUS "No unit tests: they take x86 arithmetic as their reference")
 else()
   add_subdirectory(Unit)
+  add_subdirectory(Generated)
 endif()
 
 if(FPREV_BUILD_COMPILER)

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 config.name = "fprev-cc"
-config.excludes = ["Inputs", "Python", "Unit"]
+config.excludes = ["Generated", "Inputs", "Python", "Unit"]
 
 build = Path(config.build_dir)
 inputs = Path(config.test_source_root) / "Inputs"

@@ -1,0 +1,19 @@
+add_executable(fprev-generated
+  Claims.cpp
+  Impostors.cpp
+  Inputs.cpp
+  Judge.cpp
+  Main.cpp
+  Numbers.cpp
+  Reduction.cpp
+  Shapes.cpp
+  Valid.cpp
+)
+fprev_configure(fprev-generated)
+fprev_build_as_one(fprev-generated)
+# The oracle changes the rounding mode.
+target_compile_options(fprev-generated PRIVATE -frounding-math $<$<CONFIG:Release>:-O1>)
+target_link_libraries(fprev-generated PRIVATE fprev-runtime)
+set_target_properties(fprev-generated PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+add_test(NAME generated COMMAND fprev-generated --cases=600 --most-plain-refusals=0)

@@ -1,0 +1,24 @@
+// Reveals a generated kernel, and compares the answer with the truth.
+
+#ifndef FPREV_TEST_GENERATED_JUDGE_H
+#define FPREV_TEST_GENERATED_JUDGE_H
+
+#include "Case.h"
+
+namespace generated {
+
+struct Verdict {
+  /// From best to worst.
+  enum Outcome { RightModel, Refused, FalseCause, WrongModel };
+  Outcome Kind = RightModel;
+  /// For a failure, what was wrong.
+  std::string Fault = {};
+  /// What the product answered, in full.
+  std::string Answer = {};
+};
+
+Verdict judge(const Case &Test, Random &Rng);
+
+} // namespace generated
+
+#endif // FPREV_TEST_GENERATED_JUDGE_H
