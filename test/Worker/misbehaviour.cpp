@@ -28,6 +28,15 @@ float chatters(const float *x, int n) {
 // CRASH: the kernel crashed: SIGSEGV
 float crashes(const float *x, int n) { return x[0] < 0 ? *(volatile float *)8 : sum(x, n); }
 
+// RUN: %{refuse} --function=prints_and_crashes | FileCheck %s --check-prefix=LAST-WORDS
+// LAST-WORDS: the kernel crashed: SIGSEGV
+// LAST-WORDS: a whole line
+// LAST-WORDS-NEXT: and half of one
+float prints_and_crashes(const float *, int) {
+  std::printf("a whole line\nand half of one");
+  return *(volatile float *)8;
+}
+
 // RUN: %{refuse} --function=recurses | FileCheck %s --check-prefix=CRASH
 float recurses(const float *x, int n) { return x[0] + recurses(x, n); }
 

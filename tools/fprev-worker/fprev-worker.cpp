@@ -109,6 +109,8 @@ static void isolate() {
   Replies = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 100);
   dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
   dup2(STDERR_FILENO, STDOUT_FILENO);
+  // What a kernel prints just before it crashes must not wait in a buffer.
+  std::setvbuf(stdout, nullptr, _IONBF, 0);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   rlimit NoCore{0, 0};
   setrlimit(RLIMIT_CORE, &NoCore);
