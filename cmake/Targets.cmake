@@ -36,3 +36,14 @@ function(fprev_install_data source path)
   cmake_path(GET path PARENT_PATH directory)
   install(FILES ${PROJECT_BINARY_DIR}/${path} DESTINATION ${directory})
 endfunction()
+
+# A process holds one libstdc++.so.6, and a user's library may need a newer one than the
+# system's. So what runs beside that library loads none, and carries a copy of its own.
+execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libstdc++.a
+  OUTPUT_VARIABLE FPREV_STATIC_LIBSTDCXX OUTPUT_STRIP_TRAILING_WHITESPACE)
+function(fprev_link_private_libstdcxx target)
+  if(IS_ABSOLUTE "${FPREV_STATIC_LIBSTDCXX}")
+    target_link_options(${target} PRIVATE -static-libstdc++ -static-libgcc
+      LINKER:--exclude-libs,ALL,--gc-sections)
+  endif()
+endfunction()

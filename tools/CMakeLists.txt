@@ -6,6 +6,7 @@ add_executable(fprev-worker
 )
 fprev_configure(fprev-worker)
 target_link_libraries(fprev-worker PRIVATE ${CMAKE_DL_LIBS})
+fprev_link_private_libstdcxx(fprev-worker)
 fprev_install_helper(fprev-worker)
 
 # A worker for another CPU is compiled when it is first needed, from these.

@@ -1,9 +1,11 @@
 #include "GuardedInput.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
+#include <string>
 #include <sys/mman.h>
-#include <system_error>
+#include <sys/resource.h>
 #include <unistd.h>
 
 namespace fprev {
@@ -12,12 +14,19 @@ static size_t roundUp(size_t Value, size_t Step) {
   return (Value + Step - 1) / Step * Step;
 }
 
+[[noreturn]] static void fail(const std::string &Action) {
+  std::string Message = Action + ": " + std::strerror(errno);
+  if (rlimit Limit = {};
+      getrlimit(RLIMIT_AS, &Limit) == 0 && Limit.rlim_cur != RLIM_INFINITY)
+    Message += " (ulimit -v is " + std::to_string(Limit.rlim_cur / 1024) + ")";
+  throw WorkerError(Message);
+}
+
 static std::byte *map(void *Where, size_t Bytes, int Access, int Flags,
                       int File) {
   void *Mapped = mmap(Where, Bytes, Access, Flags, File, 0);
   if (Mapped == MAP_FAILED)
-    throw std::system_error(errno, std::generic_category(),
-                            "cannot map the inputs");
+    fail("cannot map the inputs");
   return static_cast<std::byte *>(Mapped);
 }
 
@@ -33,8 +42,7 @@ GuardedInput::GuardedInput(const protocol::Layout &Layout, size_t Operand)
 
   int File = memfd_create("fprev-input", MFD_CLOEXEC);
   if (File < 0 || ftruncate(File, off_t(MappedBytes)) != 0)
-    throw std::system_error(errno, std::generic_category(),
-                            "cannot allocate the inputs");
+    fail("cannot allocate the inputs");
   constexpr int ReadWrite = PROT_READ | PROT_WRITE;
   Master = map(nullptr, MappedBytes, ReadWrite, MAP_SHARED, File);
   View = map(nullptr, MappedBytes + 2 * GuardBytes, PROT_NONE,

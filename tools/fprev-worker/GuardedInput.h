@@ -5,8 +5,16 @@
 
 #include <cstddef>
 #include <optional>
+#include <stdexcept>
 
 namespace fprev {
+
+/// The worker's own failure, and the only exception that it may catch. It has
+/// a private copy of the C++ runtime, which cannot unwind what a kernel throws.
+class WorkerError : public std::runtime_error {
+public:
+  using std::runtime_error::runtime_error;
+};
 
 /// One input of the kernel, or as operand 2 its output, between pages that
 /// fault when touched.
@@ -15,7 +23,7 @@ namespace fprev {
 /// second mapping. A probe then changes two elements and copies nothing.
 class GuardedInput {
 public:
-  /// Throws std::system_error if the memory cannot be had.
+  /// Throws a WorkerError if the memory cannot be had.
   GuardedInput(const protocol::Layout &Layout, size_t Operand);
   ~GuardedInput();
   GuardedInput(const GuardedInput &) = delete;

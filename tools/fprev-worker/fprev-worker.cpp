@@ -13,7 +13,7 @@
 #include <ctime>
 #include <dlfcn.h>
 #include <fcntl.h>
-#include <stdexcept>
+#include <new>
 #include <string>
 #include <sys/prctl.h>
 #include <sys/resource.h>
@@ -139,12 +139,13 @@ private:
   template <typename T> T find(const char *Name) const {
     if (void *Symbol = dlsym(Object, Name))
       return reinterpret_cast<T>(Symbol);
-    throw std::runtime_error(std::string("it was not built by fprev-cc: it "
-                                         "has no symbol ") +
-                             Name);
+    throw WorkerError(std::string("it was not built by fprev-cc: it "
+                                  "has no symbol ") +
+                      Name);
   }
-  /// An exception from the kernel is a crash, and terminate() names it.
-  void callKernel(void *X, void *Y, void *Out) const noexcept {
+  /// An exception from the kernel finds no handler, so the kernel's own C++
+  /// runtime names it and aborts. This must not be noexcept; see WorkerError.
+  void callKernel(void *X, void *Y, void *Out) const {
     Call(X, Y, Out, long(Layout.Terms), long(Layout.Rows),
          long(Layout.Columns));
   }
@@ -160,8 +161,13 @@ private:
 } // namespace
 
 Worker::Worker(char **Words) : Object(dlopen(Words[0], RTLD_NOW)) {
+  // An object may leave it to the program to bring libstdc++ or libm.
+  if (!Object) {
+    dlopen("libstdc++.so.6", RTLD_NOW | RTLD_GLOBAL);
+    Object = dlopen(Words[0], RTLD_NOW);
+  }
   if (!Object)
-    throw std::runtime_error(dlerror());
+    throw WorkerError(dlerror());
   Call = find<harness::CallFn>(harness::CallSymbol);
   if (dlsym(Object, harness::AttachSymbol))
     find<harness::AttachFn>(harness::AttachSymbol)(stop);
@@ -171,7 +177,7 @@ Worker::Worker(char **Words) : Object(dlopen(Words[0], RTLD_NOW)) {
           ? find<harness::OpenFn>(harness::OpenSymbol)(Words + 1, &Error)
           : find<const char *>(harness::DescriptionSymbol);
   if (!Description)
-    throw std::runtime_error(Error);
+    throw WorkerError(Error);
   Close =
       reinterpret_cast<harness::CloseFn>(dlsym(Object, harness::CloseSymbol));
   connectIfAsked();
@@ -185,7 +191,7 @@ void Worker::run(const Request &Asked) {
   receive(Data.data(), Data.size());
   auto &[X, Y, Out] = Inputs;
   if (!X)
-    throw std::runtime_error("the worker was not configured");
+    throw WorkerError("the worker was not configured");
 
   // Results go out ten times a second, which also shows that no call hangs.
   std::vector<Executor::Value> Results;
@@ -244,10 +250,13 @@ int main(int Count, char **Words) {
     return 2;
   }
   isolate();
+  // With its own C++ runtime, a kernel has its own handler.
+  std::set_new_handler(
+      [] { throw WorkerError("the worker is out of memory"); });
   std::string Message;
   try {
     Worker(Words + 1).serve();
-  } catch (const std::runtime_error &Error) {
+  } catch (const WorkerError &Error) {
     Message = Error.what();
   }
   if (!Close)
