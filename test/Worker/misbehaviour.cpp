@@ -70,6 +70,13 @@ float hangs(const float *, int) {
 // MARGIN: reads past the end of its input
 float overruns(const float *x, int n) { return sum(x, n + 1); }
 
+// The guards shrink to fit a limit on the address space, and still guard.
+// DEFINE: %{limited} = sh -c 'ulimit -v 200000 && exec "$@"' sh
+// RUN: fprev-cc %s --function=chatters -o %t.chatters.so
+// RUN: fprev-cc %s --function=overruns -o %t.overruns.so
+// RUN: %{limited} fprev reveal %t.chatters.so -n 3 --format=expr | FileCheck %s --check-prefix=CLEAN
+// RUN: %exits 3 %{limited} fprev reveal %t.overruns.so | FileCheck %s --check-prefix=GUARD
+
 // Nothing outlives the tool, however it ends.
 // DEFINE: %{watch} = %python %inputs/process.py
 // RUN: rm -rf %t.dir

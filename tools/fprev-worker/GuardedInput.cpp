@@ -22,6 +22,18 @@ static size_t roundUp(size_t Value, size_t Step) {
   throw WorkerError(Message);
 }
 
+/// Guards take no memory, but they count towards `ulimit -v`.
+static size_t chooseGuardBytes() {
+  // Twice the longest vector: 2^24 doubles.
+  constexpr rlim_t Ample = rlim_t(1) << 28;
+  // The six guards then take under a twentieth of the limit.
+  constexpr rlim_t SharesOfLimit = 128;
+  rlimit Limit{RLIM_INFINITY, RLIM_INFINITY};
+  getrlimit(RLIMIT_AS, &Limit);
+  return roundUp(std::min(Ample, Limit.rlim_cur / SharesOfLimit),
+                 sysconf(_SC_PAGESIZE));
+}
+
 static std::byte *map(void *Where, size_t Bytes, int Access, int Flags,
                       int File) {
   void *Mapped = mmap(Where, Bytes, Access, Flags, File, 0);
@@ -31,7 +43,7 @@ static std::byte *map(void *Where, size_t Bytes, int Access, int Flags,
 }
 
 GuardedInput::GuardedInput(const protocol::Layout &Layout, size_t Operand)
-    : IsCopied(Layout.Writable && Operand < 2) {
+    : GuardBytes(chooseGuardBytes()), IsCopied(Layout.Writable && Operand < 2) {
   bool IsOutput = Operand == 2;
   size_t Bytes = IsOutput ? Layout.outputBytes() : Layout.inputBytes(Operand);
   size_t Offset = IsOutput ? 0 : Layout.OffsetBytes;

@@ -38,7 +38,8 @@ public:
   std::optional<protocol::Fault> explain(const void *Address) const;
 
 private:
-  static constexpr size_t GuardBytes = size_t(1) << 28;
+  /// On each side.
+  size_t GuardBytes;
   /// The kernel gets a fresh copy for each call.
   bool IsCopied;
   size_t Start = 0;
