@@ -1,25 +1,28 @@
 // An adapter is a kernel object that calls a library. It loads the library by
 // name, inside the worker, so that building it needs no headers and any
 // implementation will do.
+//
+// The adapters for BLAS and MPI use nothing but the standard library, of which
+// they carry a private copy. A library is then free to load the libstdc++ on
+// its own run path, and a cross compiler alone builds them for another CPU.
 
 #ifndef FPREV_LIBRARY_ADAPTER_H
 #define FPREV_LIBRARY_ADAPTER_H
 
 #include "fprev/Support/Error.h"
-#include "fprev/Support/Process.h"
-#include "fprev/Target/KernelInfo.h"
 #include "fprev/Target/Storage.h"
 
 #include <map>
+#include <vector>
 
 namespace fprev {
 
 /// A shared library, which stays loaded.
 class Library {
 public:
-  /// Loads the first of \p Names that will. If none does, throws a RunError
-  /// that ends with \p Advice.
-  Library(const Arguments &Names, const std::string &Advice);
+  /// Loads the first of \p Names that will. If none does, throws a RunError,
+  /// which ends with \p Advice if there is no such file.
+  Library(const std::vector<std::string> &Names, const std::string &Advice);
 
   /// Null if there is no such symbol.
   template <typename T = void> T *find(const std::string &Name) const {
@@ -40,6 +43,9 @@ private:
   void *Handle = nullptr;
 };
 
+/// The file that holds \p Symbol, with links resolved.
+std::string fileOf(const void *Symbol);
+
 /// The NAME=VALUE words that the tool passes.
 using Settings = std::map<std::string, std::string>;
 
@@ -48,8 +54,32 @@ inline Storage storageOf(const Settings &Asked) {
           Asked.contains("transposes-y")};
 }
 
-/// Each adapter defines this. It throws a RunError if it cannot open.
-KernelInfo openAdapter(Settings Chosen);
+/// The part of a KernelInfo that a library's routine has. See there for the
+/// meanings.
+struct RoutineInfo {
+  bool HasY = false;
+  bool IsDouble = false;
+  /// 0 if the routine is told how many there are.
+  int Terms = 0;
+  /// one, vector, matrix or fixed.
+  const char *Outputs = "one";
+  int Rows = 1;
+  int Columns = 1;
+  std::string Symbol;
+  std::string Library;
+  std::string LibraryPath;
+  std::string Target;
+  std::string Core;
+  int Threads = 0;
+  std::vector<std::string> Warnings;
+
+  /// What KernelInfo::fromJson reads.
+  std::string toJson() const;
+};
+
+/// Each adapter defines this, to return its description as JSON. It throws a
+/// RunError if it cannot open.
+std::string openAdapter(Settings Chosen);
 
 } // namespace fprev
 

@@ -7,7 +7,7 @@
 #include "fprev/Target/Storage.h"
 
 #include <algorithm>
-#include <fmt/format.h>
+#include <array>
 
 namespace fprev {
 
@@ -102,9 +102,9 @@ static Library load(const std::string &Name) {
 }
 
 /// Asks the library what it is, if it is one that can say.
-static void identify(const Library &Blas, Decoration As, Origin &From) {
+static void identify(const Library &Blas, Decoration As, RoutineInfo &From) {
   auto Name = [&](const char *Plain) {
-    return fmt::format("{}{}{}", As.Prefix, Plain, As.Suffix);
+    return As.Prefix + std::string(Plain) + As.Suffix;
   };
   using Text = const char *();
   using Count = int();
@@ -135,7 +135,8 @@ static void identify(const Library &Blas, Decoration As, Origin &From) {
       std::array<const char *, 8> More;
     } About = {};
     Describe(&About);
-    From.Library = fmt::format("MKL {}.{}", About.Numbers[0], About.Numbers[2]);
+    From.Library = "MKL " + std::to_string(About.Numbers[0]) + "." +
+                   std::to_string(About.Numbers[2]);
     // A long sentence, with a short name in parentheses.
     constexpr std::string_view Mark = " (Intel(R) ";
     std::string_view Core = About.Processor;
@@ -149,7 +150,7 @@ static void identify(const Library &Blas, Decoration As, Origin &From) {
   }
 }
 
-KernelInfo openAdapter(Settings Asked) {
+std::string openAdapter(Settings Asked) {
   constexpr std::array<std::string_view, 4> Kinds = {"dot", "asum", "gemv",
                                                      "gemm"};
   std::string Name = Asked["routine"];
@@ -161,40 +162,38 @@ KernelInfo openAdapter(Settings Asked) {
       std::ranges::find(Kinds, Name.empty() ? "" : Name.substr(1));
   if (Kind == Kinds.end() || (Name[0] != 's' && Name[0] != 'd') ||
       Name.size() + (OnlyC ? 6 : OnlyFortran) != Asked["routine"].size())
-    throw RunError(
-        fmt::format("--routine: '{}' is not s or d followed by one of {}",
-                    Asked["routine"], fmt::join(Kinds, ", ")));
+    throw RunError("--routine: '" + Asked["routine"] +
+                   "' is not s or d followed by one of dot, asum, gemv, gemm");
   Chosen.What = Routine::Kind(Kind - Kinds.begin());
   Chosen.IsDouble = Name[0] == 'd';
   Chosen.Stored = storageOf(Asked);
 
-  KernelInfo Info;
+  RoutineInfo Info;
   Info.HasY = Chosen.What != Routine::Asum;
-  Info.Input = Info.Result = Chosen.IsDouble ? FloatType::F64 : FloatType::F32;
-  Info.Form = Chosen.What == Routine::Gemm   ? KernelInfo::Outputs::Matrix
-              : Chosen.What == Routine::Gemv ? KernelInfo::Outputs::Vector
-                                             : KernelInfo::Outputs::One;
+  Info.IsDouble = Chosen.IsDouble;
+  Info.Outputs = Chosen.What == Routine::Gemm   ? "matrix"
+                 : Chosen.What == Routine::Gemv ? "vector"
+                                                : "one";
   Library Blas = load(Asked["library"]);
   for (bool IsFortran : {false, true}) {
     for (Decoration As :
          {Decoration{"", ""}, {"scipy_", "64_"}, {"scipy_", ""}, {"", "64_"}}) {
-      Info.From.Kernel =
-          fmt::format("{}{}{}", As.Prefix,
-                      IsFortran ? Name + "_" : "cblas_" + Name, As.Suffix);
-      Chosen.Address = Blas.find(Info.From.Kernel);
+      Info.Symbol =
+          As.Prefix + (IsFortran ? Name + "_" : "cblas_" + Name) + As.Suffix;
+      Chosen.Address = Blas.find(Info.Symbol);
       Chosen.IsFortran = IsFortran;
       if (Chosen.Address && !(IsFortran ? OnlyC : OnlyFortran)) {
-        identify(Blas, As, Info.From);
-        return Info;
+        identify(Blas, As, Info);
+        return Info.toJson();
       }
     }
   }
-  throw RunError(fmt::format(
-      "'{}' has no symbol {}. Give a BLAS library; on Debian, install "
-      "libopenblas0 and use --blas=openblas",
-      Blas.path(),
-      OnlyC || OnlyFortran ? Asked["routine"]
-                           : fmt::format("cblas_{0} or {0}_", Name)));
+  throw RunError("'" + Blas.path() + "' has no symbol " +
+                 (OnlyC || OnlyFortran
+                      ? Asked["routine"]
+                      : "cblas_" + Name + " or " + Name + "_") +
+                 ". Give a BLAS library; on Debian, install libopenblas0 and "
+                 "use --blas=openblas");
 }
 
 extern "C" void fprev_harness_call(void *X, void *Y, void *Out, long Terms,

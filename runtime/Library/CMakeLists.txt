@@ -7,8 +7,13 @@ foreach(library Blas Cuda Mpi)
   fprev_configure(${target})
   target_compile_definitions(${target} PRIVATE
     FPREV_MULTIARCH="${CMAKE_LIBRARY_ARCHITECTURE}")
-  target_link_libraries(${target} PRIVATE fprev-adapter fprev-runtime fmt::fmt ${CMAKE_DL_LIBS})
-  set_target_properties(${target} PROPERTIES INSTALL_RPATH "$ORIGIN/..")
+  target_link_libraries(${target} PRIVATE fprev-adapter ${CMAKE_DL_LIBS})
   fprev_install_helper(${target})
 endforeach()
+
 target_sources(fprev-cuda PRIVATE Cublas.cpp)
+target_link_libraries(fprev-cuda PRIVATE fprev-runtime fmt::fmt)
+set_target_properties(fprev-cuda PROPERTIES INSTALL_RPATH "$ORIGIN/..")
+
+fprev_link_private_libstdcxx(fprev-blas)
+fprev_link_private_libstdcxx(fprev-mpi)

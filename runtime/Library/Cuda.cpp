@@ -151,8 +151,8 @@ void Session::call(void *X, void *Y, void *Out, long Terms, long Rows,
   must("cudaMemcpy", Out, Results, OutBytes, AnyDirection);
 }
 
-KernelInfo openAdapter(Settings Asked) {
-  return Current.emplace(std::move(Asked)).Kernel.Info;
+std::string openAdapter(Settings Asked) {
+  return Current.emplace(std::move(Asked)).Kernel.Info.toJson();
 }
 
 extern "C" {

@@ -5,7 +5,9 @@
 #define FPREV_LIBRARY_CUDA_H
 
 #include "fprev/Library/Adapter.h"
+#include "fprev/Support/Process.h"
 #include "fprev/Target/Harness.h"
+#include "fprev/Target/KernelInfo.h"
 
 #include <functional>
 

@@ -5,7 +5,9 @@
 #include "fprev/Library/Adapter.h"
 #include "fprev/Support/Error.h"
 
+#include <algorithm>
 #include <array>
+#include <optional>
 #include <unistd.h>
 
 namespace fprev {
@@ -22,7 +24,7 @@ public:
   /// On rank 0, one call, or with no \p Terms the end. Other ranks pass
   /// nothing. Returns false at the end.
   bool step(const void *Terms, void *Out);
-  KernelInfo describe() const;
+  RoutineInfo describe() const;
 
   int Rank = 0;
 
@@ -54,7 +56,7 @@ static Library load(const std::string &Given) {
   bool IsOpenMpi = std::getenv("OMPI_COMM_WORLD_SIZE");
   if (!Given.empty())
     return {{Given}, "--mpi-library takes the path of libmpi.so"};
-  Arguments Names{"libmpich.so.12", "libmpi.so.12"};
+  std::vector<std::string> Names{"libmpich.so.12", "libmpi.so.12"};
   Names.insert(IsOpenMpi || !std::getenv("PMI_RANK") ? Names.begin()
                                                      : Names.end(),
                "libmpi.so.40");
@@ -104,19 +106,20 @@ bool Mpi::step(const void *Terms, void *Out) {
   return true;
 }
 
-KernelInfo Mpi::describe() const {
-  KernelInfo Info;
-  Info.Input = Info.Result = IsDouble ? FloatType::F64 : FloatType::F32;
-  Info.Size = KernelInfo::Length::Fixed;
+RoutineInfo Mpi::describe() const {
+  RoutineInfo Info;
+  Info.IsDouble = IsDouble;
   Info.Terms = Ranks;
-  Info.Form = KernelInfo::Outputs::Fixed;
-  Info.From.Size = {uint32_t(Count), uint32_t(ToAll ? Ranks : 1)};
-  Info.From.Kernel = ToAll ? "MPI_Allreduce" : "MPI_Reduce";
+  Info.Outputs = "fixed";
+  Info.Rows = Count;
+  Info.Columns = ToAll ? Ranks : 1;
+  Info.Symbol = ToAll ? "MPI_Allreduce" : "MPI_Reduce";
+  Info.LibraryPath = Loaded.path();
 
   std::array<char, 8192> Version{};
   int Length = 0;
   call("MPI_Get_library_version", Version.data(), &Length);
-  std::string &Name = Info.From.Library = Version.data();
+  std::string &Name = Info.Library = Version.data();
   Name.erase(std::min(Name.find_first_of(",\n"), Name.size()));
   if (size_t Label = Name.find("Version:"); Label != Name.npos)
     Name.erase(Label, Name.find_first_not_of(" \t", Label + 8) - Label);
@@ -125,9 +128,9 @@ KernelInfo Mpi::describe() const {
 
 static std::optional<Mpi> Session;
 
-KernelInfo openAdapter(Settings Chosen) {
+std::string openAdapter(Settings Chosen) {
   if (Session.emplace(Chosen).Rank == 0)
-    return Session->describe();
+    return Session->describe().toJson();
   while (Session->step(nullptr, nullptr)) {
   }
   _exit(0);
