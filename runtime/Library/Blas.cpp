@@ -8,6 +8,8 @@
 
 #include <algorithm>
 #include <array>
+#include <filesystem>
+#include <optional>
 
 namespace fprev {
 
@@ -17,9 +19,10 @@ using Int = int64_t;
 
 struct Routine {
   enum Kind : uint8_t { Dot, Asum, Gemv, Gemm };
+  enum Interface : uint8_t { Cblas, Fortran, OneDnn };
   Kind What = Dot;
+  Interface Calling = Cblas;
   bool IsDouble = false;
-  bool IsFortran = false;
   Storage Stored;
   void *Address = nullptr;
 
@@ -41,6 +44,13 @@ struct Decoration {
   const char *Suffix;
 };
 
+/// One name that a routine may have.
+struct Symbol {
+  std::string Name;
+  Routine::Interface Calling;
+  Decoration Renaming;
+};
+
 } // namespace
 
 static Routine Chosen;
@@ -57,9 +67,10 @@ void Routine::call(const T *X, const T *Y, T *Out, Int N, Int Rows,
   Int Ldc = ColumnMajor ? Rows : Columns;
   // Fortran takes the length of each string last.
   size_t Letter = 1;
+  bool IsFortran = Calling == Fortran;
   if (What == Dot) {
-    *Out =
-        IsFortran ? with<T>(&N, X, &One, Y, &One) : with<T>(N, X, One, Y, One);
+    *Out = IsFortran ? with<T>(&N, X, &One, Y, &One)
+                     : with<T>(N, X, One, Y, One);
   } else if (What == Asum) {
     *Out = IsFortran ? with<T>(&N, X, &One) : with<T>(N, X, One);
   } else if (What == Gemv && IsFortran) {
@@ -68,6 +79,13 @@ void Routine::call(const T *X, const T *Y, T *Out, Int N, Int Rows,
   } else if (What == Gemv) {
     with(order(), code(TransposesX), TransposesX ? N : Rows,
          TransposesX ? Rows : N, Alpha, X, Lda, Y, One, Beta, Out, One);
+  } else if (Calling == OneDnn && ColumnMajor) {
+    // It has only the row-major product.
+    with(*letter(TransposesY), *letter(TransposesX), Columns, Rows, N, Alpha, Y,
+         Ldb, X, Lda, Beta, Out, Ldc);
+  } else if (Calling == OneDnn) {
+    with(*letter(TransposesX), *letter(TransposesY), Rows, Columns, N, Alpha, X,
+         Lda, Y, Ldb, Beta, Out, Ldc);
   } else if (!IsFortran) {
     with(order(), code(TransposesX), code(TransposesY), Rows, Columns, N, Alpha,
          X, Lda, Y, Ldb, Beta, Out, Ldc);
@@ -95,7 +113,7 @@ static Library load(const std::string &Name) {
                                      : "Give its path, or on Debian install "
                                        "libopenblas0, libblis4 or libblas3";
   if (Name.find('/') != Name.npos || Name.find(".so") != Name.npos)
-    return {{Name, "./" + Name}, Advice};
+    return {{Name}, Advice};
   std::string Stem = (Key.starts_with("lib") ? "" : "lib") + Key +
                      (Key.ends_with("mkl") ? "_rt.so" : ".so");
   return {{Stem, Stem + ".0", Stem + ".4", Stem + ".3", Stem + ".2"}, Advice};
@@ -108,8 +126,9 @@ static void identify(const Library &Blas, Decoration As, RoutineInfo &From) {
   };
   using Text = const char *();
   using Count = int();
-  From.Library = Blas.path();
+  const void *Answerer = nullptr;
   if (auto *Config = Blas.find<Text>(Name("openblas_get_config"))) {
+    Answerer = reinterpret_cast<void *>(Config);
     std::string Words = Config();
     From.Library = Words.substr(0, Words.find(' ', Words.find(' ') + 1));
     if (auto *Core = Blas.find<Text>(Name("openblas_get_corename")))
@@ -117,6 +136,7 @@ static void identify(const Library &Blas, Decoration As, RoutineInfo &From) {
     if (auto *Threads = Blas.find<Count>(Name("openblas_get_num_threads")))
       From.Threads = Threads();
   } else if (auto *Version = Blas.find<Text>("bli_info_get_version_str")) {
+    Answerer = reinterpret_cast<void *>(Version);
     From.Library = std::string("BLIS ") + Version();
     auto *Start = Blas.find<void()>("bli_init");
     auto *Id = Blas.find<Count>("bli_arch_query_id");
@@ -128,6 +148,7 @@ static void identify(const Library &Blas, Decoration As, RoutineInfo &From) {
       From.Threads = std::max(Threads(), 1);
     }
   } else if (auto *Describe = Blas.find<void(void *)>("MKL_Get_Version")) {
+    Answerer = reinterpret_cast<void *>(Describe);
     // Four integers and then strings; later releases add more at the end.
     struct {
       std::array<int, 4> Numbers;
@@ -148,6 +169,38 @@ static void identify(const Library &Blas, Decoration As, RoutineInfo &From) {
     if (auto *Threads = Blas.find<Count>("MKL_Get_Max_Threads"))
       From.Threads = Threads();
   }
+  // A library that only links one of those may not use it for this routine.
+  if (!Answerer)
+    From.Library = From.LibraryPath;
+  else if (fileOf(Answerer) != From.LibraryPath)
+    From.Library = std::filesystem::path(From.LibraryPath).filename().string() +
+                   ", linked with " + From.Library;
+}
+
+/// The names of the routine \p Plain, such as sdot, the preferred one first.
+static std::vector<Symbol> symbolsFor(const std::string &Plain) {
+  std::vector<Symbol> Symbols;
+  for (Routine::Interface Calling : {Routine::Cblas, Routine::Fortran}) {
+    std::string Stem =
+        Calling == Routine::Fortran ? Plain + "_" : "cblas_" + Plain;
+    for (Decoration As :
+         {Decoration{"", ""}, {"scipy_", "64_"}, {"scipy_", ""}, {"", "64_"}})
+      Symbols.push_back({As.Prefix + Stem + As.Suffix, Calling, As});
+  }
+  Symbols.push_back({"dnnl_" + Plain, Routine::OneDnn, {"", ""}});
+  return Symbols;
+}
+
+/// The first of \p Symbols that the library defines itself, or else the first
+/// that it gets from a library that it links.
+static std::optional<Symbol> chooseSymbol(const Library &Blas,
+                                          const std::vector<Symbol> &Symbols) {
+  for (bool MustBeOwn : {true, false})
+    for (const Symbol &Each : Symbols)
+      if (const void *Address = Blas.find(Each.Name);
+          Address && (!MustBeOwn || fileOf(Address) == Blas.path()))
+        return Each;
+  return std::nullopt;
 }
 
 std::string openAdapter(Settings Asked) {
@@ -168,32 +221,38 @@ std::string openAdapter(Settings Asked) {
   Chosen.IsDouble = Name[0] == 'd';
   Chosen.Stored = storageOf(Asked);
 
+  Library Blas = load(Asked["library"]);
+  std::vector<Symbol> Symbols = symbolsFor(Name);
+  std::erase_if(Symbols, [&](const Symbol &Each) {
+    return (OnlyC && Each.Calling != Routine::Cblas) ||
+           (OnlyFortran && Each.Calling != Routine::Fortran);
+  });
+  std::optional<Symbol> Entry = chooseSymbol(Blas, Symbols);
+  if (!Entry)
+    throw RunError("'" + Blas.path() + "' has no symbol " +
+                   (OnlyC || OnlyFortran
+                        ? Asked["routine"]
+                        : "cblas_" + Name + " or " + Name + "_") +
+                   ". Give a BLAS library; on Debian, install libopenblas0 and "
+                   "use --blas=openblas");
+  Chosen.Address = Blas.find(Entry->Name);
+  Chosen.Calling = Entry->Calling;
+
   RoutineInfo Info;
   Info.HasY = Chosen.What != Routine::Asum;
   Info.IsDouble = Chosen.IsDouble;
   Info.Outputs = Chosen.What == Routine::Gemm   ? "matrix"
                  : Chosen.What == Routine::Gemv ? "vector"
                                                 : "one";
-  Library Blas = load(Asked["library"]);
-  for (bool IsFortran : {false, true}) {
-    for (Decoration As :
-         {Decoration{"", ""}, {"scipy_", "64_"}, {"scipy_", ""}, {"", "64_"}}) {
-      Info.Symbol =
-          As.Prefix + (IsFortran ? Name + "_" : "cblas_" + Name) + As.Suffix;
-      Chosen.Address = Blas.find(Info.Symbol);
-      Chosen.IsFortran = IsFortran;
-      if (Chosen.Address && !(IsFortran ? OnlyC : OnlyFortran)) {
-        identify(Blas, As, Info);
-        return Info.toJson();
-      }
-    }
-  }
-  throw RunError("'" + Blas.path() + "' has no symbol " +
-                 (OnlyC || OnlyFortran
-                      ? Asked["routine"]
-                      : "cblas_" + Name + " or " + Name + "_") +
-                 ". Give a BLAS library; on Debian, install libopenblas0 and "
-                 "use --blas=openblas");
+  Info.Symbol = Entry->Name;
+  Info.Target = Asked["target"];
+  Info.LibraryPath = fileOf(Chosen.Address);
+  if (Info.LibraryPath != Blas.path())
+    Info.Warnings.push_back("'" + Blas.path() + "' has no " + Info.Symbol +
+                            " of its own. This is the one in '" +
+                            Info.LibraryPath + "', which it links");
+  identify(Blas, Entry->Renaming, Info);
+  return Info.toJson();
 }
 
 extern "C" void fprev_harness_call(void *X, void *Y, void *Out, long Terms,

@@ -142,8 +142,9 @@ DeviceKernel openCublas(Settings Asked) {
   const char *Advice =
       "Install the CUDA Toolkit, or give the path of its libcublas.so";
   std::string Name = Asked["library"];
-  Library Loaded(Name.find(".so") == Name.npos ? namesOf("libcublas", {})
-                                               : Arguments{Name, "./" + Name},
+  Library Loaded(Name.find(".so") == Name.npos && Name.find('/') == Name.npos
+                     ? namesOf("libcublas", {})
+                     : Arguments{Name},
                  Advice);
   for (const char *Symbol :
        {Chosen->Symbol, "cublasCreate_v2", "cublasSetPointerMode_v2"})
@@ -161,6 +162,7 @@ DeviceKernel openCublas(Settings Asked) {
   for (int Part = 0; Part < 3; ++Part)
     Loaded.require<int(int, int *)>("cublasGetProperty")(Part, &Version[Part]);
   Info.From.Library = fmt::format("cuBLAS {}", fmt::join(Version, "."));
+  Info.From.LibraryPath = Loaded.path();
   Library Runtime(
       namesOf("libcudart", std::filesystem::path(Loaded.path()).parent_path()),
       Advice);

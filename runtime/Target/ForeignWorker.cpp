@@ -27,6 +27,11 @@ static std::optional<Elf64_Ehdr> readHeader(const fs::path &Path) {
   return Header;
 }
 
+bool isElfFile(const fs::path &Path) {
+  std::error_code Ignored;
+  return fs::is_regular_file(Path, Ignored) && readHeader(Path);
+}
+
 std::string foreignTriple(const fs::path &Object) {
   std::optional<Elf64_Ehdr> Header = readHeader(Object);
   std::optional<Elf64_Ehdr> Own = readHeader("/proc/self/exe");

@@ -6,6 +6,8 @@
 
 namespace fprev {
 
+bool isElfFile(const std::filesystem::path &Path);
+
 /// The GNU triple of the CPU that the ELF file \p Object is for, such as
 /// aarch64-linux-gnu. Empty if it is this machine's, or no ELF file.
 std::string foreignTriple(const std::filesystem::path &Object);

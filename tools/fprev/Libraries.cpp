@@ -1,16 +1,30 @@
 #include "Libraries.h"
 
 #include "fprev/Support/Error.h"
+#include "fprev/Target/ForeignWorker.h"
 #include "fprev/Target/Host.h"
 
+#include <fmt/core.h>
+
+namespace fs = std::filesystem;
+
 namespace fprev {
+
+/// The loader searches for a name with no slash, and never looks in the current
+/// directory. A library that is here is the one that the user means.
+static std::string preferLocalFile(const std::string &Name) {
+  std::error_code Ignored;
+  bool IsHere = isElfFile(Name) ||
+                (Name.find(".so") != Name.npos && fs::exists(Name, Ignored));
+  return IsHere && Name.find('/') == Name.npos ? "./" + Name : Name;
+}
 
 void LibraryOptions::addTo(OptionParser &Parser) {
   using Text = const std::string &;
   using Pair = std::array<std::string_view, 2>;
   Parser.add("--blas", "LIBRARY",
              "a path, or openblas, blis, mkl, reference, cublas",
-             [this](Text Value) { Blas = Value; });
+             [this](Text Value) { Blas = preferLocalFile(Value); });
   Parser.add("--routine", "NAME",
              "sdot, sasum, sgemv, sgemm, the same with d, or for cuBLAS hgemm",
              [this](Text Value) { Routine = Value; });
