@@ -23,6 +23,8 @@ struct Routine {
   Kind What = Dot;
   Interface Calling = Cblas;
   bool IsDouble = false;
+  /// In the convention of f2c and g77, a REAL function returns a double.
+  bool ReturnsDouble = false;
   Storage Stored;
   void *Address = nullptr;
 
@@ -32,6 +34,9 @@ struct Routine {
 private:
   template <typename R = void, typename... Args> R with(Args... Values) const {
     return reinterpret_cast<R (*)(Args...)>(Address)(Values...);
+  }
+  template <typename T, typename... Args> T scalar(Args... Values) const {
+    return ReturnsDouble ? T(with<double>(Values...)) : with<T>(Values...);
   }
   Int order() const { return Stored.ColumnMajor ? 102 : 101; }
   static Int code(bool Transposes) { return Transposes ? 112 : 111; }
@@ -69,10 +74,10 @@ void Routine::call(const T *X, const T *Y, T *Out, Int N, Int Rows,
   size_t Letter = 1;
   bool IsFortran = Calling == Fortran;
   if (What == Dot) {
-    *Out = IsFortran ? with<T>(&N, X, &One, Y, &One)
-                     : with<T>(N, X, One, Y, One);
+    *Out = IsFortran ? scalar<T>(&N, X, &One, Y, &One)
+                     : scalar<T>(N, X, One, Y, One);
   } else if (What == Asum) {
-    *Out = IsFortran ? with<T>(&N, X, &One) : with<T>(N, X, One);
+    *Out = IsFortran ? scalar<T>(&N, X, &One) : scalar<T>(N, X, One);
   } else if (What == Gemv && IsFortran) {
     with(letter(!XIsNative), &Lda, XIsNative ? &N : &Rows, &Alpha, X, &Lda, Y,
          &One, &Beta, Out, &One, Letter);
@@ -203,6 +208,32 @@ static std::optional<Symbol> chooseSymbol(const Library &Blas,
   return std::nullopt;
 }
 
+/// Whether sdot or sasum, called as \p Candidate says, counts some ones.
+static bool countsOnes(const Routine &Candidate) {
+  constexpr Int Terms = 32;
+  // With room to spare, so that the probes are the ones to find an overrun.
+  std::vector<float> Ones(8 * Terms, 1);
+  float Sum = 0;
+  Candidate.call(&Ones[2 * Terms], &Ones[2 * Terms], &Sum, Terms, 1, 1);
+  // A routine that skips or repeats terms is for the probes to describe.
+  return Sum >= 1 && Sum <= 4 * Terms && Sum == float(Int(Sum));
+}
+
+/// Finds by trial how the routine returns its value. With the wrong convention
+/// the probes would see noise, and take it for the library's arithmetic.
+static void chooseConvention(RoutineInfo &Info) {
+  if (Chosen.IsDouble || Chosen.What >= Routine::Gemv || countsOnes(Chosen))
+    return;
+  Routine AsF2c = Chosen;
+  AsF2c.ReturnsDouble = true;
+  if (!countsOnes(AsF2c))
+    return;
+  Chosen = AsF2c;
+  Info.Warnings.push_back(Info.Symbol +
+                          " returns a double, as in the f2c convention. This "
+                          "result is for that value as an f32");
+}
+
 std::string openAdapter(Settings Asked) {
   constexpr std::array<std::string_view, 4> Kinds = {"dot", "asum", "gemv",
                                                      "gemm"};
@@ -252,6 +283,7 @@ std::string openAdapter(Settings Asked) {
                             " of its own. This is the one in '" +
                             Info.LibraryPath + "', which it links");
   identify(Blas, Entry->Renaming, Info);
+  chooseConvention(Info);
   return Info.toJson();
 }
 
