@@ -17,3 +17,11 @@ set_target_properties(fprev-cuda PROPERTIES INSTALL_RPATH "$ORIGIN/..")
 
 fprev_link_private_libstdcxx(fprev-blas)
 fprev_link_private_libstdcxx(fprev-mpi)
+
+# The BLAS adapter for another CPU is compiled when it is first needed, from these.
+if(NOT SKBUILD)
+  foreach(file Library/Adapter.cpp Library/Adapter.h Library/Blas.cpp Reveal/Step.h
+      Support/Error.h Target/Harness.h Target/Storage.h)
+    fprev_install_data(../${file} ${FPREV_HELPER_DIR}/blas/fprev/${file})
+  endforeach()
+endif()

@@ -19,6 +19,42 @@ static std::string preferLocalFile(const std::string &Name) {
   return IsHere && Name.find('/') == Name.npos ? "./" + Name : Name;
 }
 
+/// The foreign triple of the QEMU in \p Launcher, if it has one.
+static std::optional<std::string> emulatedTriple(const Arguments &Launcher) {
+  constexpr std::string_view Prefix = "qemu-";
+  for (const std::string &Word : Launcher)
+    if (std::string Name = fs::path(Word).filename();
+        Name.starts_with(Prefix)) {
+      Name.erase(0, Prefix.size());
+      return foreignTripleOfCpu(Name.substr(0, Name.find('-')));
+    }
+  return std::nullopt;
+}
+
+std::string LibraryOptions::blasTriple(const Arguments &Launcher) const {
+  std::optional<std::string> Triple;
+  std::string Source;
+  auto Consider = [&](const std::optional<std::string> &Other,
+                      const std::string &OtherSource) {
+    auto Describe = [](const std::string &Name) {
+      return Name.empty() ? "this machine's CPU" : Name;
+    };
+    if (Triple && Other && Triple != Other)
+      throw RunError(fmt::format("{} is for {}, but {} is for {}", Source,
+                                 Describe(*Triple), OtherSource,
+                                 Describe(*Other)));
+    if (Other) {
+      Triple = Other;
+      Source = OtherSource;
+    }
+  };
+  if (isElfFile(Blas))
+    Consider(foreignTriple(Blas), "'" + Blas + "'");
+  Consider(Target, "--target");
+  Consider(emulatedTriple(Launcher), "--run-with");
+  return Triple.value_or("");
+}
+
 void LibraryOptions::addTo(OptionParser &Parser) {
   using Text = const std::string &;
   using Pair = std::array<std::string_view, 2>;
@@ -28,6 +64,15 @@ void LibraryOptions::addTo(OptionParser &Parser) {
   Parser.add("--routine", "NAME",
              "sdot, sasum, sgemv, sgemm, the same with d, or for cuBLAS hgemm",
              [this](Text Value) { Routine = Value; });
+  Parser.add("--target", "TRIPLE",
+             "for a BLAS, its CPU (default: its file's, or --run-with's)",
+             [this](Text Value) {
+               Target = foreignTripleOfCpu(Value.substr(0, Value.find('-')));
+               if (!Target)
+                 throw RunError("'" + Value +
+                                "' does not start with x86_64, aarch64, "
+                                "riscv64 or powerpc64le");
+             });
   Parser.add("--mpi", "NAME",
              "allreduce or reduce, over the ranks of --run-with",
              [this](Text Value) {
@@ -44,9 +89,10 @@ void LibraryOptions::addTo(OptionParser &Parser) {
                parseChoice(Value, Pair{"f32", "f64"});
                MpiSettings.push_back("type=" + Value);
              });
-  Parser.add("--mpi-library", "PATH",
-             "libmpi.so, if it is not on the search path",
-             [this](Text Value) { MpiSettings.push_back("library=" + Value); });
+  Parser.add("--mpi-library", "PATH", "libmpi.so (default: the launcher's own)",
+             [this](Text Value) {
+               MpiSettings.push_back("library=" + preferLocalFile(Value));
+             });
 }
 
 std::optional<std::string> LibraryOptions::choose(ProbeSettings &Probing,
@@ -59,8 +105,11 @@ std::optional<std::string> LibraryOptions::choose(ProbeSettings &Probing,
     throw RunError("--count, --type and --mpi-library are for --mpi");
   if (!Blas.empty() && !Collective.empty())
     throw RunError("--blas and --mpi both name the kernel; give one");
-  bool IsCublas = std::filesystem::path(Blas).filename().string().find(
-                      "cublas") != std::string::npos;
+  bool IsCublas =
+      fs::path(Blas).filename().string().find("cublas") != std::string::npos;
+  if (Target && (Blas.empty() || IsCublas))
+    throw RunError("--target is for a BLAS that runs on a CPU. A kernel object "
+                   "says itself which CPU it is for");
   if (!Worker.Device.empty() && !IsCublas && !(Blas + Collective).empty())
     throw RunError("--device is for CUDA kernels, and for --blas=cublas");
 
@@ -73,7 +122,13 @@ std::optional<std::string> LibraryOptions::choose(ProbeSettings &Probing,
           {Worker.Stored->TransposesY, "transposes-y"}})
       if (Applies)
         Worker.ObjectArguments.emplace_back(Word);
-    return helperPath(IsCublas ? "libfprev-cuda.so" : "libfprev-blas.so");
+    if (IsCublas)
+      return helperPath("libfprev-cuda.so");
+    std::string Triple = blasTriple(Worker.Launcher);
+    if (Triple.empty())
+      return helperPath("libfprev-blas.so");
+    Worker.ObjectArguments.push_back("target=" + Triple);
+    return foreignBlasAdapter(Triple);
   }
   if (Collective.empty())
     return std::nullopt;

@@ -17,6 +17,13 @@ struct LibraryOptions {
   std::string Collective;
   /// For MPI, as NAME=VALUE.
   Arguments MpiSettings;
+  /// From --target. Empty for this machine's CPU.
+  std::optional<std::string> Target;
+
+private:
+  /// The triple that the BLAS is for, or empty for this machine's CPU. Its
+  /// file, --target and \p Launcher may each say, and have to agree.
+  std::string blasTriple(const Arguments &Launcher) const;
 };
 
 } // namespace fprev
