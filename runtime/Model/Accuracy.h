@@ -16,10 +16,19 @@ struct Accuracy {
   long double AnyOrderBound = 0;
   /// The sum of the terms' sizes over the size of their sum.
   long double Condition = 1;
+  /// No term and no partial sum of any order rounds, so every order gives the
+  /// model's result.
+  bool IsOrderFree = false;
+  /// False if no order can overflow. Otherwise the bounds may not hold.
+  bool MayOverflow = false;
+  /// False if no order meets a subnormal number.
+  bool MayUnderflow = false;
 };
 
-/// The inputs have to be finite. The bounds hold unless a sum overflows.
-Accuracy analyze(const Model &M, const DenseInput &In);
+/// The inputs have to be finite. With a \p Slack, the bounds hold for all
+/// inputs whose elements are within that much of those of \p In.
+Accuracy analyze(const Model &M, const DenseInput &In,
+                 const DenseInput &Slack = {});
 
 /// The size of \p Value, which a double may not have the range for.
 long double magnitude(const Real &Value);

@@ -1,4 +1,5 @@
 add_executable(fprev-unit-tests
+  AccuracyTest.cpp
   FormatTest.cpp
   Generated.cpp
   ModelTest.cpp
@@ -13,7 +14,7 @@ set(FPREV_TENSOR_CORE_VECTORS "" CACHE PATH
   "The folder of cases that were recorded on Tensor Cores; see docs/testing.md")
 set_source_files_properties(TensorCoreTest.cpp PROPERTIES
   COMPILE_DEFINITIONS "FPREV_TENSOR_CORE_VECTORS=\"${FPREV_TENSOR_CORE_VECTORS}\"")
-fprev_build_as_one(fprev-unit-tests "(Format|Model|Replay|Shape|Shortcut)Test")
+fprev_build_as_one(fprev-unit-tests "(Accuracy|Format|Model|Replay|Shape|Shortcut)Test")
 # These change the rounding mode.
 set_source_files_properties(Generated.cpp RealTest.cpp PROPERTIES
   COMPILE_OPTIONS -frounding-math)

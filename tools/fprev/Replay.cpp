@@ -84,7 +84,10 @@ static std::string asText(const Replayed &Seen) {
       fmt::format("{}   {:a}   {} {}", Seen.Value.toString(Seen.Type),
                   Seen.Value.toDouble(), name(Seen.Type), Seen.bits()));
   if (Seen.Bounds) {
-    const auto &[Exact, TreeBound, AnyOrderBound, Condition] = *Seen.Bounds;
+    const Real &Exact = Seen.Bounds->Exact;
+    long double TreeBound = Seen.Bounds->TreeBound;
+    long double AnyOrderBound = Seen.Bounds->AnyOrderBound;
+    long double Condition = Seen.Bounds->Condition;
     Add("exact", Exact.toString());
     Add("error", describeError(Seen.Value - Exact, Exact, Seen.Type));
     if (Seen.Observed)
