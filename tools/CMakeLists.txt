@@ -31,9 +31,11 @@ target_compile_definitions(fprev-tool-common PUBLIC FPREV_VERSION="${PROJECT_VER
 target_link_libraries(fprev-tool-common PUBLIC fprev-runtime PRIVATE fmt::fmt)
 add_dependencies(fprev-tool-common fprev-worker fprev-cuda fprev-simulator)
 
-add_executable(fprev fprev/Libraries.cpp fprev/Replay.cpp fprev/fprev.cpp)
+add_executable(fprev fprev/Libraries.cpp fprev/Replay.cpp fprev/Verdict.cpp
+  fprev/fprev.cpp)
 add_dependencies(fprev fprev-blas fprev-mpi)
 fprev_configure(fprev)
+fprev_build_as_one(fprev)
 target_link_libraries(fprev PRIVATE fprev-tool-common fprev-data fmt::fmt)
 install(TARGETS fprev DESTINATION bin)
 

@@ -1,64 +1,34 @@
 #include "Replay.h"
 
-#include "fprev/Format/Data/Data.h"
-#include "fprev/Model/Accuracy.h"
+#include "Verdict.h"
 #include "fprev/Support/Error.h"
 
 #include <algorithm>
 #include <cmath>
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 namespace fprev {
 
 void ReplayOptions::addTo(OptionParser &Parser) {
   Parser.add("--observed", "VALUE",
-             "a result that you got: could rounding explain it?",
+             "a result that you got, or its bits: could rounding explain it?",
              [this](const std::string &Value) {
-               if (!parseNumber(Value, FloatType::F64))
+               if (!isNumeral(Value))
                  throw RunError("'" + Value + "' is not a number");
                Observed = Value;
              });
+  Parser.add("--column", "X[,Y]",
+             "a table's column or an archive's array, by name or from 1",
+             [this](const std::string &Value) { Data.Column = Value; });
+  Parser.addFlag("--exact", "no digit was lost in printing the decimals",
+                 DecimalsAreExact);
+  Parser.addFlag("--bits", "the data's integers are bit patterns",
+                 Data.IntegersAreBits);
   addJsonOption(Parser, AsJson);
 }
 
-namespace {
-struct Replayed {
-  FloatType Type = FloatType::F32;
-  Real Value;
-  /// Missing if an input is not finite.
-  std::optional<Accuracy> Bounds;
-  std::optional<Real> Observed;
-
-  std::string bits() const {
-    return fmt::format("0x{:0{}x}", Value.encode(Type), 2 * traits(Type).Bytes);
-  }
-};
-
-struct Verdict {
-  const char *Name;
-  const char *Words;
-};
-} // namespace
-
-static Verdict judge(const Replayed &Seen) {
-  if (Seen.Observed == Seen.Value)
-    return {"same", "the observed value is this tree's result, bit for bit"};
-  if (!Seen.Bounds)
-    return {"not-finite",
-            "an input is infinite or NaN, so there is no exact result"};
-  if (!Seen.Value.isFinite())
-    return {"not-finite", "a term or a partial sum overflows"};
-  if (!Seen.Observed)
-    return {"rounding", "the error is rounding alone. A value further from the "
-                        "exact one than the last bound is a bug"};
-  if (Seen.Observed->isFinite() &&
-      magnitude(*Seen.Observed - Seen.Bounds->Exact) <=
-          Seen.Bounds->AnyOrderBound)
-    return {"rounding",
-            "only rounding could do this: the observed value is not "
-            "this tree's, but another order could give it"};
-  return {"not-rounding", "not rounding: no order of these terms in this "
-                          "precision gives the observed value. Suspect a bug"};
+static std::string bitsOf(const Real &Value, FloatType Type) {
+  return fmt::format("0x{:0{}x}", Value.encode(Type), 2 * traits(Type).Bytes);
 }
 
 /// \p Error, and its size in units in the last place of the exact result.
@@ -75,36 +45,45 @@ static std::string describeError(const Real &Error, const Real &Exact,
   return Text;
 }
 
-static std::string asText(const Replayed &Seen) {
+static std::string asText(const Replayed &Replay,
+                          const std::optional<Observation> &Observed) {
+  FloatType Type = Replay.Revealed.Spec.Output.To;
   std::string Text;
   auto Add = [&](const char *Label, const std::string &Words) {
     Text += fmt::format("{:12}{}\n", Label, Words);
   };
-  Add("result",
-      fmt::format("{}   {:a}   {} {}", Seen.Value.toString(Seen.Type),
-                  Seen.Value.toDouble(), name(Seen.Type), Seen.bits()));
-  if (Seen.Bounds) {
-    const Real &Exact = Seen.Bounds->Exact;
-    long double TreeBound = Seen.Bounds->TreeBound;
-    long double AnyOrderBound = Seen.Bounds->AnyOrderBound;
-    long double Condition = Seen.Bounds->Condition;
+  Add("result", fmt::format("{}   {:a}   {} {}", Replay.Value.toString(Type),
+                            Replay.Value.toDouble(), name(Type),
+                            bitsOf(Replay.Value, Type)));
+  if (const std::optional<Accuracy> &Bounds = Replay.Bounds) {
+    const Real &Exact = Bounds->Exact;
     Add("exact", Exact.toString());
-    Add("error", describeError(Seen.Value - Exact, Exact, Seen.Type));
-    if (Seen.Observed)
-      Add("observed",
-          Seen.Observed->toString(Seen.Type) + ", with error " +
-              describeError(*Seen.Observed - Exact, Exact, Seen.Type));
-    Add("bound", fmt::format("{:.3g} for this tree; {:.3g} for any order",
-                             double(TreeBound), double(AnyOrderBound)));
+    Add("error", describeError(Replay.Value - Exact, Exact, Type));
+    if (Observed)
+      Add("observed", Observed->Value.toString(Type) + ", with error " +
+                          describeError(Observed->Value - Exact, Exact, Type));
+    Add("bound",
+        fmt::format("{:.3g} for this tree; {:.3g} for any order",
+                    double(Bounds->TreeBound), double(Bounds->AnyOrderBound)));
     Add("condition",
-        fmt::format("{:.3g}{}", double(Condition),
-                    Condition > 100 ? ": the terms largely cancel" : ""));
+        fmt::format("{:.3g}{}", double(Bounds->Condition),
+                    Bounds->Condition > 100 ? ": the terms largely cancel"
+                                            : ""));
   }
-  Add("verdict", judge(Seen).Words);
+  if (Replay.PrintedDataBound)
+    Add("digits", fmt::format("if the data was rounded when it was printed, "
+                              "the bound for any order is {:.3g}",
+                              double(*Replay.PrintedDataBound)));
+  if (Replay.ProgramValue)
+    Add("flushed", Replay.ProgramValue->toString(Type) +
+                       " in a program that is linked with these flags, as it "
+                       "flushes subnormals to zero");
+  Add("verdict", judge(Replay, Observed).Words);
   return Text;
 }
 
-static std::string asJson(const Replayed &Seen) {
+static std::string asJson(const Replayed &Replay,
+                          const std::optional<Observation> &Observed) {
   std::string Text = R"({"format": "fprev-replay", "version": 1)";
   auto Add = [&](const char *Key, long double Wide) {
     auto Value = double(Wide);
@@ -112,38 +91,59 @@ static std::string asJson(const Replayed &Seen) {
         fmt::format(", \"{}\": {}", Key,
                     std::isfinite(Value) ? fmt::format("{}", Value) : "null");
   };
-  Add("result", Seen.Value.toDouble());
-  if (Seen.Bounds) {
-    Add("exact", Seen.Bounds->Exact.toDouble());
-    Add("error", (Seen.Value - Seen.Bounds->Exact).toDouble());
-    Add("bound", Seen.Bounds->TreeBound);
-    Add("any_order_bound", Seen.Bounds->AnyOrderBound);
-    Add("condition", Seen.Bounds->Condition);
+  Add("result", Replay.Value.toDouble());
+  if (const std::optional<Accuracy> &Bounds = Replay.Bounds) {
+    Add("exact", Bounds->Exact.toDouble());
+    Add("error", (Replay.Value - Bounds->Exact).toDouble());
+    Add("bound", Bounds->TreeBound);
+    Add("any_order_bound", Bounds->AnyOrderBound);
+    Add("condition", Bounds->Condition);
   }
-  return Text + fmt::format(", \"bits\": \"{}\", \"verdict\": \"{}\"}}\n",
-                            Seen.bits(), judge(Seen).Name);
+  if (Replay.PrintedDataBound)
+    Add("printed_data_bound", *Replay.PrintedDataBound);
+  if (Replay.ProgramValue)
+    Add("flushed_result", Replay.ProgramValue->toDouble());
+  Verdict Answer = judge(Replay, Observed);
+  return Text +
+         fmt::format(R"(, "bits": "{}", "reason": "{}", "verdict": "{}"}})"
+                     "\n",
+                     bitsOf(Replay.Value, Replay.Revealed.Spec.Output.To),
+                     Answer.Reason, Answer.Name);
 }
 
-Outcome replayOnData(const Result &Found, std::span<const std::string> Paths,
+static Observation readObserved(const ReplayOptions &Options, FloatType Type,
+                                Notes &Warnings) try {
+  Notes Choices;
+  Observation Observed = readObservation(Options.Observed, Type, Choices);
+  for (const std::string &Choice : Choices)
+    Warnings.push_back("--observed: " + Choice);
+  if (Options.DecimalsAreExact)
+    Observed.Reach = 0;
+  return Observed;
+} catch (const RunError &Error) {
+  throw RunError(std::string("--observed: ") + Error.what());
+}
+
+Outcome replayOnData(const Result &Revealed, std::span<const std::string> Paths,
                      const ReplayOptions &Options) {
-  const Model &M = Found.Spec;
   Outcome Done;
-  DenseInput In = loadInput(M, Paths, Done.Warnings);
-  if (!Found.Basis.Probed || Found.From.isSimulated())
+  std::optional<Observation> Observed;
+  if (!Options.Observed.empty())
+    Observed = readObserved(Options, Revealed.Spec.Output.To, Done.Warnings);
+  LoadedInput Data = loadInput(Revealed, Paths, Options.Data, Done.Warnings);
+  if (Options.DecimalsAreExact)
+    Data.Slack = {};
+  if (!Revealed.Basis.Probed || Revealed.From.isSimulated())
     Done.Warnings.push_back(
         fmt::format("this result is the {}'s, not the machine code's",
-                    Found.From.tracedCode()));
+                    Revealed.From.tracedCode()));
+  Done.Warnings.insert(Done.Warnings.end(), Revealed.From.Warnings.begin(),
+                       Revealed.From.Warnings.end());
 
-  Replayed Seen{M.Output.To, evaluate(M, In), {}, {}};
-  auto IsFinite = [](double Value) { return std::isfinite(Value); };
-  if (std::ranges::all_of(In.X, IsFinite) &&
-      std::ranges::all_of(In.Y, IsFinite))
-    Seen.Bounds = analyze(M, In);
-  if (std::optional<double> Value = parseNumber(Options.Observed, Seen.Type))
-    Seen.Observed = Real(*Value).rounded(Seen.Type);
-
-  Done.Output = Options.AsJson ? asJson(Seen) : asText(Seen);
-  if (Seen.Observed && Seen.Observed != Seen.Value)
+  Replayed Replay(Revealed, std::move(Data));
+  Done.Output =
+      Options.AsJson ? asJson(Replay, Observed) : asText(Replay, Observed);
+  if (Observed && Observed->Value != Replay.Value)
     Done.Code = ExitCode::Different;
   return Done;
 }

@@ -2,6 +2,7 @@
 #define FPREV_TOOLS_FPREV_REPLAY_H
 
 #include "Common/Tool.h"
+#include "fprev/Format/Data/Data.h"
 
 namespace fprev {
 
@@ -10,11 +11,14 @@ struct ReplayOptions {
 
   /// A value that the user got, as typed.
   std::string Observed;
+  DataOptions Data;
+  bool DecimalsAreExact = false;
   bool AsJson = false;
 };
 
-/// Evaluates \p Found on the data in \p Paths, and says what rounding explains.
-Outcome replayOnData(const Result &Found, std::span<const std::string> Paths,
+/// Evaluates \p Revealed on the data in \p Paths, and says what rounding can
+/// explain.
+Outcome replayOnData(const Result &Revealed, std::span<const std::string> Paths,
                      const ReplayOptions &Options);
 
 } // namespace fprev

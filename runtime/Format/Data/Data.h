@@ -1,37 +1,31 @@
 #ifndef FPREV_FORMAT_DATA_H
 #define FPREV_FORMAT_DATA_H
 
+#include "fprev/Format/Data/Numeral.h"
 #include "fprev/Model/Evaluate.h"
-
-#include <filesystem>
-#include <optional>
+#include "fprev/Model/Result.h"
 
 namespace fprev {
 
-/// Numbers from a file, row by row.
-struct Table {
-  std::vector<double> Values;
-  /// 0 if the rows differ in length.
-  size_t Columns = 0;
-  /// Each choice that reading involved.
-  std::vector<std::string> Notes = {};
+struct DataOptions {
+  /// The column, or the array of a file that has several: "X" or "X,Y".
+  std::string Column;
+  bool IntegersAreBits = false;
 };
 
-/// Reads NumPy's .npy format.
-Table parseNpy(std::string_view Bytes);
+struct LoadedInput {
+  DenseInput In;
+  /// How far each value may be from the one that was printed. Either half is
+  /// empty if its values are exact.
+  DenseInput Slack;
+};
 
-/// Reads a list, a column or a CSV file. \p Terms and \p Inputs say how many
-/// numbers are wanted, which settles what a comma or a first column means.
-Table parseTextData(std::string_view Text, FloatType Type, size_t Terms,
-                    size_t Inputs);
-
-/// One decimal or hexadecimal number, rounded once if \p Type is f32 or f64.
-std::optional<double> parseNumber(std::string_view Text, FloatType Type);
-
-/// The input for \p M from one file for each operand, or one with two columns.
-/// Adds to \p Notes whatever the user should know of how they were read.
-DenseInput loadInput(const Model &M, std::span<const std::string> Paths,
-                     std::vector<std::string> &Notes);
+/// The terms of \p Revealed, from one file for each input, or one with both.
+/// The path - is standard input. Adds to \p Choices whatever the user should
+/// know of how they were read.
+LoadedInput loadInput(const Result &Revealed,
+                      std::span<const std::string> Paths,
+                      const DataOptions &Options, Notes &Choices);
 
 } // namespace fprev
 
