@@ -17,6 +17,7 @@ static std::string probeAgain(Expected<std::string> Path, const Model &Wanted,
   Options.Method = Algorithm::Auto;
   Options.Guess = [&] { return &Wanted; };
   Options.IsControl = true;
+  Options.TriesSpecialValues = false;
   Expected<Verdict> Found = Verdict::of(std::move(Path), Worker, Options);
   if (!Found)
     return "fails (" + toString(Found.takeError()) + ")";

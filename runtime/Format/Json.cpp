@@ -225,6 +225,8 @@ std::string writeJson(const Result &Found) {
                  {"order", describeOrder(M.tree())},
                  {"summary", describeArithmetic(M)},
                  {"hash", M.hash()},
+                 {"conditions", Found.Conditions},
+                 {"conditions_digest", Found.ConditionDigest},
                  {"calls", Basis.Calls},
                  {"crosscheck", crosscheckToJson(Found.Check)},
                  {"evidence",
@@ -237,7 +239,9 @@ std::string writeJson(const Result &Found) {
                    {"sampled", Basis.Unprobed > 0},
                    {"unprobed", Basis.Unprobed},
                    {"shared_among", Basis.SharedAmong},
-                   {"shared_replays", Basis.SharedReplays}}},
+                   {"shared_replays", Basis.SharedReplays},
+                   {"guessed_by_trace", Basis.GuessedByTrace},
+                   {"special_inputs", Basis.SpecialInputs}}},
                  {"origin", originToJson(Found.From)},
                  {"type", name(M.Input)},
                  {"term", TermNames[size_t(M.Term)]},
@@ -311,7 +315,9 @@ Result resultFromJson(const Json &Object) {
                 Object.at("calls"), Basis.at("shape_probes"),
                 Basis.at("check_probes"), Basis.at("replays"),
                 Basis.at("node_by_node"), Basis.at("unprobed"),
-                Basis.at("shared_among"), Basis.at("shared_replays")},
+                Basis.at("shared_among"), Basis.at("shared_replays"),
+                Basis.value("guessed_by_trace", false),
+                Basis.value("special_inputs", 0U)},
                crosscheckFromJson(Object.at("crosscheck")),
                {{}, Object.at("node_site")}};
   for (const Json &Where : Object.at("sites"))
@@ -319,6 +325,10 @@ Result resultFromJson(const Json &Object) {
   for (int32_t Index : Found.Sources.SiteOf)
     require(Index < std::ssize(Found.Sources.Sites),
             "node_site names a site that is not there");
+  Found.Conditions = Object.value("conditions", Json::array());
+  Found.ConditionDigest = Object.value("conditions_digest", "");
+  require(Found.Conditions.empty() == Found.ConditionDigest.empty(),
+          "it has only one of conditions and conditions_digest");
   if (Object.contains("blame"))
     Found.Blamed = blameFromJson(Object["blame"]);
   return Found;

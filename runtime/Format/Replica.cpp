@@ -180,6 +180,8 @@ std::string writeReplica(const Result &Found) {
       Found.Basis.Probed && !Found.From.isSimulated()
           ? "kernel"
           : Found.From.tracedCode());
+  for (const std::string &Condition : Found.Conditions)
+    Heading += fmt::format("/* But {}. */\n\n", commented(Condition));
   Folding Fold(M);
   try {
     return Heading + ReplicaWriter(M, Fold, *makeNativeDialect(M)).write();

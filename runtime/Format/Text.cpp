@@ -24,7 +24,11 @@ std::string describeEvidence(const Result &Found) {
       Basis.Unprobed ? " (sampled, not proved node by node: see --prove)" : "",
       Basis.NodeByNode ? ", arithmetic node by node" : "", Basis.Replays,
       Basis.Replays, counted(Basis.Calls, "call"),
-      Verdicts[Found.Check.Status]);
+      Basis.GuessedByTrace && Found.Check.Status == Crosscheck::Agree
+          ? "trace agrees in arithmetic"
+          : Verdicts[Found.Check.Status]);
+  if (Basis.GuessedByTrace)
+    Text += "; the order is the trace's guess, which the probes tested";
   if (Basis.SharedAmong)
     Text += fmt::format(
         "; probes shared among {} outputs that gave the same bits on {} inputs",
@@ -53,9 +57,11 @@ std::string writeText(const Result &Found) {
   std::string Text = heading(describeOrigin(Found));
   Text += field("order", describeOrder(Found.Spec.tree()));
   Text += field("arithmetic", describeArithmetic(Found.Spec));
+  for (const std::string &Condition : Found.Conditions)
+    Text += field("condition", Condition);
   for (const std::string &Warning : warningsFor(Found))
     Text += field("warning", Warning);
-  Text += field("evidence", describeEvidence(Found));
+  Text += field("evidence", describeEvidence(Found), 4);
   if (Found.From.isSimulated())
     Text += field("simulated", "this is the PTX, run on the CPU, and not the "
                                "machine code that ptxas makes");
