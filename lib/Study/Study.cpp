@@ -18,8 +18,9 @@ struct Instrumented {
   std::string Object = {};
   std::string Obstacle = {};
 
-  Expected<Result> trace(const WorkerOptions &Worker) const {
-    return Ir ? Ir->trace(Object, Worker) : cannotRun(Obstacle);
+  Expected<Result> trace(const WorkerOptions &Worker,
+                         bool StandsAlone = false) const {
+    return Ir ? Ir->trace(Object, Worker, StandsAlone) : cannotRun(Obstacle);
   }
 };
 } // namespace
@@ -33,15 +34,16 @@ static Instrumented instrument(const Build &Kernel) {
   return {std::move(*Ir), *Object};
 }
 
+/// Throws a NoTreeError if the trace vetoes \p Probed.
 static void addTrace(Result &Probed, Expected<Result> Trace,
                      const Instrumented &Built, const WorkerOptions &Worker,
-                     const RevealOptions &Options) {
-  Error Failed = attempt([&] {
-    Result Traced = valueOrThrow(std::move(Trace));
-    crosscheck(Probed, Traced, *Built.Ir, Worker, Options);
-  });
-  if (Failed)
-    Probed.Check = {Crosscheck::Unavailable, toString(std::move(Failed))};
+                     const RevealOptions &Options) try {
+  Result Traced = valueOrThrow(std::move(Trace));
+  crosscheck(Probed, Traced, *Built.Ir, Worker, Options);
+} catch (const NoTreeError &Refusal) {
+  heedTraceRefusal(Probed, Refusal);
+} catch (const std::exception &Obstacle) {
+  Probed.Check = {Crosscheck::Unavailable, Obstacle.what()};
 }
 
 static Expected<Result> probe(const Build &Kernel, const WorkerOptions &Worker,
@@ -59,9 +61,9 @@ static Expected<Result> trace(const Build &Kernel,
       return Failed;
   if (Kernel.Cuda)
     return attempt([&] {
-      return traceOnDevice(Kernel.kernelPath(), Worker, /*MayRace=*/true);
+      return traceOnDevice(Kernel.kernelPath(), Worker, /*StandsAlone=*/true);
     });
-  return instrument(Kernel).trace(Worker);
+  return instrument(Kernel).trace(Worker, /*StandsAlone=*/true);
 }
 
 Expected<Result> study(const Build &Kernel, Method Using,
@@ -73,9 +75,12 @@ Expected<Result> study(const Build &Kernel, Method Using,
     return trace(Kernel, Worker);
   if (Kernel.Cuda) {
     Expected<Result> Probed = probe(Kernel, Worker, Options);
-    if (Probed)
+    if (!Probed)
+      return Probed;
+    return attempt([&] {
       crosscheckOnDevice(*Probed, Kernel.kernelPath(), Worker);
-    return Probed;
+      return std::move(*Probed);
+    });
   }
 
   // Where the tree is only sampled, the trace is the first guess, and runs
@@ -95,12 +100,16 @@ Expected<Result> study(const Build &Kernel, Method Using,
   };
   Expected<Result> Probed = probe(Kernel, Worker, Guided);
   Tracing.get();
-  if (Probed)
+  if (!Probed) {
+    if (Traced)
+      consumeError(Traced->takeError());
+    return Probed;
+  }
+  return attempt([&] {
     addTrace(*Probed, Traced ? std::move(*Traced) : Built.trace(Worker), Built,
              Worker, Options);
-  else if (Traced)
-    consumeError(Traced->takeError());
-  return Probed;
+    return std::move(*Probed);
+  });
 }
 
 Expected<Groups> studyOutputs(const Build &Kernel, Method Using,
@@ -114,12 +123,14 @@ Expected<Groups> studyOutputs(const Build &Kernel, Method Using,
   if (!All || Using == Method::Probe)
     return All;
   Instrumented Built = Kernel.Cuda ? Instrumented() : instrument(Kernel);
-  crosscheckGroups(*All, Worker, [&](Result &Probed, const WorkerOptions &One) {
+  auto Check = [&](Result &Probed, const WorkerOptions &One) {
     if (Kernel.Cuda)
       crosscheckOnDevice(Probed, *Object, One);
     else
       addTrace(Probed, Built.trace(One), Built, One, Options);
-  });
+  };
+  if (Error Vetoed = attempt([&] { crosscheckGroups(*All, Worker, Check); }))
+    return Vetoed;
   return All;
 }
 

@@ -11,7 +11,8 @@ inline constexpr std::array<std::string_view, 3> MethodNames = {"both", "probe",
                                                                 "trace"};
 
 /// Builds \p Kernel and reveals it. With both methods, the result is the probed
-/// one, and a trace that fails only makes its status `unavailable`.
+/// one. A trace that finds no fixed tree vetoes it, and one that fails only
+/// makes its status `unavailable`.
 llvm::Expected<Result> study(const Build &Kernel, Method Using,
                              const WorkerOptions &Worker,
                              const RevealOptions &Options);

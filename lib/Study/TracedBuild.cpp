@@ -201,10 +201,11 @@ Expected<std::string> TracedBuild::build(Variant Which,
 }
 
 Expected<Result> TracedBuild::trace(const std::string &Object,
-                                    WorkerOptions Worker) const {
+                                    WorkerOptions Worker,
+                                    bool StandsAlone) const {
   if (Kernel.isCross())
     Worker.Launcher.clear();
-  return attempt([&] { return traceObject(Object, Worker); });
+  return attempt([&] { return traceObject(Object, Worker, StandsAlone); });
 }
 
 } // namespace fprev

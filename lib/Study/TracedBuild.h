@@ -42,8 +42,8 @@ public:
                                     const Arguments &Extra = {}) const;
 
   /// Runs the \p Object of Variant::Instrumented.
-  llvm::Expected<Result> trace(const std::string &Object,
-                               WorkerOptions Worker) const;
+  llvm::Expected<Result> trace(const std::string &Object, WorkerOptions Worker,
+                               bool StandsAlone = false) const;
 
 private:
   explicit TracedBuild(Build Kernel) : Kernel(std::move(Kernel)) {}

@@ -6,6 +6,8 @@
 #include "fprev/Support/Error.h"
 #include "fprev/Trace/Trace.h"
 
+#include <fmt/core.h>
+
 namespace fprev {
 
 Model withoutFlush(Model M) {
@@ -48,10 +50,22 @@ void compareWithTrace(Result &Probed, const Result &Traced) {
     Check.Location = describeSite(*Where);
 }
 
+void heedTraceRefusal(Result &Probed, const NoTreeError &Refusal) {
+  if (!isFailureToRun(Refusal.cause()) && Refusal.cause() != Cause::NotASum)
+    throw NoTreeError(Refusal.cause(),
+                      fmt::format("{}. The probes did not meet this, and "
+                                  "--method=probe shows the tree that they saw",
+                                  Refusal.what()));
+  Probed.Check = {Crosscheck::Unavailable, Refusal.what()};
+}
+
 void crosscheckOnDevice(Result &Probed, const std::filesystem::path &Object,
                         const WorkerOptions &Worker) try {
   if (!Probed.From.Device.empty() && Probed.From.Library.empty())
-    compareWithTrace(Probed, traceOnDevice(Object, Worker, /*MayRace=*/false));
+    compareWithTrace(Probed,
+                     traceOnDevice(Object, Worker, /*StandsAlone=*/false));
+} catch (const NoTreeError &Refusal) {
+  heedTraceRefusal(Probed, Refusal);
 } catch (const std::runtime_error &Obstacle) {
   Probed.Check = {Crosscheck::Unavailable, Obstacle.what()};
 }

@@ -3,6 +3,7 @@
 #ifndef FPREV_TRACE_AGREEMENT_H
 #define FPREV_TRACE_AGREEMENT_H
 
+#include "fprev/Support/Error.h"
 #include "fprev/Target/WorkerKernel.h"
 
 namespace fprev {
@@ -19,9 +20,13 @@ bool agree(const Model &First, const Model &Second);
 /// Mismatch and the subtrees that differ.
 void compareWithTrace(Result &Probed, const Result &Traced);
 
+/// Notes in \p Probed that its trace ended in \p Refusal. Throws a NoTreeError
+/// if the trace saw something that no fixed tree does. One that only cannot
+/// read the terms, or that crashed, makes the status `unavailable`.
+void heedTraceRefusal(Result &Probed, const NoTreeError &Refusal);
+
 /// Traces what was probed in \p Object, if that is a CUDA kernel, and compares.
-/// The simulator needs no other build for it. A trace that fails only makes the
-/// status `unavailable`.
+/// The simulator needs no other build for it.
 void crosscheckOnDevice(Result &Probed, const std::filesystem::path &Object,
                         const WorkerOptions &Worker);
 

@@ -337,6 +337,9 @@ void Interpreter::addNode(const Core &Value, NodeId Parent) {
                (Value.Op == Opcode::Subtract && !operand(Value));
   if (!IsSum)
     return addLeaf(term(Value), Value.Id, Parent);
+  // That is a scale of 2, which this reader knows only as a multiplication.
+  if (Value.Op == Opcode::Add && Value.Operands[0] == Value.Operands[1])
+    noTree(Cause::NotASum, "a value is added to itself", Value.Id);
   if (Used[Value.Id])
     noTree(Cause::Compensated,
            "a partial sum is used twice, as in compensated summation",
@@ -379,6 +382,12 @@ void Interpreter::checkComplete() const {
     return;
   if (Traced.SuspectSite)
     cannotFollow(Traced.SuspectSite);
+  if (Traced.Compared)
+    noTree(Cause::Unexplained,
+           fmt::format("values are compared, and on one input term {} does not "
+                       "reach the result",
+                       Missing - Found.begin()),
+           0);
   noTree(Cause::SkippedTerm,
          fmt::format("term {} is skipped", Missing - Found.begin()), 0);
 }

@@ -1,9 +1,13 @@
 #include "fprev/Trace/Trace.h"
 
+#include "fprev/Reveal/Conditions.h"
+#include "fprev/Reveal/EdgeInputs.h"
 #include "fprev/Reveal/Fit.h"
 #include "fprev/Reveal/Outputs.h"
+#include "fprev/Reveal/Replays.h"
 #include "fprev/Support/Random.h"
 #include "fprev/Target/Device.h"
+#include "fprev/Trace/Agreement.h"
 #include "fprev/Trace/Interpret.h"
 
 #include <fmt/core.h>
@@ -51,19 +55,19 @@ static std::pair<Result, trace::GraphHeader> traceOnce(WorkerKernel &Target,
 }
 
 static Result traceUntilSure(const std::filesystem::path &Object,
-                             WorkerOptions Options, bool MayRace) {
+                             WorkerOptions Options, bool StandsAlone) {
   constexpr double Slowdown = 20;
   Options.Timeout *= Slowdown;
   WorkerKernel Target(Object, Options);
   auto [Found, Seen] = traceOnce(Target, 0);
-  Seen.Threaded |= MayRace;
+  Seen.Threaded |= StandsAlone && !Options.Device.empty();
 
   uint32_t N = Found.n();
   unsigned Runs = Seen.Threaded && N <= 1 << 16    ? 64
                   : Seen.Compared || Seen.Threaded ? 4
                                                    : 1;
   for (unsigned Run = 1; Run < Runs; ++Run)
-    if (traceOnce(Target, Run).first.Spec != Found.Spec)
+    if (!agree(traceOnce(Target, Run).first.Spec, Found.Spec))
       throw NoTreeError(
           Seen.Compared ? Cause::DependsOnValues : Cause::VariesBetweenCalls,
           fmt::format("in the {}, the order {}: traces 1 and {} differ",
@@ -75,6 +79,18 @@ static Result traceUntilSure(const std::filesystem::path &Object,
   OneOutput Selected(Target, Target.signature().Output);
   Prober Probe(Selected);
   measureNegativeZero(Probe, Found.Spec);
+  // Code that compares its terms may treat others differently from these.
+  if (Seen.Compared && StandsAlone) {
+    uint64_t Matched = 0;
+    if (auto Failed =
+            replay(Probe, Found.Spec,
+                   makeEdgeInputs(Found.Spec, termsOf(Found.Spec)), Matched))
+      throw NoTreeError(Cause::Unexplained,
+                        fmt::format("in the {}, values are compared, and {}",
+                                    Seen.language(),
+                                    explainMiss(Probe, Found.Spec, *Failed)));
+    findConditions(Probe, Found);
+  }
   Found.From = Target.origin();
   Found.Basis.Calls = Runs + Probe.calls() + Target.extraCalls();
   Found.Check.Reason = "not probed";
@@ -82,15 +98,15 @@ static Result traceUntilSure(const std::filesystem::path &Object,
 }
 
 Result traceObject(const std::filesystem::path &Object,
-                   const WorkerOptions &Options) {
-  return traceUntilSure(Object, Options, /*MayRace=*/false);
+                   const WorkerOptions &Options, bool StandsAlone) {
+  return traceUntilSure(Object, Options, StandsAlone);
 }
 
 Result traceOnDevice(const std::filesystem::path &Object,
-                     const WorkerOptions &Options, bool MayRace) {
+                     const WorkerOptions &Options, bool StandsAlone) {
   if (!Device::parse(Options.Device).Simulated)
     throw RunError("a GPU cannot be traced; --device=sim:MODEL can");
-  return traceUntilSure(Object, Options, MayRace);
+  return traceUntilSure(Object, Options, StandsAlone);
 }
 
 } // namespace fprev
