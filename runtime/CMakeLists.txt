@@ -57,6 +57,7 @@ add_library(fprev-objects OBJECT
   Reveal/Experiments.cpp
   Reveal/Finishes.cpp
   Reveal/Fit.cpp
+  Reveal/Grouping.cpp
   Reveal/Interpolate.cpp
   Reveal/Kernel.cpp
   Reveal/Ladders.cpp

@@ -164,7 +164,8 @@ private:
       case Step::Call:
         std::memset(Out, 0, Where.outputBytes());
         Call();
-        for (size_t J = I; J > 0 && Steps[J - 1].Op == Step::Patch; --J)
+        for (size_t J = I - (I > 0 && Steps[I - 1].Op == Step::Spread);
+             J > 0 && Steps[J - 1].Op == Step::Patch; --J)
           exchange<T>(Steps[J - 1]);
         [[fallthrough]];
       case Step::Read:

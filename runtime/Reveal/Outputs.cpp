@@ -78,6 +78,13 @@ void checkIndependence(Prober &Probe, const Model &M) {
     if (Outputs[Index] == Expected[Index])
       continue;
     diagnoseVariation(Probe);
+    Batch Alone;
+    Probe.add(Alone, Maker.make(Index));
+    if (Real Output = Probe.run(std::move(Alone))[0]; Output != Expected[Index])
+      throw NoTreeError(
+          Cause::Unexplained,
+          "no tree of additions was found that reproduces the kernel: " +
+              explainMiss(Probe, M, {Maker.make(Index), Output}));
     throw NoTreeError(
         Cause::NotASum,
         fmt::format(

@@ -1,5 +1,6 @@
 #include "fprev/Reveal/Reveal.h"
 
+#include "fprev/Reveal/Grouping.h"
 #include "fprev/Reveal/Outputs.h"
 #include "fprev/Reveal/Replays.h"
 #include "fprev/Reveal/Revealer.h"
@@ -76,16 +77,26 @@ Groups revealOutputs(Kernel &Target, const RevealOptions &Options) {
       if (!std::exchange(Chosen.Prove, true))
         continue;
       diagnoseVariation(Probe);
+      uint64_t Matched = 0;
+      if (auto Failed =
+              replay(Probe, Next.Found->Spec, 0, ReplayCount, Matched))
+        throw NoTreeError(
+            Cause::Unexplained,
+            "no tree of additions was found that reproduces output " +
+                All.label(First) + ": " +
+                explainMiss(Probe, Next.Found->Spec, *Failed));
       throw NoTreeError(Cause::NotASum, "not a sum of its own terms: output " +
                                             All.label(First) +
                                             " depends on other rows");
     }
-    for (uint32_t Member = First; Member < All.size(); ++Member) {
-      if (!Placed[Member] && Hashes[Member] == Hashes[First]) {
-        Placed[Member] = true;
+    for (uint32_t Member = First; Member < All.size(); ++Member)
+      if (!Placed[Member] && Hashes[Member] == Hashes[First])
         Next.Members.push_back(Member);
-      }
-    }
+    if (Next.Found)
+      All.Calls +=
+          keepEqualOutputs(Selected, *Next.Found, Options, Next.Members);
+    for (uint32_t Member : Next.Members)
+      Placed[Member] = true;
     All.add(std::move(Next));
   }
   if (std::ranges::none_of(All.list(),

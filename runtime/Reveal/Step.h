@@ -13,7 +13,7 @@ namespace fprev {
 struct Step {
   enum Operation : uint32_t {
     Set,   ///< x[Index] = X and y[Index] = Y, until the end of the batch.
-    Patch, ///< The same, until the end of the next call, which comes next.
+    Patch, ///< The same, for one call. Only a Spread may come between.
     Load,  ///< All of x, then all of y, from offset X of the batch's data.
     Call,  ///< Calls the kernel, and yields the selected output.
 
