@@ -19,6 +19,7 @@ file(CONFIGURE OUTPUT SoftFloat.inc CONTENT "R\"c(@soft_float@)c\"" @ONLY)
 add_library(fprev-objects OBJECT
   Format/ArithmeticWords.cpp
   Format/BlameText.cpp
+  Format/Caveats.cpp
   Format/Diff.cpp
   Format/Dot.cpp
   Format/Expr.cpp
@@ -48,6 +49,7 @@ add_library(fprev-objects OBJECT
   Model/Groups.cpp
   Model/Model.cpp
   Model/Real.cpp
+  Model/SameBits.cpp
   Model/Tree.cpp
   Reveal/Boundaries.cpp
   Reveal/Conditions.cpp

@@ -52,6 +52,12 @@ std::string groupName(size_t Index) {
   return Name;
 }
 
+std::string outputLabel(const Origin &From) {
+  return From.Size.Column > 1
+             ? fmt::format("{},{}", From.Output.Row, From.Output.Column)
+             : std::to_string(From.Output.Row);
+}
+
 std::string describeLibrary(const Origin &From) {
   std::string Text = From.Library;
   if (!From.Core.empty())
@@ -68,12 +74,8 @@ std::vector<std::string> describeOrigin(const Result &Found) {
       From.Kernel, From.Location, describeLibrary(From),
       Build,       From.Device,   fmt::format("n = {}", Found.n())};
   if (From.Size != Position{1, 1})
-    Phrases.push_back(fmt::format(
-        "output {} of {}x{}",
-        From.Size.Column > 1
-            ? fmt::format("{},{}", From.Output.Row, From.Output.Column)
-            : std::to_string(From.Output.Row),
-        From.Size.Row, From.Size.Column));
+    Phrases.push_back(fmt::format("output {} of {}x{}", outputLabel(From),
+                                  From.Size.Row, From.Size.Column));
   Phrases.push_back(From.Layout);
   if (From.Offset)
     Phrases.push_back(fmt::format("offset {}", From.Offset));

@@ -25,9 +25,10 @@ static std::string writeGroup(const Groups &Found, const Group &Each) {
                        Members, dumpJson(Each.Refusal),
                        Each.CouldNotRun ? 2 : 3);
   return fmt::format("{{\"members\": {}, \"hash\": \"{}\", \"expr\": \"{}\", "
-                     "\"result\":\n{}}}",
+                     "\"caveats\": {}, \"result\":\n{}}}",
                      Members, Each.Found->hash(),
-                     toExpr(Each.Found->Spec.tree()), writeJson(*Each.Found));
+                     toExpr(Each.Found->Spec.tree()), dumpJson(Each.Caveats),
+                     writeJson(*Each.Found));
 }
 
 std::string writeJson(const Groups &Found) {
@@ -46,8 +47,18 @@ std::string writeJson(const Groups &Found) {
   std::vector<std::string> Entries;
   for (const Group &Each : Found.list())
     Entries.push_back(writeGroup(Found, Each));
-  return Text +
-         fmt::format("  \"groups\": [\n{}\n]}}\n", fmt::join(Entries, ",\n"));
+  Text += fmt::format("  \"groups\": [\n{}\n]", fmt::join(Entries, ",\n"));
+  Entries.clear();
+  for (const auto &[Setting, Map] : Found.maps())
+    Entries.push_back(fmt::format("{{\"setting\": {}, \"outputs\":\n{}}}",
+                                  dumpJson(Found.label(Setting)),
+                                  writeJson(*Map)));
+  if (!Entries.empty())
+    Text += fmt::format(",\n  \"maps\": [\n{}\n]", fmt::join(Entries, ",\n"));
+  if (Found.Remainder)
+    Text += fmt::format(",\n  \"remainder\": {{\"n\": {}, \"sweep\":\n{}}}",
+                        Found.RemainderTerms, writeJson(*Found.Remainder));
+  return Text + "}\n";
 }
 
 Groups groupsFromJson(const Json &Object) {
@@ -76,6 +87,17 @@ Groups groupsFromJson(const Json &Object) {
   };
   for (const Json &Label : Object.at("mismatches"))
     Found.Mismatches.push_back(Find(Label)->second);
+  Groups::Maps Maps;
+  for (const Json &Entry : Object.value("maps", Json::array())) {
+    auto Map = std::make_shared<Groups>(groupsFromJson(Entry.at("outputs")));
+    require(Found.Over == Groups::Kind::Settings &&
+                Map->Over != Groups::Kind::Settings &&
+                std::ranges::any_of(
+                    Map->list(),
+                    [](const Group &Each) { return Each.Found.has_value(); }),
+            "a map is not the outputs of a setting");
+    Maps.emplace(Find(Entry.at("setting"))->second, Map);
+  }
   for (const Json &Entry : Object.at("groups")) {
     Group Next;
     for (const Json &Label : Entry.at("members"))
@@ -89,8 +111,23 @@ Groups groupsFromJson(const Json &Object) {
       require(Entry.at("hash") == Entry["result"]["hash"] &&
                   Entry.at("expr") == Entry["result"]["expr"],
               "a group's hash or expr is not its result's");
+      Next.Caveats = Entry.value("caveats", Json::array());
     }
-    Found.add(std::move(Next));
+    // The maps decide how their settings are grouped.
+    std::erase_if(Next.Members,
+                  [&](uint32_t Member) { return Maps.contains(Member); });
+    if (!Next.Members.empty())
+      Found.add(std::move(Next));
+  }
+  Found.addMaps(Maps);
+  if (Object.contains("remainder")) {
+    Found.RemainderTerms = Object["remainder"].at("n");
+    Found.Remainder = std::make_shared<Groups>(
+        groupsFromJson(Object["remainder"].at("sweep")));
+    require(Found.Over == Groups::Kind::Settings &&
+                Found.Remainder->Over == Found.Over &&
+                Found.Remainder->Settings == Found.Settings,
+            "its remainder is of another sweep");
   }
   return Found;
 }

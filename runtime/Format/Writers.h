@@ -20,6 +20,9 @@ std::string writeSvg(const Groups &Found);
 /// A, B, ..., Z, AA, ...
 std::string groupName(size_t Index);
 
+/// Which output \p From is, as --output spells it.
+std::string outputLabel(const Origin &From);
+
 /// With its core type and threads, if known.
 std::string describeLibrary(const Origin &From);
 

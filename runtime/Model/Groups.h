@@ -3,6 +3,8 @@
 
 #include "fprev/Model/Result.h"
 
+#include <map>
+#include <memory>
 #include <variant>
 
 namespace fprev {
@@ -15,6 +17,9 @@ struct Group {
   std::string Refusal = {};
   /// The refusal is a RunError's, and says nothing about the kernel.
   bool CouldNotRun = false;
+  /// What limits the claim that the members are the same, such as that one of
+  /// them was only sampled. A phrase each, sorted.
+  std::vector<std::string> Caveats = {};
 };
 
 /// The results of a sweep, or of all the outputs of one kernel, sorted by the
@@ -26,13 +31,27 @@ public:
   std::span<const Group> list() const { return List; }
   /// Merges \p Next into the group with the same result or refusal, if any.
   void add(Group Next);
+
+  /// For a sweep of a kernel with many outputs: all of them, for each setting.
+  using Maps = std::map<uint32_t, std::shared_ptr<const Groups>>;
+  const Maps &maps() const { return OutputMaps; }
+  /// Adds settings by their maps, each of which has a result. Two settings
+  /// share a group only if they agree at every output that both have. The
+  /// group's result is that of the first output which has one.
+  void addMaps(const Maps &More);
+  /// The map of \p Setting, or null.
+  const Groups *mapOf(uint32_t Setting) const;
+
   /// \p Change must leave each model as it is.
   template <typename Fn> void forEachResult(Fn Change) {
     for (Group &Each : List)
       if (Each.Found)
         Change(*Each.Found);
   }
-  void clear() { List.clear(); }
+  void clear() {
+    List.clear();
+    OutputMaps.clear();
+  }
   /// For each member its index in list(), or -1.
   std::vector<int32_t> groupOf() const;
 
@@ -45,6 +64,9 @@ public:
   }
   /// A setting, or an output as --output spells it.
   std::string label(uint32_t Member) const;
+  std::string labelAt(Position Output) const {
+    return label(Output.Row * Size.Column + Output.Column);
+  }
 
   /// Ranks are outputs too, with a column for each rank.
   enum class Kind : uint8_t { Settings, Outputs, Ranks };
@@ -61,9 +83,14 @@ public:
   /// The members whose cross-check ended in a mismatch.
   std::vector<uint32_t> Mismatches;
   uint64_t Calls = 0;
+  /// For a sweep at the default n: the same sweep at RemainderTerms, where a
+  /// vector loop has a remainder. Null if that was not tried.
+  std::shared_ptr<const Groups> Remainder;
+  uint32_t RemainderTerms = 0;
 
 private:
   std::vector<Group> List;
+  Maps OutputMaps;
 };
 
 /// What a command finds, and a JSON file holds.

@@ -1,0 +1,46 @@
+#include "fprev/Format/Caveats.h"
+
+#include "fprev/Format/Format.h"
+
+#include <fmt/core.h>
+#include <set>
+
+namespace fprev {
+
+std::vector<std::string> caveatsFor(const Result &Found) {
+  const Evidence &Basis = Found.Basis;
+  std::vector<std::string> Caveats;
+  if (!Basis.Probed)
+    Caveats.push_back(fmt::format("traced only: this is the {}'s tree",
+                                  Found.From.tracedCode()));
+  if (Basis.Unprobed)
+    Caveats.emplace_back("sampled, not proved node by node: see --prove");
+  if (Basis.SharedAmong)
+    Caveats.emplace_back("probes were shared among outputs: see --prove");
+  if (Found.From.isSimulated())
+    Caveats.emplace_back("simulated: the PTX was run on the CPU, not on a GPU");
+  if (Found.Check.Status == Crosscheck::Mismatch)
+    Caveats.emplace_back("the trace does not match the probes");
+  for (const std::string &Warning : warningsFor(Found))
+    Caveats.push_back("warning: " + Warning);
+  return Caveats;
+}
+
+std::vector<std::string> caveatsForUntried(const Result &Found,
+                                           const Result &Other) {
+  if (Found.Basis.SpecialInputs || Other.Conditions.empty())
+    return {};
+  return {"not tried on special values, so it is not known whether it shares "
+          "this with the other: " +
+          Other.Conditions[0]};
+}
+
+std::vector<std::string> caveatsFor(const Group &Members) {
+  std::set All(Members.Caveats.begin(), Members.Caveats.end());
+  if (Members.Found)
+    for (std::string &Caveat : caveatsFor(*Members.Found))
+      All.insert(std::move(Caveat));
+  return {All.begin(), All.end()};
+}
+
+} // namespace fprev
