@@ -26,6 +26,7 @@ add_library(fprev-objects OBJECT
   Format/Figure.cpp
   Format/Folding.cpp
   Format/Format.cpp
+  Format/GroupsDiff.cpp
   Format/GroupsJson.cpp
   Format/GroupsText.cpp
   Format/Json.cpp

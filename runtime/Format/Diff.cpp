@@ -1,41 +1,27 @@
-#include "fprev/Format/Diff.h"
+#include "fprev/Format/Differ.h"
 
-#include "fprev/Format/JsonFields.h"
+#include "fprev/Format/Caveats.h"
 #include "fprev/Format/Pattern.h"
 #include "fprev/Format/Screen.h"
 #include "fprev/Format/Subtree.h"
 #include "fprev/Format/Writers.h"
+#include "fprev/Model/SameBits.h"
 #include "fprev/Reveal/Witness.h"
 
 #include <fmt/format.h>
-#include <map>
 
 namespace fprev {
 
-namespace {
+void Differ::showPair(const char *Label, const std::string &First,
+                      const std::string &Second, int Lines) {
+  Text += field(Label, "A: " + First, Lines) + field("", "B: " + Second, Lines);
+}
 
-class Differ {
-public:
-  void compare(const Result &First, const Result &Second);
-  void compare(const Groups &First, const Groups &Second);
-  void name(const char *Side, const std::string &Name, const Report &Found);
-  Diff finish();
-
-private:
-  void showSubtrees(const Result &First, const Result &Second);
-  void showWitness(const Model &First, const Model &Second);
-  void showPair(const char *Label, const std::string &First,
-                const std::string &Second) {
-    Text += field(Label, "A: " + First) + field("", "B: " + Second);
-  }
-
-  bool Same = true;
-  std::vector<std::string> Aspects;
-  std::string Text;
-  Json Details = Json::object();
-};
-
-} // namespace
+void Differ::addCaveats(const char *Side,
+                        const std::vector<std::string> &Phrases) {
+  for (const std::string &Phrase : Phrases)
+    Caveats.insert(fmt::format("{}: {}", Side, Phrase));
+}
 
 void Differ::name(const char *Side, const std::string &Name,
                   const Report &Found) {
@@ -95,20 +81,48 @@ void Differ::showWitness(const Model &First, const Model &Second) {
                         {"b", Found->Second.toDouble()}};
 }
 
+static std::string describeConditions(const Result &Found) {
+  return Found.Conditions.empty()
+             ? "the kernel keeps to its tree for every special value tried"
+             : fmt::format("{}", fmt::join(Found.Conditions, "; "));
+}
+
+void Differ::showSame(const Result &First, const Result &Second) {
+  bool HasConditions = !First.Conditions.empty() || !Second.Conditions.empty();
+  bool IsOneOutput =
+      First.From.Size != Position{1, 1} || Second.From.Size != Position{1, 1};
+  Text += field(
+      "same", fmt::format("the same order and arithmetic, so the same bits{}{}",
+                          HasConditions ? " for ordinary values" : "",
+                          IsOneOutput ? " in this one output" : ""));
+  if (First.Spec.KeepsNegativeZero != Second.Spec.KeepsNegativeZero)
+    Text +=
+        field("except", fmt::format("that terms that are all -0 give -0 "
+                                    "in {} alone",
+                                    First.Spec.KeepsNegativeZero ? 'A' : 'B'));
+  if (First.Basis.SpecialInputs && Second.Basis.SpecialInputs)
+    for (const std::string &Condition : First.Conditions)
+      Text += field("in both", Condition);
+}
+
 void Differ::compare(const Result &First, const Result &Second) {
   const Model &A = First.Spec;
   const Model &B = Second.Spec;
-  Aspects = differingAspects(A, B);
-  if (Aspects.empty()) {
-    Text += field("same", "the same order and arithmetic, so the same bits");
-    if (A.KeepsNegativeZero != B.KeepsNegativeZero)
-      Text += field("except", fmt::format("that terms that are all -0 give -0 "
-                                          "in {} alone",
-                                          A.KeepsNegativeZero ? 'A' : 'B'));
-    return;
-  }
+  addCaveats("A", caveatsFor(First));
+  addCaveats("B", caveatsFor(Second));
+  addCaveats("A", caveatsForUntried(First, Second));
+  addCaveats("B", caveatsForUntried(Second, First));
+  Aspects = differingAspects(First, Second);
+  if (Aspects.empty())
+    return showSame(First, Second);
   Same = false;
   Text += field("different", "in " + conjoined(Aspects));
+  if (First.Conditions != Second.Conditions &&
+      differInSpecialValues(First, Second))
+    showPair("conditions", describeConditions(First),
+             describeConditions(Second), 9);
+  if (Aspects[0] == "special values")
+    return;
   if (A.tree() != B.tree())
     showPair("order", describeOrder(A.tree()), describeOrder(B.tree()));
   if (describeArithmetic(A) != describeArithmetic(B))
@@ -119,91 +133,56 @@ void Differ::compare(const Result &First, const Result &Second) {
   showWitness(A, B);
 }
 
-/// The group of each member that has one, by its label.
-static std::map<std::string, const Group *> byLabel(const Groups &Found) {
-  std::map<std::string, const Group *> Members;
-  for (const Group &Each : Found.list())
-    for (uint32_t Member : Each.Members)
-      Members[Found.label(Member)] = &Each;
-  return Members;
-}
-
-void Differ::compare(const Groups &First, const Groups &Second) {
-  std::map<std::string, const Group *> Others = byLabel(Second);
-  std::vector<std::string> Differing;
-  std::pair<const Group *, const Group *> Example;
-  std::map<std::pair<const Group *, const Group *>, bool> Equal;
-  std::vector<int32_t> GroupOf = First.groupOf();
-  size_t Total = 0;
-  for (uint32_t Member = 0; Member < First.size(); ++Member) {
-    if (GroupOf[Member] < 0)
-      continue;
-    ++Total;
-    auto Other = Others.extract(First.label(Member));
-    const Group *A = &First.list()[GroupOf[Member]];
-    const Group *B = Other ? Other.mapped() : nullptr;
-    auto [Known, IsNew] = Equal.try_emplace({A, B}, false);
-    // Two failures to run say nothing about the kernel.
-    if (IsNew && B)
-      Known->second =
-          A->Found && B->Found
-              ? A->Found->Spec == B->Found->Spec
-              : !A->Found && !B->Found && !A->CouldNotRun && !B->CouldNotRun;
-    if (Known->second)
-      continue;
-    if (Differing.empty())
-      Example = {A, B};
-    Differing.push_back(First.label(Member));
-  }
-  for (const auto &[Label, Each] : Others) {
-    if (Differing.empty())
-      Example = {nullptr, Each};
-    Differing.push_back(Label);
-    ++Total;
-  }
-  Details["members"] = Differing;
-  if (Differing.empty()) {
-    Text += field("same", fmt::format("each of {} gives the same bits in both",
-                                      counted(Total, "member")));
-    return;
-  }
-
-  Text +=
-      field("members",
-            fmt::format("{} of {} differ: {}", Differing.size(), Total,
-                        fmt::join(Differing | std::views::take(64), " | "))) +
-      field("the first", Differing[0]);
-  auto [A, B] = Example;
-  if (A && B && A->Found && B->Found)
-    return compare(*A->Found, *B->Found);
-  auto Describe = [](const Group *Each) {
-    return !Each         ? "not there"
-           : Each->Found ? describeOrder(Each->Found->Spec.tree())
-                         : Each->Refusal;
-  };
-  Same = false;
-  showPair("different", Describe(A), Describe(B));
-}
-
 Diff Differ::finish() {
   Json Object = {{"format", "fprev-diff"},
                  {"version", FormatVersion},
                  {"same", Same},
-                 {"aspects", Aspects}};
+                 {"aspects", Aspects},
+                 {"caveats", Caveats}};
   Object.update(Details);
-  return {Same, Aspects, Text, dumpJson(Object) + '\n'};
+  for (const std::string &Caveat : Caveats)
+    Text += field("caveat", Caveat);
+  return {Same,
+          Aspects,
+          Text,
+          dumpJson(Object) + '\n',
+          {Caveats.begin(), Caveats.end()}};
 }
 
-/// \p One as the result of every member of \p Like.
-static Groups spread(const Result &One, Groups Like) {
-  Group All{{}, One};
-  for (const Group &Each : Like.list())
-    All.Members.insert(All.Members.end(), Each.Members.begin(),
-                       Each.Members.end());
+/// \p Like with \p Common, one result or a map, for every one of its members.
+static Groups spread(const Report &Common, Groups Like) {
+  Group All;
+  Groups::Maps Maps;
+  const auto *Map = std::get_if<Groups>(&Common);
+  auto Shared = Map ? std::make_shared<const Groups>(*Map) : nullptr;
+  for (const Group &Each : Like.list()) {
+    for (uint32_t Member : Each.Members) {
+      if (Map)
+        Maps.emplace(Member, Shared);
+      else
+        All.Members.push_back(Member);
+    }
+  }
   Like.clear();
-  if (!All.Members.empty())
+  Like.Remainder = nullptr;
+  Like.addMaps(Maps);
+  if (!All.Members.empty()) {
+    All.Found = std::get<Result>(Common);
     Like.add(std::move(All));
+  }
   return Like;
+}
+
+namespace {
+/// Each is a member of the next.
+enum class Extent : uint8_t { OneResult, Map, Sweep };
+} // namespace
+
+static Extent extentOf(const Report &Found) {
+  const auto *Many = std::get_if<Groups>(&Found);
+  return !Many                                  ? Extent::OneResult
+         : Many->Over == Groups::Kind::Settings ? Extent::Sweep
+                                                : Extent::Map;
 }
 
 Diff diff(const Report &First, const Report &Second,
@@ -213,12 +192,14 @@ Diff diff(const Report &First, const Report &Second,
   Work.name("B", SecondName, Second);
   const auto *A = std::get_if<Groups>(&First);
   const auto *B = std::get_if<Groups>(&Second);
-  if (A && B)
-    Work.compare(*A, *B);
-  else if (A)
-    Work.compare(*A, spread(std::get<Result>(Second), *A));
-  else if (B)
-    Work.compare(spread(std::get<Result>(First), *B), *B);
+  if (extentOf(First) > extentOf(Second))
+    Work.compareMembers(*A, spread(Second, *A));
+  else if (extentOf(First) < extentOf(Second))
+    Work.compareMembers(spread(First, *B), *B);
+  else if (extentOf(First) == Extent::Sweep)
+    Work.compareMembers(*A, *B);
+  else if (extentOf(First) == Extent::Map)
+    Work.compareMaps(*A, *B);
   else
     Work.compare(std::get<Result>(First), std::get<Result>(Second));
   return Work.finish();

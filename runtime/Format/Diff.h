@@ -13,9 +13,12 @@ struct Diff {
   /// As `fprev diff` prints it.
   std::string Text;
   std::string Json;
+  /// What the verdict rests on, such as a tree that was only sampled.
+  std::vector<std::string> Caveats = {};
 };
 
-/// Groups are compared member by member, and one result with every member.
+/// Groups are compared member by member, and one result with every member. Two
+/// members without a result are never the same.
 Diff diff(const Report &First, const Report &Second,
           const std::string &FirstName = "",
           const std::string &SecondName = "");
