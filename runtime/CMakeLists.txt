@@ -40,6 +40,7 @@ add_library(fprev-objects OBJECT
   Format/SoftDialect.cpp
   Format/Subtree.cpp
   Format/Svg.cpp
+  Format/SweepText.cpp
   Format/Text.cpp
   Format/TreePicture.cpp
   Format/Warnings.cpp

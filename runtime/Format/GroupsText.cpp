@@ -1,9 +1,12 @@
+#include "fprev/Format/Caveats.h"
 #include "fprev/Format/OutputMap.h"
 #include "fprev/Format/Pattern.h"
 #include "fprev/Format/Screen.h"
 #include "fprev/Format/Subtree.h"
+#include "fprev/Format/SweepText.h"
 #include "fprev/Format/Writers.h"
 #include "fprev/Model/Compare.h"
+#include "fprev/Model/SameBits.h"
 
 #include <algorithm>
 #include <fmt/format.h>
@@ -32,9 +35,18 @@ static std::string summarize(const Groups &Found) {
     return describeAgreement(Found) + '\n';
   std::string Text = counted(
       Revealed, Found.Over == Groups::Kind::Outputs ? "output" : "setting");
-  Text += Revealed == 1 ? " gives " : " give ";
-  Text += Results == 1 && Revealed > 1 ? "the same bits"
-                                       : counted(Results, "result");
+  bool AllAgree = Results == 1 && Revealed > 1;
+  bool Splits = differsAtRemainder(Found);
+  if (AllAgree && Splits)
+    Text += " agree at the default n";
+  else
+    Text += (Revealed == 1 ? " gives " : " give ") +
+            (AllAgree ? "the same bits" : counted(Results, "result"));
+  Text += describeScope(Found);
+  if (Splits)
+    Text +=
+        fmt::format(", but {}differ at n = {}",
+                    AllAgree ? "" : "some that agree ", Found.RemainderTerms);
   if (Refused)
     Text += fmt::format("; {} more gave none", Refused);
   if (size_t Missing = Found.size() - Revealed - Refused)
@@ -43,12 +55,48 @@ static std::string summarize(const Groups &Found) {
   return Text + '\n';
 }
 
+/// How the result at \p Index differs from the earlier one that is most like
+/// it.
+static std::string describeNearest(const Groups &Found, size_t Index) {
+  const Result &Own = *Found.list()[Index].Found;
+  const Model &M = Own.Spec;
+  std::vector<std::string> Fewest;
+  size_t Nearest = 0;
+  for (size_t Earlier = 0; Earlier < Index; ++Earlier) {
+    const std::optional<Result> &Other = Found.list()[Earlier].Found;
+    if (!Other || !areComparable(Other->Spec, M))
+      continue;
+    std::vector<std::string> Aspects = differingAspects(*Other, Own);
+    if (Fewest.empty() || Aspects.size() < Fewest.size())
+      std::tie(Fewest, Nearest) = std::pair(Aspects, Earlier);
+  }
+  if (Fewest.empty())
+    return "";
+  std::string Text =
+      field("  differs", fmt::format("from {} in {}", groupName(Nearest),
+                                     conjoined(Fewest)));
+  // Words can be too coarse to tell two results apart.
+  const Model &Other = Found.list()[Nearest].Found->Spec;
+  if (Other != M && describeOrder(Other.tree()) == describeOrder(M.tree()) &&
+      describeArithmetic(Other) == describeArithmetic(M)) {
+    Divergence At = findDivergence(Other, M);
+    Text += field("  has", describeSide(M, At.Second, At)) +
+            field("  for", describeSide(Other, At.First, At));
+  }
+  return Text;
+}
+
 static std::string describeGroup(const Groups &Found, size_t Index) {
   const Group &Each = Found.list()[Index];
   if (!Each.Found)
     return listMembers(Each.CouldNotRun ? "failed" : "refused", Found,
                        Each.Members) +
-           field("  because", Each.Refusal, 4);
+           field("  because", Each.Refusal, 4) +
+           field("  evidence",
+                 Found.Over != Groups::Kind::Settings && Each.Members.size() > 1
+                     ? "that is the first's reason; the others gave its bits "
+                       "on every replay"
+                     : "");
   const Model &M = Each.Found->Spec;
   std::string Text =
       listMembers("result " + groupName(Index), Found, Each.Members) +
@@ -60,13 +108,14 @@ static std::string describeGroup(const Groups &Found, size_t Index) {
                                          ? "; the others gave the same bits as "
                                            "the first on every replay"
                                          : ""));
-  else if (!Each.Found->Basis.Probed)
-    Text +=
-        field("  evidence", fmt::format("traced only: this is the {}'s tree",
-                                        Each.Found->From.tracedCode()));
-  if (!Each.Found->From.Device.empty())
+  for (const std::string &Condition : Each.Found->Conditions)
+    Text += field("  except", Condition);
+  if (Found.Over != Groups::Kind::Settings)
     for (const std::string &Warning : warningsFor(*Each.Found))
       Text += field("  warning", Warning);
+  else
+    for (const std::string &Caveat : caveatsFor(Each))
+      Text += field("  caveat", Caveat);
 
   if (const Crosscheck &Check = Each.Found->Check;
       Found.Over != Groups::Kind::Settings &&
@@ -78,30 +127,9 @@ static std::string describeGroup(const Groups &Found, size_t Index) {
                   describeLibrary(Each.Found->From) +
                       (Each.Members.size() > 1 ? " (in the first)" : ""));
 
-  // The nearest earlier result is the one to tell it from.
-  std::vector<std::string> Fewest;
-  size_t Nearest = 0;
-  for (size_t Earlier = 0; Earlier < Index; ++Earlier) {
-    const std::optional<Result> &Other = Found.list()[Earlier].Found;
-    if (!Other || !areComparable(Other->Spec, M))
-      continue;
-    std::vector<std::string> Aspects = differingAspects(Other->Spec, M);
-    if (Fewest.empty() || Aspects.size() < Fewest.size())
-      std::tie(Fewest, Nearest) = std::pair(Aspects, Earlier);
-  }
-  if (Fewest.empty())
-    return Text;
-  Text += field("  differs", fmt::format("from {} in {}", groupName(Nearest),
-                                         conjoined(Fewest)));
-  // Words can be too coarse to tell two results apart.
-  const Model &Other = Found.list()[Nearest].Found->Spec;
-  if (describeOrder(Other.tree()) == describeOrder(M.tree()) &&
-      describeArithmetic(Other) == describeArithmetic(M)) {
-    Divergence At = findDivergence(Other, M);
-    Text += field("  has", describeSide(M, At.Second, At)) +
-            field("  for", describeSide(Other, At.First, At));
-  }
-  return Text;
+  Text += describeRemainder(Found, Each);
+  return Text + (Found.mapOf(Each.Members[0]) ? describeMaps(Found, Index)
+                                              : describeNearest(Found, Index));
 }
 
 std::vector<std::string> describeOrigin(const Groups &Found) {

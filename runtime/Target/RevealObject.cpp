@@ -43,12 +43,26 @@ static auto withKernel(const std::filesystem::path &Object,
                     fmt::format("on the simulated {}: {}", Gpu->Name, Seen));
 }
 
+static Result revealOneOutput(WorkerKernel &Target,
+                              const RevealOptions &Options) {
+  Result Found = reveal(Target, Options);
+  noteOrigin(Found, Target);
+  return Found;
+}
+
+static Groups revealEachOutput(WorkerKernel &Target, bool HasRanks,
+                               const RevealOptions &Options) {
+  Groups All = revealOutputs(Target, Options);
+  All.forEachResult([&](Result &Found) { noteOrigin(Found, Target); });
+  if (HasRanks && All.Size.Column > 1)
+    All.Over = Groups::Kind::Ranks;
+  return All;
+}
+
 Result revealObject(const std::filesystem::path &Object,
                     const WorkerOptions &Worker, const RevealOptions &Options) {
   return withKernel(Object, Worker, [&](WorkerKernel &Target) {
-    Result Found = reveal(Target, Options);
-    noteOrigin(Found, Target);
-    return Found;
+    return revealOneOutput(Target, Options);
   });
 }
 
@@ -56,11 +70,19 @@ Groups revealObjectOutputs(const std::filesystem::path &Object,
                            const WorkerOptions &Worker,
                            const RevealOptions &Options) {
   return withKernel(Object, Worker, [&](WorkerKernel &Target) {
-    Groups All = revealOutputs(Target, Options);
-    All.forEachResult([&](Result &Found) { noteOrigin(Found, Target); });
-    if (Worker.HasRanks && All.Size.Column > 1)
-      All.Over = Groups::Kind::Ranks;
-    return All;
+    return revealEachOutput(Target, Worker.HasRanks, Options);
+  });
+}
+
+Report revealWholeObject(const std::filesystem::path &Object,
+                         const WorkerOptions &Worker,
+                         const RevealOptions &Options) {
+  return withKernel(Object, Worker, [&](WorkerKernel &Target) -> Report {
+    // A shape of 1x1 still has to be compared with the other shapes.
+    if (Target.signature().outputs() == 1 &&
+        Target.info().Form == KernelInfo::Outputs::One && !Worker.Size)
+      return revealOneOutput(Target, Options);
+    return revealEachOutput(Target, Worker.HasRanks, Options);
   });
 }
 

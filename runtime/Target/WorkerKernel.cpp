@@ -141,7 +141,6 @@ uint32_t WorkerKernel::measureLength() {
 }
 
 void WorkerKernel::chooseLength() {
-  constexpr uint32_t DefaultTerms = 32;
   uint32_t Terms =
       Options.Terms.value_or(Info.Terms ? Info.Terms : DefaultTerms);
   uint32_t Own = Info.Size == KernelInfo::Length::Fixed      ? Info.Terms

@@ -14,8 +14,10 @@
 
 namespace fprev {
 
+inline constexpr uint32_t DefaultTerms = 32;
+
 struct WorkerOptions {
-  /// By default, what the kernel or its object says, or else 32.
+  /// By default, what the kernel or its object says, or else DefaultTerms.
   std::optional<uint32_t> Terms;
   /// Elements between a 64-byte boundary and the start of each input.
   uint32_t Offset = 0;
@@ -110,6 +112,10 @@ Result revealObject(const std::filesystem::path &Object,
 Groups revealObjectOutputs(const std::filesystem::path &Object,
                            const WorkerOptions &Worker,
                            const RevealOptions &Options);
+/// All its outputs, if it is a kernel with many, and otherwise its one result.
+Report revealWholeObject(const std::filesystem::path &Object,
+                         const WorkerOptions &Worker,
+                         const RevealOptions &Options);
 
 } // namespace fprev
 

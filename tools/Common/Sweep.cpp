@@ -2,6 +2,7 @@
 
 #include "Common/ProgressLine.h"
 #include "Common/Tool.h"
+#include "fprev/Format/Caveats.h"
 #include "fprev/Support/Error.h"
 #include "fprev/Support/Files.h"
 #include "fprev/Support/Interrupt.h"
@@ -138,6 +139,63 @@ std::vector<Variant> Sweep::variantsOf(const Variant &Base) const {
   return All;
 }
 
+/// \p Map with its caveats written out, for its setting's group to inherit.
+static Groups withCaveats(const Groups &Map) {
+  Groups Copy = Map;
+  Copy.clear();
+  for (Group Each : Map.list()) {
+    Each.Caveats = caveatsFor(Each);
+    Copy.add(std::move(Each));
+  }
+  return Copy;
+}
+
+/// Adds the variants with these \p Indices to \p Found.
+static void revealVariants(std::span<const Variant> All,
+                           std::span<const uint32_t> Indices, unsigned Jobs,
+                           const Sweep::RevealFn &Reveal, Groups &Found) {
+  std::mutex Adding;
+  Groups::Maps Maps;
+  ProgressLine Line("settings");
+  uint64_t Done = 0;
+  Line.update({"sweep", 0, Indices.size()});
+  parallelFor(Indices.size(), Jobs, [&](size_t Position) {
+    uint32_t Index = Indices[Position];
+    Group Next{{Index}};
+    std::optional<Report> Revealed;
+    try {
+      Revealed = Reveal(All[Index], Index);
+    } catch (const NoTreeError &Refusal) {
+      Next.Refusal = Refusal.what();
+    } catch (const std::exception &Failure) {
+      Next.Refusal = Failure.what();
+      Next.CouldNotRun = true;
+    }
+    checkInterrupt();
+    std::scoped_lock Lock(Adding);
+    bool Mismatches = false;
+    if (auto *Map = Revealed ? std::get_if<Groups>(&*Revealed) : nullptr) {
+      Found.Calls += Map->Calls;
+      Mismatches = !Map->Mismatches.empty();
+      Maps.emplace(Index, std::make_shared<Groups>(withCaveats(*Map)));
+    } else {
+      if (Revealed) {
+        Next.Found = std::get<Result>(std::move(*Revealed));
+        Next.Caveats = caveatsFor(*Next.Found);
+        Found.Calls += Next.Found->Basis.Calls;
+        Mismatches = Next.Found->Check.Status == Crosscheck::Mismatch;
+      }
+      Found.add(std::move(Next));
+    }
+    if (Mismatches)
+      Found.Mismatches.push_back(Index);
+    ++Done;
+    Line.update({"sweep", Done, Indices.size() - Done});
+  });
+  Found.addMaps(Maps);
+  std::ranges::sort(Found.Mismatches);
+}
+
 Groups Sweep::run(const Variant &Base, std::string Common,
                   const std::string &Identity, unsigned Jobs,
                   const RevealFn &Reveal) const {
@@ -158,33 +216,34 @@ Groups Sweep::run(const Variant &Base, std::string Common,
       Mine.push_back(Index);
   }
 
-  std::mutex Adding;
-  ProgressLine Line("settings");
-  uint64_t Done = 0;
-  Line.update({"sweep", 0, Mine.size()});
-  parallelFor(Mine.size(), Jobs, [&](size_t Position) {
-    uint32_t Index = Mine[Position];
-    Group Next{{Index}};
-    try {
-      Next.Found = Reveal(All[Index], Index);
-    } catch (const NoTreeError &Refusal) {
-      Next.Refusal = Refusal.what();
-    } catch (const std::exception &Failure) {
-      Next.Refusal = Failure.what();
-      Next.CouldNotRun = true;
-    }
-    checkInterrupt();
-    std::scoped_lock Lock(Adding);
-    if (Next.Found) {
-      Found.Calls += Next.Found->Basis.Calls;
-      if (Next.Found->Check.Status == Crosscheck::Mismatch)
-        Found.Mismatches.push_back(Index);
-    }
-    Found.add(std::move(Next));
-    ++Done;
-    Line.update({"sweep", Done, Mine.size() - Done});
-  });
-  std::ranges::sort(Found.Mismatches);
+  Groups Remainder = Found;
+  revealVariants(All, Mine, Jobs, Reveal, Found);
+  if (All.size() < 2 || Worker.Terms || Worker.HasRanks ||
+      std::ranges::count(Axes, "n", &Axis::Name))
+    return Found;
+
+  // Any two may agree once the shards are merged, so all are tried.
+  Mine.clear();
+  for (const Group &Each : Found.list()) {
+    if (!Each.Found || Each.Found->n() != DefaultTerms)
+      continue;
+    Mine.insert(Mine.end(), Each.Members.begin(), Each.Members.end());
+    // Every vector loop runs, and leaves the longest remainder that it can. A
+    // matrix grows with n in each direction, so it is kept smaller.
+    Found.RemainderTerms = Each.Found->From.Size == Position{1, 1} ? 255 : 47;
+  }
+  if (Mine.empty())
+    return Found;
+  for (Variant &Each : All) {
+    Each.Worker.Terms = Found.RemainderTerms;
+    Each.IsRepeat = true;
+  }
+  revealVariants(All, Mine, Jobs, Reveal, Remainder);
+  // A kernel of a fixed length has no other.
+  if (std::ranges::all_of(Remainder.list(), &Group::CouldNotRun))
+    Found.RemainderTerms = 0;
+  else
+    Found.Remainder = std::make_shared<Groups>(std::move(Remainder));
   return Found;
 }
 

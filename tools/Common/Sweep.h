@@ -14,6 +14,8 @@ struct Variant {
   Arguments Flags = {};
   std::string Compiler = {};
   std::string Label = {};
+  /// It has been revealed already, at another length.
+  bool IsRepeat = false;
 };
 
 /// The options that ask for several results: every combination of one --sweep
@@ -28,9 +30,11 @@ public:
   /// Adds these sets of flags, if a bare --sweep asked for them.
   void addBuiltIn(const Arguments &Variants);
 
-  using RevealFn = std::function<Result(const Variant &, size_t Index)>;
+  /// Gives one result, or a map of all the outputs.
+  using RevealFn = std::function<Report(const Variant &, size_t Index)>;
   /// Reveals this shard's variants of \p Base. \p Common describes what they
   /// share, and \p Identity is whatever else has to be equal in all shards.
+  /// If nothing chose n, they are revealed again at a length with a remainder.
   Groups run(const Variant &Base, std::string Common,
              const std::string &Identity, unsigned Jobs,
              const RevealFn &Reveal) const;

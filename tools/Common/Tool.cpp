@@ -1,6 +1,7 @@
 #include "Common/Tool.h"
 
 #include "fprev/Format/Diff.h"
+#include "fprev/Format/SweepText.h"
 #include "fprev/Support/Error.h"
 #include "fprev/Support/Interrupt.h"
 #include "fprev/Target/Device.h"
@@ -77,12 +78,13 @@ static void addMatrixOptions(OptionParser &Parser, ProbeSettings &Chosen) {
   Parser.add("--shape", "MxN",
              "for gemv and gemm, the output's shape (default: n)",
              [&](Text Value) { Worker.Size = parseShape(Value); });
-  Parser.add(
-      "--output", "I[,J]",
-      "which output (default: the first), or `all` for a map", [&](Text Value) {
-        Chosen.Output = Value;
-        Worker.Output = Value == "all" ? Position() : parsePair(Value, ',', 0);
-      });
+  Parser.add("--output", "I[,J]",
+             "which output, or `all` (default: the first; in a sweep, all)",
+             [&](Text Value) {
+               Chosen.Output = Value;
+               Worker.Output =
+                   Value == "all" ? Position() : parsePair(Value, ',', 0);
+             });
   Parser.add("--layout", "NAME", "row or col: how matrices are stored",
              [&](Text Value) {
                constexpr std::array<std::string_view, 2> Names = {"row", "col"};
@@ -152,9 +154,6 @@ void OutputSettings::addTo(OptionParser &Parser) {
 
 void OutputSettings::checkFor(const ProbeSettings &Probing,
                               bool IsSweep) const {
-  if (IsSweep && Probing.allOutputs())
-    throw RunError(
-        "--output=all is for one setting, and --sweep and --vary make several");
   if (IsSweep || Probing.allOutputs())
     render(Groups(), As);
 }
@@ -203,6 +202,8 @@ static void warnOfSource(const Result &Found, Format As, Outcome &Done) {
   };
   for (const std::string &Warning : warningsFor(Found))
     Warn(Warning);
+  if (As != Format::Json)
+    std::ranges::for_each(Found.Conditions, Warn);
   if (As == Format::Expr && Found.From.isSimulated())
     Warn("this is the tree on a " + Found.From.Device);
   if (!Found.Basis.Probed)
@@ -225,10 +226,13 @@ static Outcome describe(const Result &Found, Format As) {
 
 static Outcome describe(const Groups &Found, Format As) {
   Outcome Done{render(Found, As)};
+  if (!Found.list().empty() &&
+      std::ranges::all_of(Found.list(), &Group::CouldNotRun))
+    Done.Warnings.push_back("no variant ran: " + Found.list()[0].Refusal);
   if (As == Format::Text)
     return Done;
   for (const Group &Each : Found.list())
-    if (Each.Found && !Each.Found->From.Device.empty())
+    if (Each.Found)
       warnOfSource(*Each.Found, As, Done);
   if (As == Format::Json)
     return Done;
@@ -237,6 +241,10 @@ static Outcome describe(const Groups &Found, Format As) {
       Done.Warnings.push_back(fmt::format(
           "no tree for {}{}: {}", Found.label(Each.Members[0]),
           Each.Members.size() > 1 ? " and others" : "", Each.Refusal));
+  if (differsAtRemainder(Found))
+    Done.Warnings.push_back(
+        fmt::format("some settings that agree here differ at n = {}",
+                    Found.RemainderTerms));
   for (uint32_t Member : Found.Mismatches)
     Done.Warnings.push_back("trace mismatch for " + Found.label(Member));
   return Done;
@@ -247,12 +255,18 @@ Outcome OutputSettings::present(const Report &Found) const {
       std::visit([&](const auto &Each) { return describe(Each, As); }, Found);
   if (!Expected)
     return Done;
-  if (Diff Compared = diff(*Expected, Found, ExpectedName); !Compared.Same) {
-    Done.Code = ExitCode::Different;
-    // Every other format has to stay what it is.
-    (As == Format::Text ? Done.Output : Done.Complaint) +=
-        "\nThis result (B) is not the expected one (A).\n" + Compared.Text;
+  Diff Compared = diff(*Expected, Found, ExpectedName);
+  if (Compared.Same) {
+    for (const std::string &Caveat : Compared.Caveats)
+      Done.Warnings.push_back(
+          "this result (B) matches the expected one (A), with a caveat. " +
+          Caveat);
+    return Done;
   }
+  Done.Code = ExitCode::Different;
+  // Every other format has to stay what it is.
+  (As == Format::Text ? Done.Output : Done.Complaint) +=
+      "\nThis result (B) is not the expected one (A).\n" + Compared.Text;
   return Done;
 }
 

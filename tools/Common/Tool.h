@@ -41,6 +41,8 @@ struct ProbeSettings {
     return Copy;
   }
   bool allOutputs() const { return Output == "all"; }
+  /// A sweep compares all outputs, unless one is named.
+  bool sweepsAllOutputs() const { return Output.empty() || allOutputs(); }
   void addTo(OptionParser &Parser);
 };
 

@@ -9,6 +9,8 @@
 #include "Support/Failure.h"
 #include "fprev/Support/Error.h"
 
+#include <mutex>
+
 using namespace fprev;
 
 static constexpr const char *Usage =
@@ -188,19 +190,53 @@ static Outcome revealMany(Settings &Chosen, const Arguments &Words,
     if (Each.Words.back().find('/') == std::string::npos)
       Identity += quoteCommand(Each.Words);
   }
+  bool AllOutputs =
+      Chosen.Probing.sweepsAllOutputs() && Chosen.Using != Method::Trace;
+  const RevealOptions &Options = Chosen.Probing.Reveal;
+  std::mutex Noting;
+  std::map<size_t, std::string> Objects;
+  auto ProbeAgain = [&](const Variant &Setting, size_t Index) -> Report {
+    // Nothing is added to Objects once the repeats have begun.
+    const std::string &Object = Objects.at(Index);
+    return AllOutputs ? revealWholeObject(Object, Setting.Worker, Options)
+                      : revealObject(Object, Setting.Worker, Options);
+  };
+  auto RevealVariant = [&](const Variant &Setting, size_t Index) -> Report {
+    // The same object will do, unless its length is a template's argument.
+    if (Setting.IsRepeat && Objects.contains(Index))
+      return ProbeAgain(Setting, Index);
+    Arguments All = Words;
+    llvm::append_range(All, valueOrThrow(expandResponseFiles(Setting.Flags)));
+    Build Kernel =
+        prepare(Chosen, Setting, valueOrThrow(CompilerArguments::parse(All)),
+                Space.nested("setting-" + llvm::Twine(Index + 1) +
+                             (Setting.IsRepeat ? "-remainder" : "")));
+    Kernel.ShowsWarnings = false;
+    if (!Setting.IsRepeat && Chosen.Using != Method::Trace &&
+        Kernel.Info.Size != KernelInfo::Length::Fixed) {
+      std::scoped_lock Lock(Noting);
+      Objects[Index] = Kernel.kernelPath();
+    }
+    if (AllOutputs && Kernel.Info.Form != KernelInfo::Outputs::One)
+      return valueOrThrow(
+          studyOutputs(Kernel, Chosen.Using, Setting.Worker, Options));
+    return valueOrThrow(study(Kernel, Chosen.Using, Setting.Worker, Options));
+  };
   return Chosen.Output.present(Chosen.Varying.run(
       {Chosen.Probing.Worker, {}, Chosen.CompilerName}, quoteCommand(Common),
-      Identity, Chosen.Probing.Jobs, [&](const Variant &Setting, size_t Index) {
-        Arguments All = Words;
-        llvm::append_range(All,
-                           valueOrThrow(expandResponseFiles(Setting.Flags)));
-        Build Kernel = prepare(
-            Chosen, Setting, valueOrThrow(CompilerArguments::parse(All)),
-            Space.nested("setting-" + llvm::Twine(Index + 1)));
-        Kernel.ShowsWarnings = false;
-        return valueOrThrow(
-            study(Kernel, Chosen.Using, Setting.Worker, Chosen.Probing.Reveal));
-      }));
+      Identity, Chosen.Probing.Jobs, RevealVariant));
+}
+
+/// `--sweep -O1` reads like `--sweep=-O1`, and means something else.
+static void warnOfBareSweep(const Arguments &Words, Outcome &Done) {
+  for (size_t I = 1; I < Words.size(); ++I) {
+    llvm::StringRef Next = Words[I];
+    if (Words[I - 1] == "--sweep" && Next.size() > 1 && Next[0] == '-' &&
+        llvm::StringRef("OfmD").contains(Next[1]) && !Next.contains(" -"))
+      Done.Warnings.push_back(
+          "`--sweep " + Words[I] + "` is the built-in sweep, with " + Words[I] +
+          " in every variant. For one variant, write --sweep=" + Words[I]);
+  }
 }
 
 static Outcome compileAndReveal(const Arguments &Words) {
@@ -221,8 +257,11 @@ static Outcome compileAndReveal(const Arguments &Words) {
 
   Workspace Space =
       valueOrThrow(Workspace::create(Chosen.KeepIn, Chosen.Verbose));
-  if (Chosen.Varying.isAskedFor())
-    return revealMany(Chosen, Rest, Inputs, Space);
+  if (Chosen.Varying.isAskedFor()) {
+    Outcome Done = revealMany(Chosen, Rest, Inputs, Space);
+    warnOfBareSweep(Words, Done);
+    return Done;
+  }
   Build Kernel = prepare(
       Chosen, {Chosen.Probing.Worker, {}, Chosen.CompilerName}, Inputs, Space);
   Outcome Done;

@@ -59,13 +59,22 @@ static Outcome revealCommand(const Arguments &Words) {
     Check(Found, Worker);
     return Found;
   };
+  auto RevealVariant = [&](const Variant &Each, size_t) -> Report {
+    if (!Probing.sweepsAllOutputs())
+      return RevealOne(Each.Worker);
+    Report Found = revealWholeObject(Object, Each.Worker, Probing.Reveal);
+    if (auto *All = std::get_if<Groups>(&Found))
+      crosscheckGroups(*All, Each.Worker, Check);
+    else
+      Check(std::get<Result>(Found), Each.Worker);
+    return Found;
+  };
   if (Varying.isAskedFor())
-    return Output.present(Varying.run(
-        {Probing.Worker}, Adapter ? Library.Blas : Object,
-        Adapter ? quoteCommand(Probing.Worker.ObjectArguments)
-                : readFile(Object),
-        Probing.Jobs,
-        [&](const Variant &Each, size_t) { return RevealOne(Each.Worker); }));
+    return Output.present(
+        Varying.run({Probing.Worker}, Adapter ? Library.Blas : Object,
+                    Adapter ? quoteCommand(Probing.Worker.ObjectArguments)
+                            : readFile(Object),
+                    Probing.Jobs, RevealVariant));
   Probing = Probing.alone();
   ProgressLine Line;
   Probing.Reveal.OnProgress = [&](const Progress &Now) { Line.update(Now); };
