@@ -1,6 +1,7 @@
 // fprev._core: the runtime, for the Python package beside this file.
 
 #include "fprev/Format/Pattern.h"
+#include "fprev/Model/SameBits.h"
 #include "fprev/Reveal/Paper.h"
 #include "fprev/Support/Files.h"
 #include "fprev/Support/Random.h"
@@ -57,6 +58,12 @@ struct Problem {
   Origin From;
 };
 
+/// A KeyboardInterrupt or a SystemExit on its way through the runtime, which
+/// would take a std::exception for the function's own failure.
+struct Cancellation {
+  std::exception_ptr Raised;
+};
+
 /// Answers with the subtree sizes that one of the paper's AccumImpls reports.
 class ScriptOracle : public Oracle {
 public:
@@ -84,18 +91,26 @@ private:
 };
 } // namespace
 
+static nb::object callUnlessCancelled(const nb::callable &Call) try {
+  return Call();
+} catch (const nb::python_error &Raised) {
+  if (Raised.matches(PyExc_Exception))
+    throw;
+  throw Cancellation{std::current_exception()};
+}
+
 /// \p Call returns the one output as a number, or fills \p Out and returns
 /// None.
 Report Problem::run(const nb::callable &Call, const Bytes &X, const Bytes &Y,
                     const Bytes &Out, std::optional<Pair> Output,
-                    const std::string &Method) {
+                    const std::string &Method) try {
   if (Output)
     Sig.Output = {Output->first, Output->second};
   if (X.size() < Sig.rowMajor().inputBytes(0) ||
       Y.size() < Where.inputBytes(1) || Out.size() < Where.outputBytes())
     throw nb::value_error("a buffer is too small");
   BufferKernel Target(Sig, Where, X.data(), Y.data(), Out.data(), [&] {
-    nb::object Value = Call();
+    nb::object Value = callUnlessCancelled(Call);
     if (Value.is_none())
       return;
     Bits Encoded = Real(nb::cast<double>(Value)).encode(Sig.Result);
@@ -123,6 +138,8 @@ Report Problem::run(const nb::callable &Call, const Bytes &X, const Bytes &Y,
   All.forEachResult(Note);
   ++All.Calls;
   return All;
+} catch (const Cancellation &Cancelled) {
+  std::rethrow_exception(Cancelled.Raised);
 }
 
 /// The children of each sum, in post-order.
@@ -190,6 +207,8 @@ NB_MODULE(_core, Module) {
                    [](const Result &R) { return describeOrder(R.Spec.tree()); })
       .def_prop_ro("arithmetic",
                    [](const Result &R) { return describeArithmetic(R.Spec); })
+      .def_ro("conditions", &Result::Conditions)
+      .def("same_bits", giveSameBits)
       .def("render", renderAs<Result>)
       .def("evaluate", evaluateOn);
   nb::class_<Group>(Module, "Group")

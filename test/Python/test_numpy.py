@@ -106,6 +106,36 @@ def test_an_exception_comes_through():
         fprev.reveal(lambda x: (next(calls), x.sum())[1])
 
 
+def test_nansum_keeps_its_tree_under_a_condition():
+    plain, skipping = fprev.reveal(np.sum, 20), fprev.reveal(np.nansum, 20)
+    assert skipping.expr == pairwise_sum(0, 20)
+    assert skipping.hash == plain.hash
+    assert plain.conditions == []
+    assert [condition.split()[1] for condition in skipping.conditions] == ["NaN"]
+    assert skipping != plain
+    assert fprev.diff(plain, skipping).aspects == ["special values"]
+    assert fprev.loads(skipping.to_json()) == skipping
+
+
+def failing_on_nan(error):
+    def total(x):
+        if np.isnan(x).any():
+            raise error
+        return x.sum()
+
+    return total
+
+
+def test_an_error_on_nan_is_a_condition():
+    (condition,) = fprev.reveal(failing_on_nan(ValueError), 20).conditions
+    assert condition.startswith("for NaN the kernel does not return")
+
+
+def test_ctrl_c_on_nan_is_no_condition():
+    with pytest.raises(KeyboardInterrupt):
+        fprev.reveal(failing_on_nan(KeyboardInterrupt), 20)
+
+
 def test_ctrl_c_comes_through():
     timer = threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT))
     timer.start()

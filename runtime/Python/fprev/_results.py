@@ -70,13 +70,18 @@ class Result(_Report):
         """Precision, rounding and fusion in words."""
         return self._found.arithmetic
 
+    @property
+    def conditions(self) -> list[str]:
+        """A sentence for each kind of special value on which the function leaves its tree."""
+        return self._found.conditions
+
     def evaluate(self, x: ArrayLike, y: ArrayLike = ()) -> float:
         """Return what the function gives for these values, without calling it."""
         first, second = (np.asarray(values, np.float64).ravel().tolist() for values in (x, y))
         return self._found.evaluate(first, second)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Result) and self.hash == other.hash
+        return isinstance(other, Result) and self.hash == other.hash and self._found.same_bits(other._found)
 
     def __hash__(self) -> int:
         return int(self.hash[:15], 16)
