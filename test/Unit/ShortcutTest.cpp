@@ -3,6 +3,7 @@
 #include "Generated.h"
 #include "Property.h"
 
+#include "fprev/Reveal/Ladders.h"
 #include "fprev/Reveal/Masks.h"
 #include "fprev/Reveal/Proof.h"
 #include "fprev/Reveal/ReplayMaker.h"
@@ -67,6 +68,30 @@ TEST(Guess, GivesWayToOneOddNode) {
     Result Found = reveal(Target);
     RC_ASSERT(Found.Spec.tree() == Shape);
     RC_ASSERT(Found.Basis.Calls <= 2 * N * std::log2(N));
+  });
+}
+
+TEST(Ladders, ShowEveryRotationOfTermsOfOneSign) {
+  forAll(12, 200, 2000, [](Random &Rng, uint32_t N) {
+    Tree Shape = randomTree(Rng, N, oneOf(Rng, {Style::Lanes, Style::Forward}));
+    size_t Ladders = findLadders(Shape).size();
+    RC_ASSERT(Ladders > 0U);
+    Model M = usualModel(Shape, {N});
+    M.Term = TermKind::Absolute;
+    ReplayMaker Maker(M);
+    std::vector<std::vector<float>> Inputs;
+    for (unsigned Index = 0; Index < ReplayMaker::CastSize * Ladders; ++Index) {
+      std::vector<float> &Sizes = Inputs.emplace_back(Shape.size());
+      std::ranges::transform(Maker.make(FirstLadderReplay + Index).X,
+                             Sizes.begin(),
+                             [](double X) { return float(std::abs(X)); });
+    }
+    for (int Case = 0; Case < 100; ++Case) {
+      Tree Odd = rotated(Shape, Rng);
+      RC_ASSERT(std::ranges::any_of(Inputs, [&](std::vector<float> &Values) {
+        return addUp(Shape, Values) != addUp(Odd, Values);
+      }));
+    }
   });
 }
 

@@ -1,0 +1,62 @@
+// Arithmetic that a narrow result, or a final step, hides from most inputs.
+
+#include <math.h>
+#define FOR_EACH for (int i = 0; i < n; ++i)
+
+// Float lanes that are joined in double. The terms cannot cancel, and the result
+// is a float, so only a tie shows the order of the last three sums.
+// RUN: fprev-cc %s -O1 --cc=gcc --function=joined_in_pairs -n 8 --reveal --format=expr | FileCheck %s --check-prefix=PAIRS
+// RUN: fprev-cc %s -O1 --function=joined_in_pairs -n 8 --reveal --format=expr | FileCheck %s --check-prefix=PAIRS
+// RUN: fprev-cc %s -O1 --cc=gcc --function=joined_in_turn -n 8 --reveal --format=expr | FileCheck %s --check-prefix=TURN
+// PAIRS: (((0+4)+(2+6))+((1+5)+(3+7)))
+// TURN:  ((((0+4)+(1+5))+(2+6))+(3+7))
+#define FILL_LANES float lane[4] = {0}; FOR_EACH lane[i % 4] += fabsf(x[i]);
+float joined_in_pairs(const float *x, int n) { FILL_LANES return ((double)lane[0] + lane[2]) + ((double)lane[1] + lane[3]); }
+float joined_in_turn(const float *x, int n) { FILL_LANES return (double)lane[0] + lane[1] + lane[2] + lane[3]; }
+
+// fabs makes each pair a double.
+// RUN: fprev-cc %s -O1 --function=pairs_in_double -n 6 --reveal --format=expr | FileCheck %s --check-prefix=UNROLLED
+// UNROLLED: (((0+1)+(2+3))+(4+5))
+float pairs_in_double(const float *x, int n) {
+  float t = 0;
+  for (int i = 0; i < n; i += 2) t += fabs(x[i]) + fabs(x[i + 1]);
+  return t;
+}
+
+// The x87 has no FMA, whether it rounds a product or holds it exactly.
+// RUN: fprev-cc %s -O2 -lm --function=long_norm --reveal | FileCheck %s --check-prefix=NORM --implicit-check-not=FMA
+// RUN: %replica %t.norm %s -O2 -lm --function=long_norm
+// RUN: fprev-cc %s --cc=gcc -mfpmath=387 --function=dot --sweep=-O0 --sweep=-O2 | FileCheck %s --check-prefix=X87 --implicit-check-not=FMA --implicit-check-not=fusion
+// NORM: squares rounded to f80
+// X87:  differs   from A in precision
+double long_norm(const double *x, int n) { long double t = 0; FOR_EACH t += x[i] * (long double)x[i]; return sqrtl(t); }
+float dot(const float *x, const float *y, int n) { float t = 0; FOR_EACH t += x[i] * y[i]; return t; }
+
+// "Times 1/n" is not "divided by n", though a narrow result seldom shows it.
+// RUN: fprev-cc %s -O1 --function=half_mean --sweep= --sweep=-freciprocal-math | FileCheck %s --check-prefix=MEANS
+// RUN: fprev-cc %s -O1 --function=float_mean --sweep= --sweep=-freciprocal-math | FileCheck %s --check-prefix=MEANS
+// MEANS: 2 settings give 2 results
+// MEANS: divided by {{7|49}}
+// MEANS: differs   from A in final steps
+_Float16 half_mean(const _Float16 x[7]) { int n = 7; float t = 0; FOR_EACH t += x[i]; return t / 7; }
+float float_mean(const float x[49]) { int n = 49; double t = 0; FOR_EACH t += x[i]; return t / 49; }
+
+// The division flushes a small mean, which must not hide that the sums flush too:
+// 2^-120 + 2^-127 is 2^-120, and the mean of 32 terms is 2^-125.
+// RUN: fprev-cc %s --cc=gcc -O1 --function=flushing_mean --reveal --format=json > %t.json
+// RUN: %python -c 'print("0x1p-120 0x1p-127" + " 0" * 30)' > %t.txt
+// RUN: fprev replay %t.json %t.txt --observed=0x1p-125
+float flushing_mean(const float *x, int n) {
+  __builtin_ia32_ldmxcsr(__builtin_ia32_stmxcsr() | 0x8040);
+  float t = 0;
+  FOR_EACH t += x[i];
+  return t / n;
+}
+
+// A division in double, of floats, is a float division, in a trace as in probes.
+// RUN: fprev-cc %s -O0 -n 7 --function=wide_division --reveal --method=trace --format=json > %t.traced.json
+// RUN: fprev-cc %s -O0 -n 7 --function=wide_division --expect=%t.traced.json
+// RUN: fprev-cc %s -n 131073 --function=wide_division --sweep=-O0 --sweep=-O2 | FileCheck %s --check-prefix=SAME
+// SAME: 2 settings give the same bits
+// SAME: caveat    sampled, not proved node by node
+float wide_division(const float *x, int n) { float t = 0; FOR_EACH t += x[i]; return (double)t / (float)n; }
