@@ -5,6 +5,7 @@
 
 #include "clang/Frontend/CompilerInstance.h"
 #include "clang/Frontend/TextDiagnosticPrinter.h"
+#include "clang/Lex/Preprocessor.h"
 #include "clang/Lex/PreprocessorOptions.h"
 #include "clang/Sema/SemaConsumer.h"
 #include "clang/Tooling/Tooling.h"
@@ -16,6 +17,7 @@ namespace fprev {
 namespace {
 
 using Visitor = llvm::function_ref<void(Sema &)>;
+using Watcher = llvm::function_ref<void(const Token &)>;
 
 class Consumer : public SemaConsumer {
 public:
@@ -39,7 +41,8 @@ private:
 class Action : public ASTFrontendAction {
 public:
   /// \p Text takes the place of the main file's.
-  Action(StringRef Text, Visitor Visit) : Text(Text), Visit(Visit) {}
+  Action(StringRef Text, Visitor Visit, Watcher Watch)
+      : Text(Text), Visit(Visit), Watch(Watch) {}
 
 protected:
   bool BeginInvocation(CompilerInstance &Compiler) override {
@@ -54,18 +57,21 @@ protected:
     Compiler.getFrontendOpts().SkipFunctionBodies = true;
     // Silences "1 error generated", which would bypass the printer.
     Compiler.getDiagnosticOpts().ShowCarets = false;
+    if (Watch)
+      Compiler.getPreprocessor().setTokenWatcher(Watch);
     return std::make_unique<Consumer>(Compiler, Visit);
   }
 
 private:
   StringRef Text;
   Visitor Visit;
+  Watcher Watch;
 };
 
 } // namespace
 
 llvm::Error parseSource(const Source &File, const Arguments &Command,
-                        StringRef Suffix, Visitor Visit) {
+                        StringRef Suffix, Visitor Visit, Watcher Watch) {
   llvm::Expected<std::string> Text =
       attempt([&] { return readFile(File.Path); });
   if (!Text)
@@ -92,7 +98,8 @@ llvm::Error parseSource(const Source &File, const Arguments &Command,
       Visit(S);
   };
   tooling::ToolInvocation Run(
-      Words, std::make_unique<Action>(*Text, VisitIfSound), Manager.get());
+      Words, std::make_unique<Action>(*Text, VisitIfSound, Watch),
+      Manager.get());
   Run.setDiagnosticConsumer(&Printer);
   Run.run();
   if (!Visited)

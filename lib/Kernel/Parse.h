@@ -8,6 +8,7 @@
 
 namespace clang {
 class Sema;
+class Token;
 } // namespace clang
 
 namespace fprev {
@@ -15,10 +16,13 @@ namespace fprev {
 /// Parses \p File with \p Suffix appended, and calls \p Visit if there were no
 /// errors. \p Command is the compiler and its flags. The error holds Clang's
 /// diagnostics. The bodies of functions in headers are skipped, which makes
-/// this several times faster than compiling.
-llvm::Error parseSource(const Source &File, const Arguments &Command,
-                        llvm::StringRef Suffix,
-                        llvm::function_ref<void(clang::Sema &)> Visit);
+/// this several times faster than compiling. \p Watch sees each token that the
+/// parser gets.
+llvm::Error
+parseSource(const Source &File, const Arguments &Command,
+            llvm::StringRef Suffix,
+            llvm::function_ref<void(clang::Sema &)> Visit,
+            llvm::function_ref<void(const clang::Token &)> Watch = {});
 
 } // namespace fprev
 

@@ -1,6 +1,7 @@
 #include "Kernel/Uses.h"
 
-#include "clang/AST/Expr.h"
+#include "clang/AST/DeclTemplate.h"
+#include "clang/AST/ExprCXX.h"
 
 using namespace clang;
 
@@ -29,12 +30,26 @@ static const ValueDecl *pointerIn(const Expr *E) {
                                                  : nullptr;
 }
 
-Uses::Uses(const Stmt *Body) {
-  SmallVector<const Stmt *> Stack{Body};
+void walk(const Stmt *Root, llvm::function_ref<bool(const Stmt &)> Visit) {
+  SmallVector<const Stmt *> Stack{Root};
   while (!Stack.empty()) {
-    const Stmt *S = Stack.pop_back_val();
-    if (!S)
+    const Stmt *Node = Stack.pop_back_val();
+    if (!Node || !Visit(*Node))
       continue;
+    llvm::append_range(Stack, Node->children());
+    if (const auto *Region = dyn_cast<CapturedStmt>(Node))
+      Stack.push_back(Region->getCapturedStmt());
+    if (const auto *Lambda = dyn_cast<LambdaExpr>(Node);
+        Lambda && Lambda->isGenericLambda())
+      for (const FunctionDecl *Instance :
+           Lambda->getDependentCallOperator()->specializations())
+        Stack.push_back(Instance->getBody());
+  }
+}
+
+Uses::Uses(const Stmt *Body) {
+  walk(Body, [&](const Stmt &Node) {
+    const Stmt *S = &Node;
     if (const auto *Reference = dyn_cast<DeclRefExpr>(S)) {
       Named.insert(Reference->getDecl());
     } else if (const auto *Subscript = dyn_cast<ArraySubscriptExpr>(S)) {
@@ -50,11 +65,9 @@ Uses::Uses(const Stmt *Body) {
     } else if (const auto *Call = dyn_cast<CallExpr>(S)) {
       for (unsigned I = 1; I < Call->getNumArgs(); ++I)
         Paired.insert({nameIn(Call->getArg(I - 1)), nameIn(Call->getArg(I))});
-    } else if (const auto *Region = dyn_cast<CapturedStmt>(S)) {
-      Stack.push_back(Region->getCapturedStmt());
     }
-    llvm::append_range(Stack, S->children());
-  }
+    return true;
+  });
 }
 
 } // namespace fprev

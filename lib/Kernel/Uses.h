@@ -7,6 +7,11 @@
 
 namespace fprev {
 
+/// Visits \p Root and what is within it, each node before its children, and the
+/// instances of a generic lambda too. \p Visit says whether to go deeper.
+void walk(const clang::Stmt *Root,
+          llvm::function_ref<bool(const clang::Stmt &)> Visit);
+
 /// How a piece of code uses the names in it. Types alone do not say whether two
 /// pointers are a range or two inputs, or which of them is the output.
 struct Uses {
