@@ -18,6 +18,7 @@ add_library(fprev-compiler STATIC
   Driver/Cuda.cpp
   Driver/Output.cpp
   Driver/References.cpp
+  Driver/ShippedCode.cpp
   Driver/StandIns.cpp
   Driver/Workspace.cpp
   Kernel/CheckExpression.cpp

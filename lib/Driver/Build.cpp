@@ -1,5 +1,6 @@
 #include "Driver/Build.h"
 
+#include "Driver/ShippedCode.h"
 #include "Driver/StandIns.h"
 #include "Kernel/FindKernel.h"
 #include "Kernel/Harness.h"
@@ -91,7 +92,8 @@ static Error compileIndirectly(Build::Unit &Input, const Build &Kernel) {
       .moveInto(Input.File.Path);
 }
 
-static Error addHarness(Build &To, const KernelEntry &Entry) {
+/// Lists what to compile. The first unit includes harness.h.
+static Error addUnits(Build &To, const KernelEntry &Entry) {
   Build::Unit Harness{{"", Language::C}, {}, Entry.Home.Path};
   std::string Text;
   for (const Source &File : To.Inputs.Sources) {
@@ -111,14 +113,12 @@ static Error addHarness(Build &To, const KernelEntry &Entry) {
       return Failed;
   }
   if (Error Failed =
-          To.Space.write("harness.h", writeHarness(Entry)).takeError())
-    return Failed;
-  if (Error Failed =
           To.Space
               .write(Harness.File.Lang == Language::C      ? "harness.c"
                      : Harness.File.Lang == Language::Cuda ? "harness.cu"
                                                            : "harness.cpp",
-                     Text + "#include \"harness.h\"\n")
+                     Text + "#ifndef " + NoHarnessMacro +
+                         "\n#include \"harness.h\"\n#endif\n")
               .moveInto(Harness.File.Path))
     return Failed;
   To.Units.insert(To.Units.begin(), Harness);
@@ -187,7 +187,13 @@ Expected<Build> Build::prepare(CompilerArguments Inputs,
   Entry->Info.From.Compiler = Using->Version;
   Entry->Info.From.Flags = Made.Inputs.flags();
   Made.Info = Entry->Info;
-  if (Error Failed = addHarness(Made, *Entry))
+  if (Error Failed = addUnits(Made, *Entry))
+    return Failed;
+  append_range(Made.Info.From.Warnings,
+               findInlinedCopies(Made, Entry->LocalFunctions));
+  Made.Info.From.ProgramFlushes = onlyProgramsFlush(Made);
+  Entry->Info = Made.Info;
+  if (Error Failed = Space.write("harness.h", writeHarness(*Entry)).takeError())
     return Failed;
   Made.References = std::make_shared<ReferenceCache>(Made);
   return Made;

@@ -83,6 +83,14 @@ struct FunctionName {
   std::string PointerType;
 };
 
+/// A static or inline function, which a file need not have a copy of.
+struct LocalFunction {
+  /// Without scope or template arguments.
+  std::string Name;
+  std::string Symbol;
+  unsigned Line = 0;
+};
+
 /// A kernel, and all that its harness needs to call it.
 struct KernelEntry {
   KernelInfo Info;
@@ -100,10 +108,14 @@ struct KernelEntry {
   /// The function is C99 `inline`, so no file need define it unless asked to.
   bool NeedsExternalDefinition = false;
 
-  /// The --call expression, in place of Function, and the static functions that
-  /// it calls.
+  /// The --call expression, in place of Function, and the declarations that it
+  /// needs; see OpaqueCalls.h.
   std::string Expression;
+  std::string Prelude;
   std::vector<FunctionName> Callees;
+
+  /// Those among the functions that the harness calls.
+  std::vector<LocalFunction> LocalFunctions;
 };
 
 /// A function that was looked at, whether or not it can be the kernel.

@@ -16,6 +16,9 @@ namespace fprev {
 /// caller. The description is weak, so that a link can add a warning to it.
 std::string writeHarness(const KernelEntry &Entry);
 
+/// With this defined, the unit that would hold the harness is the user's file.
+inline constexpr const char *NoHarnessMacro = "FPREV_NO_HARNESS";
+
 /// The type that holds a value of \p Type in \p Lang.
 std::string elementTypeName(FloatType Type, Language Lang = Language::Cxx);
 

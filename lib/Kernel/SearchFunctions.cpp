@@ -130,6 +130,9 @@ void Search::add(const FunctionDecl &Declared) {
     Found.Rank += 4 * Found.Entry->IsInPlace;
     Found.Entry->Home = File;
     describeTarget(S.getASTContext(), &Function, Found.Entry->Info);
+    // The calls in headers have not been read.
+    if (Function.isReferenced() || Found.Rank % 2)
+      noteIfLocal(Function, *Found.Entry);
   }
   Seen.push_back(std::move(Found));
   Functions.push_back(&Function);

@@ -4,6 +4,7 @@
 
 #include "clang/AST/ASTContext.h"
 #include "clang/AST/Attr.h"
+#include "clang/AST/Mangle.h"
 #include "clang/Basic/SourceManager.h"
 #include "clang/Basic/TargetInfo.h"
 
@@ -34,7 +35,7 @@ bool canCarry(const ASTContext &Context, QualType Type, FloatType Format) {
          Context.getTypeSizeInChars(Type).getQuantity() == traits(Format).Bytes;
 }
 
-static PrintingPolicy policyOf(const ASTContext &Context) {
+PrintingPolicy policyOf(const ASTContext &Context) {
   PrintingPolicy Policy = Context.getPrintingPolicy();
   Policy.SuppressUnwrittenScope = true;
   Policy.FullyQualifiedName = true;
@@ -55,9 +56,33 @@ std::string qualifiedName(const NamedDecl &Function) {
 
 FunctionName spell(const FunctionDecl &Function) {
   const ASTContext &Context = Function.getASTContext();
+  QualType Pointer = Function.isCXXInstanceMember()
+                         ? Context.getMemberPointerType(
+                               Function.getType(), std::nullopt,
+                               cast<CXXMethodDecl>(Function).getParent())
+                         : Context.getPointerType(Function.getType());
   return {(Context.getLangOpts().CPlusPlus ? "::" : "") +
               qualifiedName(Function),
-          spell(Context, Context.getPointerType(Function.getType()))};
+          spell(Context, Pointer)};
+}
+
+void noteIfLocal(const FunctionDecl &Function, KernelEntry &Entry) {
+  ASTContext &Context = Function.getASTContext();
+  const SourceManager &Sources = Context.getSourceManager();
+  const FunctionDecl *Written = Function.getTemplateInstantiationPattern();
+  if (!Written)
+    Written = Function.getDefinition();
+  if (!Written || Sources.isInSystemHeader(Written->getLocation()) ||
+      Function.getParentFunctionOrMethod() ||
+      !isDiscardableGVALinkage(Context.GetGVALinkageForFunction(&Function)))
+    return;
+  std::string Symbol = ASTNameGenerator(Context).getName(&Function);
+  if (llvm::none_of(Entry.LocalFunctions, [&](const LocalFunction &Known) {
+        return Known.Symbol == Symbol;
+      }))
+    Entry.LocalFunctions.push_back(
+        {Function.getNameAsString(), Symbol,
+         Sources.getPresumedLineNumber(Written->getLocation())});
 }
 
 std::string signatureOf(const FunctionDecl &Function) {

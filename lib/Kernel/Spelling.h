@@ -18,12 +18,18 @@ std::optional<FloatType> floatTypeOf(const clang::ASTContext &Context,
 bool canCarry(const clang::ASTContext &Context, clang::QualType Type,
               FloatType Format);
 
+/// How to print code so that it is valid at the end of the file.
+clang::PrintingPolicy policyOf(const clang::ASTContext &Context);
+
 /// \p Type without typedefs, valid at the end of the file.
 std::string spell(const clang::ASTContext &Context, clang::QualType Type);
 
 /// With its scope and any template arguments.
 std::string qualifiedName(const clang::NamedDecl &Function);
 FunctionName spell(const clang::FunctionDecl &Function);
+
+/// Adds \p Function to \p Entry's local functions, if it is one of the user's.
+void noteIfLocal(const clang::FunctionDecl &Function, KernelEntry &Entry);
 
 /// As the user wrote it: `sum(const real *, size_t)`.
 std::string signatureOf(const clang::FunctionDecl &Function);

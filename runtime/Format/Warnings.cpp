@@ -61,6 +61,10 @@ std::vector<std::string> warningsFor(const Result &Found) {
   std::vector<std::string> Warnings = warningsFor(Found.Spec);
   Warnings.insert(Warnings.end(), Found.From.Warnings.begin(),
                   Found.From.Warnings.end());
+  if (Found.From.ProgramFlushes)
+    Warnings.emplace_back(
+        "this is a shared library's mode: a program that is linked with these "
+        "flags also flushes subnormals to zero. Add -mdaz-ftz to measure that");
   if (Found.From.isSimulated()) {
     if (std::optional<std::string> Warning = warnOfPtxas(Found))
       Warnings.push_back(*Warning);

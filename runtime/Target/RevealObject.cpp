@@ -11,6 +11,11 @@ static void noteOrigin(Result &Found, const WorkerKernel &Target) {
   Position Output = Found.From.Output;
   Found.From = Target.origin();
   Found.From.Output = Output;
+  // The kernel may set that mode for itself.
+  for (NodeId Node = 0;
+       Found.From.ProgramFlushes && Node < Found.Spec.tree().size(); ++Node)
+    Found.From.ProgramFlushes =
+        !Found.Spec.at(Node).Out.Flush && !Found.Spec.at(Node).Operands.Flush;
   if (auto Missing = Target.missingInstructions(); !Missing.empty())
     Found.Warnings.push_back(
         fmt::format("the kernel was built for instructions that this CPU lacks "
