@@ -25,6 +25,7 @@ add_library(fprev-compiler STATIC
   Kernel/FindKernel.cpp
   Kernel/Harness.cpp
   Kernel/MatrixSignature.cpp
+  Kernel/OpaqueCalls.cpp
   Kernel/Parse.cpp
   Kernel/SearchFunctions.cpp
   Kernel/SearchModule.cpp
