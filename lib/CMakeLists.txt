@@ -22,6 +22,7 @@ add_library(fprev-compiler STATIC
   Driver/StandIns.cpp
   Driver/Workspace.cpp
   Kernel/CheckExpression.cpp
+  Kernel/Conversions.cpp
   Kernel/FindKernel.cpp
   Kernel/Harness.cpp
   Kernel/MatrixSignature.cpp
