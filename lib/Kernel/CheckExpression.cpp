@@ -1,4 +1,6 @@
+#include "Kernel/Conversions.h"
 #include "Kernel/Harness.h"
+#include "Kernel/OpaqueCalls.h"
 #include "Kernel/Parse.h"
 #include "Kernel/Search.h"
 #include "Kernel/Spelling.h"
@@ -26,15 +28,22 @@ static const Expr *findExpression(const FunctionDecl *Trial) {
   return Cast ? Cast->getSubExprAsWritten() : nullptr;
 }
 
+static const FunctionDecl *findTrial(ASTContext &Context) {
+  return Context.getTranslationUnitDecl()
+      ->lookup(&Context.Idents.get(TrialName))
+      .find_first<FunctionDecl>();
+}
+
 /// Completes \p Entry from the parsed expression, or says what is wrong.
 static std::string inspect(ASTContext &Context, const KernelRequest &Request,
                            KernelEntry &Entry) {
-  const auto *Trial = Context.getTranslationUnitDecl()
-                          ->lookup(&Context.Idents.get(TrialName))
-                          .find_first<FunctionDecl>();
+  const FunctionDecl *Trial = findTrial(Context);
   const Expr *Call = findExpression(Trial);
   if (!Call)
     return "--call takes one expression";
+  if (confusesPointers(Context, *Call))
+    return "--call passes a pointer to one floating-point type for a pointer "
+           "to another; see --type and --result-type";
   Uses Body(Call);
   auto Names = [&](StringRef Name) {
     return llvm::any_of(Trial->parameters(), [&](const ParmVarDecl *Parameter) {
@@ -79,41 +88,158 @@ static std::string inspect(ASTContext &Context, const KernelRequest &Request,
     return "--call has type " + spell(Context, Type) +
            ", and does not use out; there is no floating-point result";
 
-  for (const ValueDecl *Used : Body.Named)
-    if (const auto *Function = dyn_cast<FunctionDecl>(Used))
-      if (!Function->isExternallyVisible() && !isa<CXXMethodDecl>(Function) &&
-          !Function->getPrimaryTemplate() &&
-          !Context.getSourceManager().isInSystemHeader(Function->getLocation()))
-        Entry.Callees.push_back(spell(*Function));
+  if (std::optional<FloatType> Wide =
+          findWidening(Context, *Call, Trial->parameters().take_front(2)))
+    Info.From.Warnings.push_back(
+        llvm::formatv("--call widens its {0} inputs to {1}. Their products may "
+                      "then be exact, which hides rounding and fusion",
+                      name(Info.Input), name(*Wide))
+            .str() +
+        (*Wide <= FloatType::F64 ? "; try --type=" + std::string(name(*Wide))
+                                 : ""));
+  walk(Call, [&](const Stmt &Node) {
+    if (const auto *Inner = dyn_cast<CallExpr>(&Node);
+        Inner && Inner->getDirectCallee() && !Inner->isInstantiationDependent())
+      noteIfLocal(*Inner->getDirectCallee(), Entry);
+    return true;
+  });
   return "";
+}
+
+/// A function that holds \p Expression, with the names that the harness has.
+static std::string writeTrial(const KernelEntry &Entry, FloatType Out,
+                              const OpaqueCall &Call) {
+  std::string OutType = elementTypeName(Out, Entry.Home.Lang);
+  return headersFor(Entry.ElementType + OutType) + Call.Prelude +
+         llvm::formatv("void {0}({1} *x, {1} *y, {2} *out, int n, int rows, "
+                       "int cols) {{ (void)(\n#line 1 \"--call\"\n{3}\n); }\n",
+                       TrialName, Entry.ElementType, OutType, Call.Expression)
+             .str();
+}
+
+/// The ways to hide \p Expression's calls, the most thorough first.
+/// \p Tokens start at the trial function.
+static std::vector<OpaqueCall> rewritesOf(Sema &S, StringRef Expression,
+                                          std::vector<Token> Tokens) {
+  const SourceManager &Sources = S.getSourceManager();
+  StringRef File = Sources.getBufferData(Sources.getMainFileID());
+  size_t Start = File.rfind(("\n" + Expression + "\n); }").str()) + 1;
+  StringRef Text = File.substr(Start, Expression.size());
+  llvm::erase_if(Tokens, [&](const Token &Each) {
+    auto [Home, Offset] = Sources.getDecomposedExpansionLoc(Each.getLocation());
+    return Home != Sources.getMainFileID() || Offset - Start >= Text.size();
+  });
+  const Expr *Call = findExpression(findTrial(S.getASTContext()));
+  std::vector<OpaqueCall> Rewrites{
+      makeCallsOpaque(S, *Call, Text, Tokens, /*UsesPointers=*/true)};
+  if (S.getLangOpts().CPlusPlus)
+    Rewrites.push_back(
+        makeCallsOpaque(S, *Call, Text, Tokens, /*UsesPointers=*/false));
+  return Rewrites;
+}
+
+/// Whether \p Trial parses. In a source whose errors are tolerated, only its
+/// own count.
+static bool parses(const Source &File, const Arguments &Command,
+                   StringRef Trial) {
+  bool IsSound = false;
+  consumeError(parseSource(File, Command, Trial, [&](Sema &S) {
+    const Expr *Call = findExpression(findTrial(S.getASTContext()));
+    IsSound = Call && !Call->containsErrors();
+  }));
+  return IsSound;
+}
+
+/// Checks the expression with \p In for x and y, and \p Out for out.
+/// \p HasErrors is set if it is accepted only because errors are tolerated.
+static llvm::Expected<KernelEntry> checkWithTypes(const Source &File,
+                                                  const Arguments &Command,
+                                                  const KernelRequest &Request,
+                                                  FloatType In, FloatType Out,
+                                                  bool &HasErrors) {
+  KernelEntry Entry;
+  Entry.Home = File;
+  Entry.Expression = StringRef(Request.Call).trim("; \t\n");
+  Entry.Info.Input = In;
+  Entry.Info.Result = Out;
+  Entry.Info.From.Kernel = Entry.Expression;
+  Entry.Info.From.Location = File.Path;
+  Entry.ElementType = elementTypeName(In, File.Lang);
+
+  std::string Problem;
+  std::vector<Token> Tokens;
+  std::vector<OpaqueCall> Rewrites;
+  auto Watch = [&](const Token &Next) {
+    if (!Tokens.empty() || (Next.is(tok::identifier) &&
+                            Next.getIdentifierInfo()->getName() == TrialName))
+      Tokens.push_back(Next);
+  };
+  auto Visit = [&](Sema &S) {
+    Problem = inspect(S.getASTContext(), Request, Entry);
+    const Expr *Call = findExpression(findTrial(S.getASTContext()));
+    HasErrors = Call && Call->containsErrors();
+    if (Problem.empty() && !HasErrors)
+      Rewrites = rewritesOf(S, Entry.Expression, std::move(Tokens));
+  };
+  if (llvm::Error Failed = parseSource(
+          File, Command, writeTrial(Entry, Out, {"", Entry.Expression}), Visit,
+          Watch))
+    return Failed;
+  if (!Problem.empty())
+    return cannotRun(Problem);
+
+  // C++ has many ways to make a function impossible to name.
+  auto Valid = llvm::find_if(Rewrites, [&](const OpaqueCall &Rewrite) {
+    return Rewrite.IsComplete &&
+           (!isCxx(File.Lang) || Rewrite.Expression == Entry.Expression ||
+            parses(File, Command, writeTrial(Entry, Out, Rewrite)));
+  });
+  if (Valid == Rewrites.end() || Valid != Rewrites.begin())
+    Entry.Info.From.Warnings.emplace_back(
+        "the functions in --call cannot be called through pointers, so they "
+        "may be inlined into the harness and differ from their own code");
+  if (Valid != Rewrites.end()) {
+    Entry.Expression = Valid->Expression;
+    Entry.Prelude = Valid->Prelude;
+  }
+  return Entry;
+}
+
+/// The types of x and of out that \p Request leaves open, the likeliest first.
+static std::vector<std::pair<FloatType, FloatType>>
+typesToTry(const KernelRequest &Request) {
+  using enum FloatType;
+  std::vector<FloatType> Inputs{F32, F64, F16, BF16};
+  if (Request.Input)
+    Inputs = {*Request.Input};
+  std::vector<std::pair<FloatType, FloatType>> Types;
+  for (FloatType In : Inputs) {
+    Types.emplace_back(In, Request.Result.value_or(In));
+    if (!Request.Result && StringRef(Request.Call).contains("out"))
+      Types.emplace_back(In, In == F32 ? F64 : F32);
+  }
+  return Types;
 }
 
 llvm::Expected<KernelEntry> checkExpression(const Source &File,
                                             const Arguments &Command,
                                             const KernelRequest &Request) {
-  KernelEntry Entry;
-  Entry.Home = File;
-  Entry.Expression = StringRef(Request.Call).trim("; \t\n");
-  Entry.Info.Input = Request.Input.value_or(FloatType::F32);
-  Entry.Info.Result = Request.Result.value_or(Entry.Info.Input);
-  Entry.Info.From.Kernel = Entry.Expression;
-  Entry.Info.From.Location = File.Path;
-  Entry.ElementType = elementTypeName(Entry.Info.Input, File.Lang);
-
-  std::string ResultType = elementTypeName(Entry.Info.Result, File.Lang);
-  std::string Trial = headersFor(Entry.ElementType + ResultType);
-  Trial += llvm::formatv(
-      "void {0}({1} *x, {1} *y, {2} *out, int n, int rows, int cols) {{ (void)("
-      "\n#line 1 \"--call\"\n{3}\n); }\n",
-      TrialName, Entry.ElementType, ResultType, Entry.Expression);
-  std::string Problem;
-  if (llvm::Error Failed = parseSource(File, Command, Trial, [&](Sema &S) {
-        Problem = inspect(S.getASTContext(), Request, Entry);
-      }))
-    return Failed;
-  if (!Problem.empty())
-    return cannotRun(Problem);
-  return Entry;
+  std::vector<std::pair<FloatType, FloatType>> Types = typesToTry(Request);
+  bool HasErrors = false;
+  llvm::Expected<KernelEntry> First = checkWithTypes(
+      File, Command, Request, Types[0].first, Types[0].second, HasErrors);
+  if (First ? !HasErrors
+            : llvm::errorToBool(parseSource(File, Command, "", [](Sema &) {})))
+    return First;
+  for (auto [In, Out] : llvm::drop_begin(Types)) {
+    std::optional<KernelEntry> Entry = llvm::expectedToStdOptional(
+        checkWithTypes(File, Command, Request, In, Out, HasErrors));
+    if (Entry && !HasErrors) {
+      consumeError(First.takeError());
+      return *Entry;
+    }
+  }
+  return First;
 }
 
 } // namespace fprev

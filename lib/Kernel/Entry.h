@@ -112,7 +112,6 @@ struct KernelEntry {
   /// needs; see OpaqueCalls.h.
   std::string Expression;
   std::string Prelude;
-  std::vector<FunctionName> Callees;
 
   /// Those among the functions that the harness calls.
   std::vector<LocalFunction> LocalFunctions;

@@ -122,19 +122,11 @@ static std::string callFunction(const KernelEntry &Entry, Body &Code) {
 
 /// The same for a --call expression.
 static std::string callExpression(const KernelEntry &Entry, Body &Code) {
-  // A function whose address is taken is not specialised to its arguments.
-  for (auto [Index, Callee] : enumerate(Entry.Callees))
-    Code.Declarations += formatv("  __attribute__((used)) static "
-                                 "__typeof__({0}) fprev_callee{1} = {2};\n",
-                                 Callee.PointerType, Index, Callee.Name);
   Code.Declarations +=
       formatv("  fprev_element *x = fprev_x, *y = fprev_y;\n"
               "  {0} *out = ({0} *)fprev_out;\n"
               "  int n = fprev_n, rows = fprev_rows, cols = fprev_cols;\n",
               elementTypeName(Entry.Info.Result, Entry.Home.Lang));
-  Code.Statements += "#if __clang_major__ >= 15\n"
-                     "  __attribute__((noinline))\n"
-                     "#endif\n";
   return "\n#line 1 \"--call\"\n" + Entry.Expression + "\n";
 }
 
@@ -159,13 +151,7 @@ std::string writeHarness(const KernelEntry &Entry) {
                      headersFor(Entry.ElementType + Code.Declarations);
   if (Entry.NeedsExternalDefinition)
     Text += formatv("extern __typeof__({0}) {0};\n", Entry.Function.Name);
-  // Other compilers can forbid inlining only for a whole function.
-  const char *NoInlining = Entry.Expression.empty() ? "" : R"(
-#if !defined(__clang__)
-__attribute__((optimize("no-inline", "no-ipa-cp")))
-#elif __clang_major__ < 15
-__attribute__((optnone))
-#endif)";
+  Text += Entry.Prelude;
   const char *Export =
       isCxx(Entry.Home.Lang)
           ? "extern \"C\" __attribute__((visibility(\"default\")))"
@@ -175,7 +161,7 @@ __attribute__((optnone))
 {1} __attribute__((weak))
 const char {2}[] = {3};
 
-{1}{7}
+{1}
 void {4}(void *fprev_first, void *fprev_second, void *fprev_out,
     long fprev_n, long fprev_rows, long fprev_cols) {{
   fprev_element *fprev_x = (fprev_element *)fprev_first;
@@ -184,7 +170,7 @@ void {4}(void *fprev_first, void *fprev_second, void *fprev_out,
 )",
                         Entry.ElementType, Export, harness::DescriptionSymbol,
                         stringLiteral(Entry.Info.toJson()), harness::CallSymbol,
-                        Code.Declarations, Code.Statements, NoInlining)
+                        Code.Declarations, Code.Statements)
                     .str();
 }
 
