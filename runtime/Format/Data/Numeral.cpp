@@ -246,7 +246,8 @@ static bool looksRounded(const Numeral &Number, bool IsExact) {
   // As 1.23457e+07 does, and 1e8 does not.
   bool HidesUnits = Number.LastPlace > 0 && Number.Digits > 3;
   return Number.Kind == Numeral::Decimal &&
-         (Number.IsPadded || HidesUnits || (!IsExact && Number.HasPoint));
+         (Number.IsPadded || HidesUnits ||
+          (!IsExact && (Number.HasPoint || Number.HasExponent)));
 }
 
 /// The furthest that another value of \p Type can be from \p Value, and still
