@@ -67,6 +67,9 @@ std::string cleanText(std::string Bytes);
 /// is part of \p Text, is a number.
 void checkCell(std::string_view Text, std::string_view Cell);
 
+/// Whether \p Cell is a word such as NA or null.
+bool marksMissingValue(std::string_view Cell);
+
 /// The line of \p Text that its part \p Cell is on, counting from 1.
 size_t lineOf(std::string_view Text, std::string_view Cell);
 

@@ -39,6 +39,11 @@ size_t findName(std::span<const std::string> Names, const std::string &Name,
                                counted(Count, Noun), Name));
   if (auto Match = std::ranges::find(Names, Name); Match != Names.end())
     return Match - Names.begin();
+  auto DiffersInCase = [&](const std::string &Each) {
+    return isOneOf(Name, {Each});
+  };
+  if (std::ranges::count_if(Names, DiffersInCase) == 1)
+    return std::ranges::find_if(Names, DiffersInCase) - Names.begin();
   if (size_t Number = std::strtoull(Name.c_str(), nullptr, 10);
       isPlainInteger(Name) && Number >= 1 && Number <= Names.size())
     return Number - 1;

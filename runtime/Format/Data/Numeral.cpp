@@ -71,8 +71,8 @@ static std::string_view takeDigits(std::string_view &Text, bool IsHex = false) {
   return Digits;
 }
 
-static bool isOneOf(std::string_view Text,
-                    std::initializer_list<std::string_view> Words) {
+bool isOneOf(std::string_view Text,
+             std::initializer_list<std::string_view> Words) {
   return std::ranges::any_of(Words, [&](std::string_view Word) {
     return Word.size() == Text.size() &&
            strncasecmp(Word.data(), Text.data(), Text.size()) == 0;

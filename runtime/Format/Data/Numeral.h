@@ -19,6 +19,10 @@ bool isNumeral(std::string_view Text);
 /// Whether it is nothing but decimal digits, after any sign.
 bool isPlainInteger(std::string_view Text);
 
+/// Whether it is one of \p Words, in any case.
+bool isOneOf(std::string_view Text,
+             std::initializer_list<std::string_view> Words);
+
 /// The values of one input.
 struct Elements {
   std::vector<double> Values;

@@ -41,7 +41,8 @@ static bool startsList(std::string_view Text, size_t At) {
   const char *Skipped = Text[At] == '(' ? " \t\n" : " \t\n\"'[{(";
   // No real list nests deeper, and the search has to end.
   std::string_view Start = Text.substr(At + 1, 512);
-  return isNumeral(wordAt(Start, Start.find_first_not_of(Skipped))) &&
+  std::string_view First = wordAt(Start, Start.find_first_not_of(Skipped));
+  return (isNumeral(First) || (Text[At] == '[' && marksMissingValue(First))) &&
          !isSubscript(Text, At);
 }
 

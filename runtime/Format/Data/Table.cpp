@@ -43,10 +43,9 @@ static void forEachPart(std::string_view Text, std::string_view Separators,
 
 /// Whether \p Cell could be a heading or a label.
 static bool isName(std::string_view Cell) {
-  constexpr std::array<std::string_view, 6> Missing = {"NA",   "N/A",  "n/a",
-                                                       "null", "NULL", "None"};
+  bool IsFullwidthDigit = Cell >= "\uff10" && Cell < "\uff1a";
   return !Cell.empty() && (std::isalpha(uint8_t(Cell[0])) || Cell[0] & 0x80) &&
-         !isNumeral(Cell) && !std::ranges::count(Missing, Cell) &&
+         !isNumeral(Cell) && !marksMissingValue(Cell) && !IsFullwidthDigit &&
          Cell != "…" && Cell != "⋮";
 }
 
@@ -68,6 +67,9 @@ private:
   void findColumns();
   void findBody();
   bool isHeading(size_t Index) const;
+  bool hasValue(size_t Index) const;
+  void skipHeadings();
+  void skipFooter();
   bool startsWithColumnNumbers(std::span<const size_t> Columns) const;
   bool countsRows(size_t Column, size_t FirstRow) const;
   Array gather(std::span<const size_t> Columns, size_t FirstRow) const;
@@ -171,23 +173,40 @@ bool Table::isHeading(size_t Index) const {
   return false;
 }
 
-void Table::findBody() {
-  if (IsNumeric.empty()) {
-    if (End)
-      checkCell(*Source, row(End - 1).back().empty() ? row(End - 1)[0]
-                                                     : row(End - 1).back());
-    throw RunError("it has no numbers");
-  }
-  for (; Begin < End && isHeading(Begin); ++Begin) {
-    Cells Row = row(Begin);
-    // R and a printed DataFrame leave out the heading of the row numbers. A
-    // later line may have units.
+/// Whether a row has a number where the rows of data do.
+bool Table::hasValue(size_t Index) const {
+  Cells Row = row(Index);
+  if (Row.size() != IsNumeric.size())
+    return std::ranges::any_of(Row, isNumeral);
+  for (size_t Column = 0; Column < Row.size(); ++Column)
+    if (IsNumeric[Column] && isNumeral(Row[Column]))
+      return true;
+  return false;
+}
+
+void Table::skipHeadings() {
+  for (size_t Index = 0; Index < End; ++Index) {
+    Cells Row = row(Index);
     bool IsFull = Row.size() == IsNumeric.size() &&
-                  IsDelimited[Begin] == IsDelimited.back();
-    if ((IsFull && (Headings.empty() || Headings[0].empty())) ||
+                  IsDelimited[Index] == IsDelimited.back();
+    // Below the headings, a word among values is a bad value.
+    if (hasValue(Index) &&
+        (!isHeading(Index) ||
+         (IsFull && IsDelimited[Index] && !Headings.empty())))
+      break;
+    // A spreadsheet pads a title with commas. With no heading after it, this
+    // is a row whose values are missing.
+    if (!isHeading(Index))
+      continue;
+    Begin = Index + 1;
+    // R and a printed DataFrame leave out the heading of the row numbers. An
+    // earlier line may group the columns, and a later one may have units.
+    if ((IsFull &&
+         (Headings.empty() || Headings[0].empty() ||
+          std::ranges::count(Row, "") < std::ranges::count(Headings, ""))) ||
         (Row.size() + 1 == IsNumeric.size() && Headings.empty() &&
-         Begin + 1 < End && !isHeading(Begin + 1) &&
-         countsRows(0, Begin + 1))) {
+         Begin < End && row(Begin).size() == IsNumeric.size() &&
+         !isHeading(Begin) && countsRows(0, Begin))) {
       Headings.assign(!IsFull, "");
       Headings.insert(Headings.end(), Row.begin(), Row.end());
     }
@@ -197,6 +216,9 @@ void Table::findBody() {
                           ? fmt::format("skipped line {} as a heading", line(0))
                           : fmt::format("skipped lines {} to {} as headings",
                                         line(0), line(Begin - 1)));
+}
+
+void Table::skipFooter() {
   // As in `dtype: float64`.
   size_t Rows = End;
   while (End > Begin && row(End - 1).size() > 1 && isName(row(End - 1)[0]) &&
@@ -206,6 +228,20 @@ void Table::findBody() {
   if (End < Rows)
     Choices.push_back(
         fmt::format("skipped the words from line {} on", line(End)));
+  if (End > Begin + 1 && row(End - 1).size() > 1 &&
+      isOneOf(trimmed(row(End - 1)[0], ":"), {"total", "grand total", "sum"}))
+    Choices.push_back(fmt::format("skipped line {} as a total", line(--End)));
+}
+
+void Table::findBody() {
+  if (IsNumeric.empty()) {
+    if (End)
+      checkCell(*Source, row(End - 1).back().empty() ? row(End - 1)[0]
+                                                     : row(End - 1).back());
+    throw RunError("it has no numbers");
+  }
+  skipHeadings();
+  skipFooter();
   for (Uneven = Begin; Uneven < End && row(Uneven).size() == IsNumeric.size();)
     ++Uneven;
 }

@@ -22,7 +22,8 @@ static void replaceAll(std::string &Text, std::string_view From,
     Text = Changed.append(Text, Done);
 }
 
-/// The length of the comment that starts at \p At, or 0.
+/// The length of the comment that starts at \p At, or 0. A Markdown fence
+/// counts as one.
 static size_t commentLength(std::string_view Text, size_t At) {
   std::string_view Rest = Text.substr(At);
   char Before = At ? Text[At - 1] : '\n';
@@ -37,7 +38,7 @@ static size_t commentLength(std::string_view Text, size_t At) {
            Starts)))
     return 0;
   bool IsComment = Rest[0] == '#' || (Starts("//") && Before != ':') ||
-                   (Rest[0] == '%' && Before == '\n');
+                   ((Rest[0] == '%' || Starts("```")) && Before == '\n');
   return IsComment ? std::min(Rest.find('\n'), Rest.size()) : 0;
 }
 
@@ -59,7 +60,7 @@ std::string cleanText(std::string Bytes) {
                           {"np.float32(", "("},
                           {"np.float64(", "("}})
     replaceAll(Text, From, To);
-  for (size_t At = 0; (At = Text.find_first_of("#/%", At)) != Text.npos; ++At)
+  for (size_t At = 0; (At = Text.find_first_of("#/%`", At)) != Text.npos; ++At)
     for (char &C : std::span(Text).subspan(At, commentLength(Text, At)))
       C = C == '\n' ? C : ' ';
   return Text;
@@ -69,6 +70,10 @@ size_t lineOf(std::string_view Text, std::string_view Cell) {
   assert(Cell.data() >= Text.data() &&
          Cell.data() <= Text.data() + Text.size() && "it is part of the text");
   return 1 + std::count(Text.data(), Cell.data(), '\n');
+}
+
+bool marksMissingValue(std::string_view Cell) {
+  return isOneOf(Cell, {"na", "n/a", "null", "none", "missing"});
 }
 
 /// Why \p Cell may have been written, though it is no number.
