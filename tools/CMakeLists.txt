@@ -31,8 +31,8 @@ target_compile_definitions(fprev-tool-common PUBLIC FPREV_VERSION="${PROJECT_VER
 target_link_libraries(fprev-tool-common PUBLIC fprev-runtime PRIVATE fmt::fmt)
 add_dependencies(fprev-tool-common fprev-worker fprev-cuda fprev-simulator)
 
-add_executable(fprev fprev/Libraries.cpp fprev/Replay.cpp fprev/Verdict.cpp
-  fprev/fprev.cpp)
+add_executable(fprev fprev/Libraries.cpp fprev/Replay.cpp fprev/SpecialValues.cpp
+  fprev/Verdict.cpp fprev/fprev.cpp)
 add_dependencies(fprev fprev-blas fprev-mpi)
 fprev_configure(fprev)
 fprev_build_as_one(fprev)

@@ -1,6 +1,9 @@
 #include "Replay.h"
 
+#include "SpecialValues.h"
 #include "Verdict.h"
+#include "fprev/Format/Screen.h"
+#include "fprev/Format/Writers.h"
 #include "fprev/Support/Error.h"
 
 #include <algorithm>
@@ -103,6 +106,8 @@ static std::string asJson(const Replayed &Replay,
     Add("printed_data_bound", *Replay.PrintedDataBound);
   if (Replay.ProgramValue)
     Add("flushed_result", Replay.ProgramValue->toDouble());
+  Text += fmt::format(R"(, "meets_condition": {})",
+                      !Replay.UnmodelledKinds.empty());
   Verdict Answer = judge(Replay, Observed);
   return Text +
          fmt::format(R"(, "bits": "{}", "reason": "{}", "verdict": "{}"}})"
@@ -124,6 +129,18 @@ static Observation readObserved(const ReplayOptions &Options, FloatType Type,
   throw RunError(std::string("--observed: ") + Error.what());
 }
 
+static void warnOfSpecialValues(const Replayed &Replay, Notes &Warnings) {
+  if (!Replay.Revealed.Basis.SpecialInputs && !Replay.SpecialKinds.empty())
+    Warnings.push_back("the kernel was not tried on " +
+                       conjoined(Replay.SpecialKinds) +
+                       ", so the model may not hold for this data");
+  for (const std::string &Kind : Replay.UnmodelledKinds)
+    for (const std::string &Condition : Replay.Revealed.Conditions)
+      if (isConditionFor(Condition, Kind))
+        Warnings.push_back("the model does not hold for this data: " +
+                           printable(Condition));
+}
+
 Outcome replayOnData(const Result &Revealed, std::span<const std::string> Paths,
                      const ReplayOptions &Options) {
   Outcome Done;
@@ -141,6 +158,7 @@ Outcome replayOnData(const Result &Revealed, std::span<const std::string> Paths,
                        Revealed.From.Warnings.end());
 
   Replayed Replay(Revealed, std::move(Data));
+  warnOfSpecialValues(Replay, Done.Warnings);
   Done.Output =
       Options.AsJson ? asJson(Replay, Observed) : asText(Replay, Observed);
   if (Observed && Observed->Value != Replay.Value)

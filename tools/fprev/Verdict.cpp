@@ -4,6 +4,9 @@
 
 #include "Verdict.h"
 
+#include "SpecialValues.h"
+#include "fprev/Format/Screen.h"
+
 #include <algorithm>
 #include <cmath>
 #include <fmt/core.h>
@@ -69,10 +72,14 @@ Replayed::Replayed(const Result &Revealed, LoadedInput Input)
     : Revealed(Revealed), Data(std::move(Input)),
       Value(evaluate(Revealed.Spec, Data.In)) {
   auto IsFinite = [](double Each) { return std::isfinite(Each); };
-  if (!std::ranges::all_of(Data.In.X, IsFinite) ||
-      !std::ranges::all_of(Data.In.Y, IsFinite))
+  if (std::ranges::all_of(Data.In.X, IsFinite) &&
+      std::ranges::all_of(Data.In.Y, IsFinite))
+    Bounds = analyze(Revealed.Spec, Data.In);
+  SpecialKinds =
+      findSpecialKinds(Revealed.Spec, Data.In, Bounds && Bounds->MayOverflow);
+  UnmodelledKinds = findUnmodelledKinds(Revealed, SpecialKinds);
+  if (!Bounds)
     return;
-  Bounds = analyze(Revealed.Spec, Data.In);
   if (!Data.Slack.X.empty() || !Data.Slack.Y.empty())
     PrintedDataBound =
         analyze(Revealed.Spec, Data.In, Data.Slack).AnyOrderBound;
@@ -204,6 +211,13 @@ Verdict judge(const Replayed &Replay,
               const std::optional<Observation> &Observed) {
   if (Observed && Observed->Value == Replay.Value)
     return judgeEqual(Replay.Value, Observed->Value);
+  if (!Replay.UnmodelledKinds.empty())
+    return {"not-known", "condition",
+            fmt::format("not known: the model does not hold for {}, which this "
+                        "data has or may reach, so {}",
+                        conjoined(Replay.UnmodelledKinds),
+                        Observed ? "a difference from it shows no bug"
+                                 : "the kernel may give another result")};
   if (!Replay.Bounds)
     return {"not-finite", "input",
             "an input is infinite or NaN, so there is no exact result"};

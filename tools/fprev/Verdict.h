@@ -23,6 +23,10 @@ struct Replayed {
   /// What a program that flushes subnormals gets, if the result says that
   /// programs do, and that is another value.
   std::optional<Real> ProgramValue;
+  /// The kinds of special value in the data, and those of them for which the
+  /// kernel leaves its tree.
+  std::vector<std::string> SpecialKinds;
+  std::vector<std::string> UnmodelledKinds;
 };
 
 struct Verdict {

@@ -147,8 +147,9 @@ static Outcome diffCommand(const Arguments &Words) {
 static Outcome replayCommand(const Arguments &Words) {
   const char *Usage =
       "usage: fprev replay RESULT.json X [Y] [options]\n\n"
-      "Evaluates a result on your data (.npy or text), beside the exact\n"
-      "answer and the most that rounding can account for.\n";
+      "Evaluates a result on your data (.npy, .npz or text; - is standard\n"
+      "input), beside the exact answer and the most that rounding can account\n"
+      "for.\n";
   OptionParser Parser;
   ReplayOptions Options;
   Options.addTo(Parser);
