@@ -161,6 +161,12 @@ std::vector<std::string> describeOrigin(const Groups &Found) {
 
 std::string writeText(const Groups &Found) {
   std::string Text = heading(describeOrigin(Found)) + summarize(Found);
+  if (Found.Over != Groups::Kind::Settings)
+    for (const Group &Each : Found.list())
+      if (Each.Found) {
+        Text += libraryField(Each.Found->From);
+        break;
+      }
   if (Found.Over != Groups::Kind::Settings && Found.list().size() > 1)
     Text += '\n' + writeMap(Found);
   for (size_t Index = 0; Index < Found.list().size(); ++Index)

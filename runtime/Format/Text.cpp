@@ -53,6 +53,14 @@ static std::string describeCrosscheck(const Result &Found) {
          field(IsPtx ? "  probed" : "  binary", Check.Probed);
 }
 
+std::string libraryField(const Origin &From) {
+  bool IsInHeading = From.LibraryPath == From.Library &&
+                     columns(From.Library) <= ScreenColumns;
+  return From.LibraryPath.empty() || IsInHeading
+             ? ""
+             : listField("library", {&From.LibraryPath, 1}, "");
+}
+
 std::string writeText(const Result &Found) {
   std::string Text = heading(describeOrigin(Found));
   Text += field("order", describeOrder(Found.Spec.tree()));
@@ -62,6 +70,7 @@ std::string writeText(const Result &Found) {
   for (const std::string &Warning : warningsFor(Found))
     Text += field("warning", Warning);
   Text += field("evidence", describeEvidence(Found), 4);
+  Text += libraryField(Found.From);
   if (Found.From.isSimulated())
     Text += field("simulated", "this is the PTX, run on the CPU, and not the "
                                "machine code that ptxas makes");

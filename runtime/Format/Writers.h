@@ -30,6 +30,10 @@ std::string describeLibrary(const Origin &From);
 std::vector<std::string> describeOrigin(const Result &Found);
 std::vector<std::string> describeOrigin(const Groups &Found);
 
+/// A line with the file that a library was loaded from, unless the heading has
+/// it in full.
+std::string libraryField(const Origin &From);
+
 /// The passes that changed a result, and the remedies.
 std::string describeBlame(const Blame &Found);
 
