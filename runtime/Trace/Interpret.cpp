@@ -382,14 +382,17 @@ void Interpreter::checkComplete() const {
     return;
   if (Traced.SuspectSite)
     cannotFollow(Traced.SuspectSite);
+  auto Leaf = NodeId(Missing - Found.begin());
   if (Traced.Compared)
-    noTree(Cause::Unexplained,
-           fmt::format("values are compared, and on one input term {} does not "
-                       "reach the result",
-                       Missing - Found.begin()),
-           0);
-  noTree(Cause::SkippedTerm,
-         fmt::format("term {} is skipped", Missing - Found.begin()), 0);
+    throw MissingTerm(Cause::Unexplained,
+                      fmt::format("in the {}, values are compared, and on one "
+                                  "input term {} does not reach the result",
+                                  Traced.language(), Leaf),
+                      Leaf);
+  throw MissingTerm(
+      Cause::SkippedTerm,
+      fmt::format("in the {}, term {} is skipped", Traced.language(), Leaf),
+      Leaf);
 }
 
 Result Interpreter::run() {

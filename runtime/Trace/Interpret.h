@@ -3,9 +3,18 @@
 
 #include "fprev/Model/Evaluate.h"
 #include "fprev/Reveal/Kernel.h"
+#include "fprev/Support/Error.h"
 #include "fprev/Trace/Graph.h"
 
 namespace fprev::trace {
+
+/// The graph has no path from a term to the result. Either the kernel skips it,
+/// or the trace lost it.
+struct MissingTerm : NoTreeError {
+  MissingTerm(Cause Why, const std::string &Message, NodeId Leaf)
+      : NoTreeError(Why, Message), Leaf(Leaf) {}
+  NodeId Leaf;
+};
 
 /// Reads the graph of a call on \p In as a model, with its source map.
 ///

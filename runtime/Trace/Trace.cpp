@@ -34,20 +34,42 @@ static DenseInput traceInput(const Signature &Sig, unsigned Run) {
   return In;
 }
 
+static Batch callOn(WorkerKernel &Target, const DenseInput &In) {
+  Position Output = Target.signature().Output;
+  Batch Call{{{Step::Select, 0, Output.Row, Output.Column}}};
+  Prober(Target).load(Call, In);
+  // Were the other rows zero, a use of them would leave no mark.
+  Call.Steps.push_back({Step::Spread});
+  Prober::addCall(Call);
+  return Call;
+}
+
+/// The model of \p Traced, which is a call on \p In that gave \p Output. A term
+/// is missing from the kernel only if changing it leaves that output as it is.
+static Result readGraph(WorkerKernel &Target, const trace::Graph &Traced,
+                        DenseInput &In, Bits Output) try {
+  return trace::interpret(Traced, Target.signature(), In);
+} catch (const trace::MissingTerm &Missing) {
+  // A large change could take another branch.
+  double &X = In.X[Missing.Leaf];
+  X = Real(X * (Traced.Compared ? 0.875 : -16))
+          .rounded(Target.signature().Input)
+          .toDouble();
+  if (Target.runTraced(callOn(Target, In)).first != Output)
+    throw RunError(
+        fmt::format("the trace lost track of term {}", Missing.Leaf));
+  throw;
+}
+
 /// Returns the model, and whether another call might give another.
 static std::pair<Result, trace::GraphHeader> traceOnce(WorkerKernel &Target,
                                                        unsigned Run) {
   Signature Sig = Target.signature();
   DenseInput In = traceInput(Sig, Run);
-  Batch Call{{{Step::Select, 0, Sig.Output.Row, Sig.Output.Column}}};
-  Prober(Target).load(Call, In);
-  // Were the other rows zero, a use of them would leave no mark.
-  Call.Steps.push_back({Step::Spread});
-  Prober::addCall(Call);
-  auto [Output, Bytes] = Target.runTraced(Call);
+  auto [Output, Bytes] = Target.runTraced(callOn(Target, In));
   trace::Graph Traced = trace::Graph::parse(Bytes);
   Bytes = std::vector<std::byte>();
-  Result Found = trace::interpret(Traced, Sig, In);
+  Result Found = readGraph(Target, Traced, In, Output);
   if (evaluate(Found.Spec, In) != Real::decode(Sig.Result, Output))
     throw RunError("the trace does not reproduce the result of its own run, so "
                    "it has missed a step");
