@@ -19,9 +19,10 @@
 #include <cfloat>
 #include <cmath>
 #include <fmt/core.h>
-#include <strings.h>
 
 namespace fprev {
+
+static constexpr int DigitsOfPercentG = 6;
 
 namespace {
 struct Numeral {
@@ -74,8 +75,9 @@ static std::string_view takeDigits(std::string_view &Text, bool IsHex = false) {
 bool isOneOf(std::string_view Text,
              std::initializer_list<std::string_view> Words) {
   return std::ranges::any_of(Words, [&](std::string_view Word) {
-    return Word.size() == Text.size() &&
-           strncasecmp(Word.data(), Text.data(), Text.size()) == 0;
+    return std::ranges::equal(Word, Text, [](uint8_t A, uint8_t B) {
+      return std::tolower(A) == std::tolower(B);
+    });
   });
 }
 
@@ -164,7 +166,6 @@ void Printer::add(const Numeral &Number) {
 }
 
 long double Printer::reachOf(const Numeral &Number) const {
-  constexpr int DigitsOfPercentG = 6;
   bool MayBeFixed =
       Number.HasPoint && Decimals > 0 && (Number.Digits || !Number.HasExponent);
   if (Number.Kind != Numeral::Decimal || (!Number.Digits && !MayBeFixed))
@@ -243,10 +244,10 @@ static Real decodeInteger(const Numeral &Number, FloatType Type) {
 /// Whether \p Number looks like the output of a printer that rounded it.
 /// \p IsExact says that it is a value of the input type.
 static bool looksRounded(const Numeral &Number, bool IsExact) {
-  // As 1.23457e+07 does, and 1e8 does not.
-  bool HidesUnits = Number.LastPlace > 0 && Number.Digits > 3;
+  // As 6.683e+03 is, and 1e8 is not.
+  bool IsScientific = Number.HasExponent && Number.Digits > 2;
   return Number.Kind == Numeral::Decimal &&
-         (Number.IsPadded || HidesUnits ||
+         (Number.IsPadded || IsScientific ||
           (!IsExact && (Number.HasPoint || Number.HasExponent)));
 }
 
@@ -280,7 +281,8 @@ Elements readNumerals(std::span<const std::string_view> Numerals,
     Choices.push_back(fmt::format("read {} bit patterns", name(Type)));
 
   Elements Read;
-  bool WasRounded = false;
+  // %g prints 123456.7 as 123457.
+  bool WasRounded = Format.Digits == DigitsOfPercentG;
   for (std::string_view Text : Numerals) {
     Numeral Number = requireNumeral(Text);
     Read.Slack.push_back(0);

@@ -69,7 +69,8 @@ std::string cleanText(std::string Bytes) {
 size_t lineOf(std::string_view Text, std::string_view Cell) {
   assert(Cell.data() >= Text.data() &&
          Cell.data() <= Text.data() + Text.size() && "it is part of the text");
-  return 1 + std::count(Text.data(), Cell.data(), '\n');
+  return 1 +
+         std::ranges::count(Text.substr(0, Cell.data() - Text.data()), '\n');
 }
 
 bool marksMissingValue(std::string_view Cell) {
