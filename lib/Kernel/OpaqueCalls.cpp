@@ -312,8 +312,9 @@ OpaqueCall makeCallsOpaque(Sema &S, const Expr &Call, StringRef Text,
     return {"", Text.str(), false};
   const char *Opaque =
       S.getLangOpts().CPlusPlus
-          ? "template <class T> static T fprev_opaque(T fprev_known) {\n"
-            "  T volatile fprev_hidden = fprev_known;\n"
+          ? "template <class fprev_type>\n"
+            "static fprev_type fprev_opaque(fprev_type fprev_known) {\n"
+            "  fprev_type volatile fprev_hidden = fprev_known;\n"
             "  return fprev_hidden;\n"
             "}\n"
           : "#define fprev_opaque(f) (__extension__({ \\\n"
