@@ -36,6 +36,7 @@ add_library(fprev-compiler STATIC
   Kernel/Uses.cpp
   Study/Blame.cpp
   Study/Crosscheck.cpp
+  Study/Licences.cpp
   Study/Permission.cpp
   Study/Pipeline.cpp
   Study/Remedy.cpp

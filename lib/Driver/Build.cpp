@@ -225,6 +225,15 @@ Build Build::withOwnClang(bool ForHost) const {
   return Copy;
 }
 
+Build Build::withoutPrebuiltCode() const {
+  Build Copy = *this;
+  Copy.Inputs.LinkInputs.clear();
+  erase_if(Copy.Units,
+           [](const Unit &Each) { return Each.File.Lang == Language::Other; });
+  Copy.References = std::make_shared<ReferenceCache>(Copy);
+  return Copy;
+}
+
 bool Build::isCross() const {
   return !Info.From.Target.empty() &&
          Triple(Info.From.Target).getArch() !=
@@ -254,7 +263,9 @@ Expected<std::string> Build::compile(const Unit &Input, const Arguments &Extra,
   Arguments Command = commandFor(*this, Inputs, Lang);
   Command.insert(Command.begin() + 1, Input.Flags.begin(), Input.Flags.end());
   append_range(Command, Extra);
-  if (Lang != Language::Other)
+  if (Input.IsPreprocessed)
+    append_values(Command, "-x", isCxx(Lang) ? "c++-cpp-output" : "cpp-output");
+  else if (Lang != Language::Other)
     append_values(Command, "-x",
                   IsNvcc && Lang == Language::Cuda ? "cu" : languageName(Lang));
   append_values(Command, "-c", Input.File.Path);

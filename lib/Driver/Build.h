@@ -28,6 +28,8 @@ struct Build {
   /// A copy for this tool's Clang, with the flags that it can be trusted to
   /// take. With \p ForHost, also for this machine.
   Build withOwnClang(bool ForHost) const;
+  /// A copy without the objects, libraries and assembly that the user gave.
+  Build withoutPrebuiltCode() const;
   /// Whether it is for another kind of CPU than this one.
   bool isCross() const;
 
@@ -37,6 +39,7 @@ struct Build {
     Arguments Flags = {};
     /// The user's name for it.
     std::string Name = {};
+    bool IsPreprocessed = false;
   };
 
   /// Compiles \p Input with the user's flags and then \p Extra. Returns the
