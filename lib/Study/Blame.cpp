@@ -1,12 +1,17 @@
 #include "Study/Blame.h"
 
+#include "Driver/StandIns.h"
 #include "Study/Permission.h"
 #include "Study/Pipeline.h"
+#include "Study/Remedy.h"
 #include "Study/TracedBuild.h"
 #include "Support/Failure.h"
+#include "fprev/Format/Screen.h"
 #include "fprev/Format/Subtree.h"
 #include "fprev/Format/Writers.h"
 #include "fprev/Support/Parallel.h"
+
+#include "llvm/Demangle/Demangle.h"
 
 using namespace llvm;
 
@@ -14,6 +19,12 @@ namespace fprev {
 
 /// The verdict after some numbers of passes.
 using History = std::map<size_t, Verdict>;
+
+/// Two builds that both crash or vary are not known to differ.
+static bool isChange(const Verdict &Before, const Verdict &After) {
+  return (Before.isRepeatable() || After.isRepeatable()) &&
+         !Before.matches(After);
+}
 
 /// Probes between any two known points that differ, until those are neighbours.
 /// A change that a later pass undoes may go unseen; it does not reach the
@@ -39,7 +50,7 @@ static Expected<History> bisect(const Pipeline &Passes,
 
     std::vector<std::pair<size_t, size_t>> Gaps;
     for (auto [Low, High] : zip(Known, drop_begin(Known)))
-      if (High.first - Low.first > 1 && !Low.second.matches(High.second))
+      if (High.first - Low.first > 1 && isChange(Low.second, High.second))
         Gaps.emplace_back(Low.first, High.first - Low.first);
     Next.clear();
     for (auto [Start, Length] : Gaps) {
@@ -71,6 +82,54 @@ static const Site *siteOf(const Result &Source, const Tree &Shape,
       Shape.firstLeaf(Node), Shape.firstLeaf(Shape.children(Node).back())));
 }
 
+/// The symbols that \p User's kernel needs from code that was not compiled
+/// here. It is linked without that code, and has to give \p Actual even so.
+static Expected<std::set<std::string>>
+findPrebuiltCallees(const Build &User, const Verdict &Actual,
+                    const WorkerOptions &Worker) {
+  Build Alone = User.copyIn("alone").withoutPrebuiltCode();
+  Expected<const ReferenceGraph &> Graph = Alone.references();
+  Expected<Arguments> Objects =
+      Graph ? Alone.compileAll({}, "kernel") : Graph.takeError();
+  if (!Objects)
+    return Objects.takeError();
+  ReferenceGraph::Reach Reached = Graph->ofKernel();
+  if (Reached.Undefined.contains("dlsym"))
+    return std::set<std::string>{"dlsym"};
+  std::set<std::string> Callees =
+      reachedAmong(Alone.findUndefined(*Objects, {}, "partial.so"), Reached);
+  if (Callees.empty())
+    return Callees;
+  std::optional<Verdict> Trial =
+      expectedToOptional(Verdict::of(Alone.buildKernel(), Worker));
+  return Trial && Trial->matches(Actual) ? std::set<std::string>() : Callees;
+}
+
+/// Why some of \p Probed's arithmetic is out of sight, or nothing.
+static Expected<std::string> describeUnseenCode(const Build &Kernel,
+                                                const Result &Probed,
+                                                const WorkerOptions &Worker) {
+  // A trace sees only the operations in the IR that was compiled here.
+  if (Probed.Check.Status != Crosscheck::Unavailable)
+    return "";
+  Expected<std::set<std::string>> Callees =
+      findPrebuiltCallees(Kernel, {withoutFlush(Probed.Spec)}, Worker);
+  if (!Callees)
+    return Callees.takeError();
+  if (Callees->empty())
+    return "";
+  constexpr size_t MostListed = 3;
+  std::vector<std::string> Names;
+  for (const std::string &Symbol : *Callees | std::views::take(MostListed))
+    Names.push_back(demangle(Symbol));
+  if (Callees->size() > MostListed)
+    Names.push_back(std::to_string(Callees->size() - MostListed) + " more");
+  return "the kernel needs code that was not compiled here (" +
+         conjoined(Names) +
+         "), and the passes that made it are not known. Give its source in "
+         "place of the object or library";
+}
+
 Expected<Blame> blame(const Build &User, const Result &Probed,
                       const WorkerOptions &Worker, unsigned Jobs) {
   Build Kernel = User.copyIn("blame");
@@ -82,31 +141,42 @@ Expected<Blame> blame(const Build &User, const Result &Probed,
   std::vector<Pipeline::Pass> Passes = (*Made)->passes();
   // The passes have to add up to the object that was probed.
   Passes.push_back({"an unknown step: the passes, run one by one, do not give "
-                    "the probed result"});
+                    "the probed result",
+                    "", /*IsGroup=*/true});
   const Verdict &Actual = (*Known)[Passes.size()] = {withoutFlush(Probed.Spec)};
   const Verdict &Source = Known->at(0);
 
   Blame Found{Source.describe()};
-  if (Source.matches(Actual))
+  if (Error Failed =
+          describeUnseenCode(Kernel, Probed, Worker).moveInto(Found.CannotTell))
+    return Failed;
+  if (!Source.isRepeatable())
+    Found.CannotTell = "with no pass run, " + Source.Refusal;
+  if (Found.CannotTell.empty() && Source.matches(Actual) &&
+      any_of(Kernel.Units, [](const Build::Unit &Input) {
+        return Input.File.Lang == Language::Ir;
+      }))
+    Found.CannotTell = "the machine code has the order and arithmetic of the "
+                       "IR, but the passes that made the IR are not known";
+  if (!Found.CannotTell.empty())
+    Found.Source = "not known";
+  if (Source.matches(Actual) || !Source.isRepeatable())
     return Found;
   FlagTrials Trials(Kernel, Worker, Jobs);
+  PermissionSearch Permissions(Kernel, Worker, Source, Actual);
   std::optional<Result> Lines = traceSource(Kernel, Worker);
-  StringRef Home = Probed.From.Location;
-  if (Home.contains(':') && !std::filesystem::exists(Home.str()))
-    Home = Home.rsplit(':').first;
   if (Error Failed = attempt([&] {
         Found.Remedies = Trials.findRemedies(Source, Actual);
         for (auto [Low, High] : zip(*Known, drop_begin(*Known))) {
           const Verdict &Before = Low.second;
           const Verdict &After = High.second;
-          if (Before.matches(After))
+          if (!isChange(Before, After))
             continue;
           const Pipeline::Pass &Pass = Passes[Low.first];
           Blame::Change Change{
               Pass.Name, Pass.Function,
               std::filesystem::path(Probed.From.Location).filename(),
               Before.describe(), After.describe()};
-          Site Where{{{Home.str()}}};
           if (Before.Spec && After.Spec &&
               areComparable(*Before.Spec, *After.Spec)) {
             Divergence At = findDivergence(*Before.Spec, *After.Spec);
@@ -115,10 +185,10 @@ Expected<Blame> blame(const Build &User, const Result &Probed,
             if (const Site *Line =
                     Lines ? siteOf(*Lines, Before.Spec->tree(), At.First)
                           : nullptr)
-              Change.Location = describeSite(Where = *Line);
+              Change.Location = describeSite(*Line);
           }
           Change.Permission =
-              findPermission(Trials, Source, Before, After, Where);
+              Permissions.describe(Before, After, !Pass.IsGroup);
           Found.Changes.push_back(std::move(Change));
         }
       }))

@@ -1,111 +1,138 @@
 #include "Study/Permission.h"
 
+#include "Support/Failure.h"
+#include "fprev/Format/BlameText.h"
 #include "fprev/Format/Screen.h"
 #include "fprev/Model/Compare.h"
+#include "fprev/Support/Interrupt.h"
 
-#include "llvm/Support/LineIterator.h"
-#include "llvm/Support/MemoryBuffer.h"
-#include "llvm/Support/Path.h"
 #include "llvm/Support/Regex.h"
 
 using namespace llvm;
 
 namespace fprev {
 
-/// The last pragma before \p Where whose text matches \p Pattern, with its
-/// place. A frame with no line stands for its whole file.
-static std::string findPragma(const Site &Where, const Twine &Pattern) {
-  Regex Wanted(("^[ \t]*(#[ \t]*pragma|[^/]*_Pragma|[^/]*__attribute__).*(" +
-                Pattern + "|float_control|optimize)")
-                   .str());
-  for (const Site::Frame &Frame : Where.Frames) {
-    auto File = MemoryBuffer::getFile(Frame.File);
-    std::string Found;
-    for (line_iterator Line = File ? line_iterator(**File) : line_iterator();
-         !Line.is_at_end() && (!Frame.Line || Line.line_number() <= Frame.Line);
-         ++Line)
-      if (Wanted.match(*Line))
-        Found =
-            ("`" + Line->trim() + "` at " + sys::path::filename(Frame.File) +
-             ":" + Twine(Line.line_number()))
-                .str();
-    if (!Found.empty())
-      return Found;
-  }
-  return "";
-}
-
-/// The last of the user's flags that matches \p Pattern, or nothing.
-static std::string findFlag(const Build &Kernel, const Twine &Pattern) {
-  Regex Wanted(("^-(ffast-math|Ofast|funsafe-math-optimizations|"
-                "ffp-model=(fast|aggressive)|" +
-                Pattern + ")$")
-                   .str());
-  for (const Flag &Each : reverse(Kernel.Inputs.Flags))
-    if (Wanted.match(Each.Words.back()))
-      return quoteCommand(Each.Words);
-  return "";
-}
-
-static constexpr const char *Unknown =
-    "the source itself: a pragma, an attribute, or the flags in its IR";
-
-static std::string mayReorder(FlagTrials &Trials, const Verdict &Source,
-                              const Site &Where) {
-  auto Restores = [&](const FlagTrials::Edit &Change) {
-    const Verdict *Found = Trials.verdictOf(Change);
-    return Found && Found->hasOrderOf(Source);
-  };
-  std::vector<std::string> Reasons{
-      findFlag(Trials.kernel(), "fassociative-math|mreassociate")};
-  if (!Reasons[0].empty() && Restores({{}, {"-fno-associative-math"}}))
-    return Reasons[0];
-  for (const Flag &Each : Trials.kernel().Inputs.Flags)
-    if (Each.Words[0].starts_with("-mllvm") && Restores({Each.Words, {}}))
-      Reasons.push_back(quoteCommand(Each.Words));
-  Reasons.push_back(findPragma(Where, "clang +loop|omp.*simd|reassociate"));
-  erase(Reasons, "");
-  return Reasons.empty() ? Unknown : conjoined(Reasons);
+/// Without two trees, only the bits as a whole can be compared.
+static std::vector<std::string> aspectsBetween(const Verdict &A,
+                                               const Verdict &B) {
+  if (A.Spec && B.Spec)
+    return differingAspects(*A.Spec, *B.Spec);
+  return A.matches(B) ? std::vector<std::string>()
+                      : std::vector<std::string>{"bits"};
 }
 
 static bool differsIn(StringRef Aspect, const Verdict &A, const Verdict &B) {
-  return A.Spec && B.Spec &&
-         is_contained(differingAspects(*A.Spec, *B.Spec), Aspect);
+  std::vector<std::string> Aspects = aspectsBetween(A, B);
+  if (Aspect == "bits")
+    return A.Spec && B.Spec ? is_contained(Aspects, "order") : !Aspects.empty();
+  return is_contained(Aspects, Aspect) || is_contained(Aspects, "bits");
 }
 
-static std::string mayFuse(FlagTrials &Trials, const Verdict &Source,
-                           const Site &Where) {
-  const Verdict *Found = Trials.verdictOf({{}, {"-ffp-contract=off"}});
-  if (!Found || differsIn("fusion", Source, *Found)) {
-    std::string Pragma = findPragma(Where, "FP_CONTRACT|contract");
-    if (!Pragma.empty())
-      return Pragma;
-    return mayReorder(Trials, Source, Where);
+static std::string notKnown(const Twine &Why) {
+  return (Twine(UnknownPermissionPrefix) + ": " + Why).str();
+}
+
+PermissionSearch::PermissionSearch(const Build &Kernel, WorkerOptions Worker,
+                                   Verdict Source, Verdict Actual)
+    : Worker(std::move(Worker)), Source(std::move(Source)),
+      Actual(std::move(Actual)),
+      All(expectedToOptional(Licences::find(Kernel))) {}
+
+const Verdict *PermissionSearch::verdictOf(const BitVector &Kept) {
+  auto [Entry, IsNew] =
+      Tried.try_emplace({Kept.set_bits_begin(), Kept.set_bits_end()});
+  if (IsNew && All) {
+    Expected<Build> Edited =
+        All->keepOnly(Kept, "licences-" + Twine(Tried.size()));
+    Entry->second = expectedToOptional(Verdict::of(
+        Edited ? Edited->buildKernel() : Edited.takeError(), Worker));
+    checkInterrupt();
   }
-  std::string Flag =
-      findFlag(Trials.kernel(), "ffp-contract=.*|ffp-model=precise");
-  if (!Flag.empty())
-    return Flag;
-  return Trials.kernel().Using.Kind == Compiler::Gcc
-             ? "the default, -ffp-contract=fast"
-             : "the default, -ffp-contract=on";
+  return Entry->second ? &*Entry->second : nullptr;
 }
 
-std::string findPermission(FlagTrials &Trials, const Verdict &Source,
-                           const Verdict &Before, const Verdict &After,
-                           const Site &Where) {
-  std::vector<std::string> Reasons;
-  if (!Before.hasOrderOf(After))
-    Reasons.push_back(mayReorder(Trials, Source, Where));
-  if (differsIn("fusion", Before, After))
-    if (std::string Reason = mayFuse(Trials, Source, Where);
-        !is_contained(Reasons, Reason))
-      Reasons.push_back(Reason);
-  if (!Reasons.empty())
-    return conjoined(Reasons);
-  std::string Flag =
-      findFlag(Trials.kernel(), "fexcess-precision=fast|mfpmath=.*");
-  return Flag.empty() ? "the target's excess precision" : Flag;
+/// Each round finds the shortest start of the list that is enough, together
+/// with those found so far. Its last licence is needed.
+BitVector PermissionSearch::findNeeded(StringRef Aspect) {
+  BitVector Needed(All ? All->list().size() : 0);
+  auto FallsShort = [&](unsigned Count) {
+    BitVector Kept = Needed;
+    const Verdict *Trial = verdictOf(Kept.set(0, Count));
+    return !Trial || differsIn(Aspect, *Trial, Actual);
+  };
+  for (unsigned Enough = Needed.size(); Enough > 0 && FallsShort(0);) {
+    Enough =
+        *std::ranges::partition_point(std::views::iota(1U, Enough), FallsShort);
+    Needed.set(--Enough);
+  }
+  return Needed;
+}
+
+/// Whether the IR of \p Kernel, before any pass, leaves no freedom. A builtin
+/// such as a vector's reduction may grant some.
+static bool hasStrictIr(const Build &Kernel) {
+  static const Regex Freedom("= (tail )?(fadd|fsub|fmul|call)( [a-z]+)* "
+                             "(fast|reassoc|contract) |@llvm\\.fmuladd|"
+                             "llvm\\.loop\\.vectorize\\.enable\", i1 true");
+  return all_of(Kernel.Units, [&](const Build::Unit &Input) {
+    if (Input.File.Lang == Language::Other)
+      return true;
+    std::optional<std::string> Path = expectedToOptional(Kernel.compile(
+        Input, {"-S", "-emit-llvm", "-Xclang", "-disable-llvm-passes"},
+        "strict.ll"));
+    return Path && !Freedom.match(readFile(*Path));
+  });
+}
+
+std::string PermissionSearch::describeUnlicensed(StringRef Aspect,
+                                                 bool IsOnePass) {
+  std::string Seen = "it stays when every flag and pragma that could permit it "
+                     "is withdrawn";
+  if (!All || !IsOnePass || (Aspect != "order" && Aspect != "fusion"))
+    return notKnown(Seen);
+  Build Strict =
+      valueOrThrow(All->keepOnly(BitVector(All->list().size()), "strict"));
+  if (Strict.Using.Kind != Compiler::Gcc && !hasStrictIr(Strict))
+    return notKnown(Seen + ", but the IR has flags of its own");
+  // A wrapper or a configuration file may add flags.
+  Strict.Inputs.Flags.push_back(
+      {{"-fno-fast-math", "-fno-associative-math", "-ffp-contract=off"}});
+  Verdict Trial = valueOrThrow(Verdict::of(Strict.buildKernel(), Worker));
+  if (!Trial.Spec || !differsIn(Aspect, Trial, Source))
+    return notKnown(Seen + ", but not with -fno-fast-math -ffp-contract=off");
+  return std::string(NothingPermitsPrefix) +
+         ", so it looks like a compiler bug: " + Seen;
+}
+
+std::string PermissionSearch::describe(const Verdict &Before,
+                                       const Verdict &After, bool IsOnePass) {
+  size_t Count = All ? All->list().size() : 0;
+  const Verdict *Free = verdictOf(BitVector(Count, true));
+  const Verdict *Bound = verdictOf(BitVector(Count));
+  if (!All || !Free || !Bound || !Free->matches(Actual))
+    return notKnown("the kernel cannot be rebuilt from its preprocessed text");
+
+  std::vector<std::string> Names;
+  for (const std::string &Aspect : aspectsBetween(Before, After)) {
+    if (!differsIn(Aspect, Source, Actual))
+      continue;
+    if (differsIn(Aspect, Source, *Bound))
+      return describeUnlicensed(Aspect,
+                                IsOnePass && Source.Spec && Bound->Spec);
+    BitVector Needed = findNeeded(Aspect);
+    // Contraction may shape a new order, but does not permit it.
+    bool SkipsContraction =
+        Aspect == "order" && any_of(Needed.set_bits(), [&](unsigned Index) {
+          return !All->list()[Index].IsContraction;
+        });
+    for (unsigned Index : Needed.set_bits())
+      if (const Licences::Licence &Each = All->list()[Index];
+          !(SkipsContraction && Each.IsContraction) &&
+          !is_contained(Names, Each.Name))
+        Names.push_back(Each.Name);
+  }
+  return Names.empty() ? notKnown("a later pass undoes this change")
+                       : conjoined(Names);
 }
 
 } // namespace fprev

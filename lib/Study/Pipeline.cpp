@@ -36,7 +36,7 @@ private:
 class GccPipeline : public Pipeline {
 public:
   explicit GccPipeline(Build Kernel) : Kernel(std::move(Kernel)) {
-    Passes.push_back({"one of GCC's other passes"});
+    Passes.push_back({"one of GCC's other passes", "", /*IsGroup=*/true});
     for (const char *Name : Suspects)
       Passes.push_back({std::string("tree-") + Name});
   }

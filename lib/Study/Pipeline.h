@@ -17,6 +17,8 @@ public:
     std::string Name;
     /// What it runs on, if that is one function.
     std::string Function = {};
+    /// It stands for several passes, and for the macros that go with them.
+    bool IsGroup = false;
   };
   llvm::ArrayRef<Pass> passes() const { return Passes; }
 

@@ -15,17 +15,15 @@ public:
       : Kernel(std::move(Kernel)), Worker(std::move(Worker)), Jobs(Jobs) {}
 
   using Edit = Blame::Remedy;
-  /// Null if the edited build fails. An edit is tried only once.
-  const Verdict *verdictOf(const Edit &Change);
 
   /// The smallest edits that turn \p Actual into \p Source: one flag if that
   /// will do, or else two. Those that stop the optimiser come last.
   std::vector<Edit> findRemedies(const Verdict &Source, const Verdict &Actual);
 
-  const Build &kernel() const { return Kernel; }
-
 private:
   using Key = std::pair<Arguments, Arguments>;
+  /// Null if the edited build fails. An edit is tried only once.
+  const Verdict *verdictOf(const Edit &Change);
   void tryAll(llvm::ArrayRef<Edit> Changes);
   std::vector<Edit> gentleEdits() const;
   std::vector<Edit> harshEdits() const;

@@ -1,11 +1,32 @@
 #include "Study/Verdict.h"
 
 #include "Support/Failure.h"
+#include "fprev/Format/BlameText.h"
 #include "fprev/Format/Pattern.h"
+#include "fprev/Reveal/Outputs.h"
+#include "fprev/Reveal/Replays.h"
+
+#include <numeric>
 
 using namespace llvm;
 
 namespace fprev {
+
+/// Nothing if the kernel in \p Object fails, or does not repeat its results.
+static std::vector<Bits> fingerprintOf(const std::string &Object,
+                                       const WorkerOptions &Worker) try {
+  WorkerKernel Target(Object, Worker);
+  Prober Probe(Target);
+  Model Plain = plainLoop(Target.signature());
+  std::vector<unsigned> Replays(ReplayCount);
+  std::iota(Replays.begin(), Replays.end(), 0);
+  std::vector<Bits> Hashes = fingerprint(Probe, Plain, Replays).Hashes;
+  return Hashes == fingerprint(Probe, Plain, Replays).Hashes
+             ? Hashes
+             : std::vector<Bits>();
+} catch (const NoTreeError &) {
+  return {};
+}
 
 Expected<Verdict> Verdict::of(Expected<std::string> Object,
                               const WorkerOptions &Worker,
@@ -16,24 +37,23 @@ Expected<Verdict> Verdict::of(Expected<std::string> Object,
     try {
       return {withoutFlush(revealObject(*Object, Worker, Options).Spec)};
     } catch (const NoTreeError &Refusal) {
-      return {std::nullopt, Refusal.cause(), Refusal.what()};
+      if (isFailureToRun(Refusal.cause()) ||
+          Refusal.cause() == Cause::VariesBetweenCalls)
+        return {std::nullopt, Refusal.what()};
+      return {std::nullopt, Refusal.what(), fingerprintOf(*Object, Worker)};
     }
   });
 }
 
-bool Verdict::hasOrderOf(const Verdict &Other) const {
-  if (Spec && Other.Spec)
-    return Spec->tree() == Other.Spec->tree();
-  return !Spec && !Other.Spec && Why == Other.Why;
-}
-
 bool Verdict::matches(const Verdict &Other) const {
-  return Spec && Other.Spec ? agree(*Spec, *Other.Spec) : hasOrderOf(Other);
+  if (Spec && Other.Spec)
+    return agree(*Spec, *Other.Spec);
+  return !Fingerprint.empty() && Fingerprint == Other.Fingerprint;
 }
 
 std::string Verdict::describe() const {
   if (!Spec)
-    return "no tree: " + Refusal;
+    return NoTreePrefix + Refusal;
   return describeOrder(Spec->tree()) + "; " + describeArithmetic(*Spec);
 }
 

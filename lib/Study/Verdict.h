@@ -15,17 +15,19 @@ struct Verdict {
                                     const WorkerOptions &Worker,
                                     const RevealOptions &Options = {});
 
-  /// Whether they have the same bits, or are refused for the same cause.
+  /// Whether they have one model. Two refusals match only if the kernels gave
+  /// the same bits on every test input, whatever their causes.
   bool matches(const Verdict &Other) const;
-  /// The same, whatever the arithmetic.
-  bool hasOrderOf(const Verdict &Other) const;
+  /// False for a kernel that crashes, hangs or varies, which matches none.
+  bool isRepeatable() const { return Spec || !Fingerprint.empty(); }
   /// Order and arithmetic, or the refusal.
   std::string describe() const;
 
   /// Without flush-to-zero.
   std::optional<Model> Spec;
-  Cause Why = Cause::Unexplained;
   std::string Refusal = {};
+  /// Of a refused kernel, a hash of each output over the test inputs.
+  std::vector<Bits> Fingerprint = {};
 };
 
 } // namespace fprev

@@ -1,5 +1,7 @@
 // What --blame found, in words.
 
+#include "fprev/Format/BlameText.h"
+
 #include "fprev/Format/Screen.h"
 #include "fprev/Format/Writers.h"
 #include "fprev/Support/Process.h"
@@ -18,10 +20,14 @@ static std::string describeRemedy(const Blame::Remedy &Edit) {
 }
 
 std::string describeBlame(const Blame &Found) {
+  std::string Text;
+  if (!Found.CannotTell.empty())
+    Text = field("blame", "cannot tell: " + Found.CannotTell);
+  if (Found.Changes.empty() && !Text.empty())
+    return Text;
   if (Found.Changes.empty())
     return field("blame", "no pass changed the result: the machine code has "
                           "the source's order and arithmetic");
-  std::string Text;
   for (size_t Index = 0; Index < Found.Changes.size(); ++Index) {
     const Blame::Change &Change = Found.Changes[Index];
     std::string Culprit = Change.Pass;
@@ -34,13 +40,21 @@ std::string describeBlame(const Blame &Found) {
     if (!Change.SubtreeBefore.empty())
       Text += field("  turned", Change.SubtreeBefore) +
               field("  into", Change.SubtreeAfter);
-    Text += field("  permitted", "by " + Change.Permission);
+    bool NamesOne = !Change.Permission.starts_with(NothingPermitsPrefix) &&
+                    !Change.Permission.starts_with(UnknownPermissionPrefix);
+    Text += field("  permitted", (NamesOne ? "by " : "") + Change.Permission);
   }
+  const char *Effect = !Found.CannotTell.empty() ? "undoes these passes"
+                       : Found.Source.starts_with(NoTreePrefix)
+                           ? "gives the source's bits on the test inputs"
+                           : "restores the source order";
   if (Found.Remedies.empty())
-    return Text + field("remedy", "no change of flags that was tried restores "
-                                  "the source order; the source has to change");
-  Text += field("remedy", describeRemedy(Found.Remedies[0]) +
-                              ": tried, and it restores the source order");
+    return Text +
+           field("remedy",
+                 fmt::format("no change of flags that was tried {}", Effect));
+  Text +=
+      field("remedy", fmt::format("{}: tried, and it {}",
+                                  describeRemedy(Found.Remedies[0]), Effect));
   for (const Blame::Remedy &Other : std::span(Found.Remedies).subspan(1))
     Text += field("  or", describeRemedy(Other));
   return Text;
