@@ -94,6 +94,7 @@ add_library(fprev-objects OBJECT
   Target/Device.cpp
   Target/ForeignWorker.cpp
   Target/FunctionKernel.cpp
+  Target/Guess.cpp
   Target/Host.cpp
   Target/KernelInfo.cpp
   Target/RevealObject.cpp

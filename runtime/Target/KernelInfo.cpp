@@ -25,7 +25,8 @@ std::string KernelInfo::toJson() const {
                    {"origin", originToJson(From)},
                    {"outputs", FormNames[size_t(Form)]},
                    {"square", IsSquare},
-                   {"cuda", IsCuda}});
+                   {"cuda", IsCuda},
+                   {"guessed_call", GuessedCall}});
 }
 
 KernelInfo KernelInfo::fromJson(std::string_view Text) try {
@@ -46,7 +47,8 @@ KernelInfo KernelInfo::fromJson(std::string_view Text) try {
           originFromJson(Object.at("origin")),
           nameToEnum<Outputs>(Object.at("outputs"), FormNames),
           Object.at("square"),
-          Object.value("cuda", false)};
+          Object.value("cuda", false),
+          Object.value("guessed_call", "")};
 } catch (const Json::exception &Error) {
   throw RunError("the object's description is damaged: " + describe(Error));
 }

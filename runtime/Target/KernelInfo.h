@@ -37,6 +37,8 @@ struct KernelInfo {
   bool IsSquare = false;
   /// It takes pointers to a GPU's memory, so it is run through an adapter.
   bool IsCuda = false;
+  /// How the kernel is called, if its signature leaves that in doubt.
+  std::string GuessedCall = {};
 
   std::string toJson() const;
   /// Throws a RunError if \p Text is damaged or from a newer release.

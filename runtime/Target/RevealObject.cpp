@@ -2,6 +2,7 @@
 
 #include "fprev/Support/Error.h"
 #include "fprev/Target/Device.h"
+#include "fprev/Target/Guess.h"
 
 #include <fmt/format.h>
 
@@ -30,7 +31,11 @@ static void noteOrigin(Result &Found, const WorkerKernel &Target) {
 static auto withKernel(const std::filesystem::path &Object,
                        WorkerOptions Worker, auto Reveal) try {
   WorkerKernel Target(Object, Worker);
-  return Reveal(Target);
+  try {
+    return Reveal(Target);
+  } catch (const NoTreeError &Refusal) {
+    refuseCall(Target.info().GuessedCall, Refusal);
+  }
 } catch (const NoTreeError &Refusal) {
   const GpuModel *Gpu = Device::parse(Worker.Device).Simulated;
   if (!Gpu || Refusal.cause() == Cause::Hang)

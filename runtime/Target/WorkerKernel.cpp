@@ -4,6 +4,7 @@
 #include "fprev/Reveal/Survey.h"
 #include "fprev/Support/Error.h"
 #include "fprev/Target/ForeignWorker.h"
+#include "fprev/Target/Guess.h"
 #include "fprev/Target/Host.h"
 
 #include <algorithm>
@@ -51,10 +52,14 @@ WorkerKernel::WorkerKernel(std::filesystem::path Path,
                    "with a kernel that takes a pointer");
   Sig = {0, Info.HasY, Info.Input, Info.Result};
   Layout.OffsetBytes = uint64_t(Options.Offset) * traits(Info.Input).Bytes;
-  chooseLength();
-  chooseSize();
-  checkMargins();
-  chooseStorage();
+  try {
+    chooseLength();
+    chooseSize();
+    checkMargins();
+    chooseStorage();
+  } catch (const NoTreeError &Refusal) {
+    refuseCall(Info.GuessedCall, Refusal);
+  }
 }
 
 Origin WorkerKernel::origin() const {
@@ -169,7 +174,7 @@ void WorkerKernel::chooseSize() {
   Sig.Size =
       Options.Size.value_or(Info.From.Size == Single ? Usual : Info.From.Size);
   Sig.Output = Options.Output;
-  auto Refuse = [&](const char *Why) {
+  auto Refuse = [&](std::string_view Why) {
     throw RunError(fmt::format("--shape={}x{} cannot apply: {}", Sig.Size.Row,
                                Sig.Size.Column, Why));
   };
@@ -179,7 +184,8 @@ void WorkerKernel::chooseSize() {
   if (Sig.Size != Usual && (Info.IsSquare || Info.Form == Outputs::Fixed))
     Refuse(Info.IsSquare
                ? "the kernel takes one size, so its matrices are n by n"
-               : "the kernel has a shape of its own");
+               : fmt::format("the kernel has a shape of its own, {}x{}",
+                             Usual.Row, Usual.Column));
   if (Sig.Size.Column > 1 && Info.Form == Outputs::Vector)
     Refuse("the output is a vector, so write Mx1");
 }
