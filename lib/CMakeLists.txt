@@ -28,6 +28,7 @@ add_library(fprev-compiler STATIC
   Kernel/MatrixSignature.cpp
   Kernel/OpaqueCalls.cpp
   Kernel/Parse.cpp
+  Kernel/Readings.cpp
   Kernel/SearchFunctions.cpp
   Kernel/SearchModule.cpp
   Kernel/Signature.cpp
@@ -41,6 +42,7 @@ add_library(fprev-compiler STATIC
   Study/Pipeline.cpp
   Study/Remedy.cpp
   Study/Retarget.cpp
+  Study/Retry.cpp
   Study/Study.cpp
   Study/TracedBuild.cpp
   Study/Verdict.cpp
@@ -55,7 +57,7 @@ target_compile_definitions(fprev-compiler PRIVATE
 fprev_build_as_one(fprev-instrument)
 fprev_build_as_one(fprev-compiler Kernel/)
 # Some use the namespace llvm, which cannot be mixed with clang.
-fprev_build_as_one(fprev-compiler "Driver/|FindKernel|Harness|SearchModule")
+fprev_build_as_one(fprev-compiler "Driver/|FindKernel|Harness|Readings|SearchModule")
 fprev_build_as_one(fprev-compiler "Study/|Support/")
 
 foreach(target fprev-instrument fprev-plugin fprev-compiler)

@@ -4,6 +4,7 @@
 #include "Driver/StandIns.h"
 #include "Kernel/FindKernel.h"
 #include "Kernel/Harness.h"
+#include "Kernel/Readings.h"
 #include "Support/Failure.h"
 #include "fprev/Support/Error.h"
 #include "fprev/Target/WorkerKernel.h"
@@ -182,21 +183,30 @@ Expected<Build> Build::prepare(CompilerArguments Inputs,
   if (!Entry->Info.Terms)
     Entry->Info.Terms = Request.Terms.value_or(0);
   if (Request.Size && Entry->Info.Form != KernelInfo::Outputs::Fixed &&
-      Entry->Info.Form != KernelInfo::Outputs::One)
+      Entry->Info.Form != KernelInfo::Outputs::One) {
     Entry->Info.From.Size = *Request.Size;
+    Entry->HasShape = true;
+  }
+  if (isGuessed(*Entry, /*MayBeResized=*/!Made.Inputs.Output.empty()))
+    Entry->Info.GuessedCall = spellCall(*Entry);
   Entry->Info.From.Compiler = Using->Version;
   Entry->Info.From.Flags = Made.Inputs.flags();
   Made.Info = Entry->Info;
   if (Error Failed = addUnits(Made, *Entry))
     return Failed;
-  append_range(Made.Info.From.Warnings,
+  append_range(Entry->Info.From.Warnings,
                findInlinedCopies(Made, Entry->LocalFunctions));
-  Made.Info.From.ProgramFlushes = onlyProgramsFlush(Made);
-  Entry->Info = Made.Info;
-  if (Error Failed = Space.write("harness.h", writeHarness(*Entry)).takeError())
+  Entry->Info.From.ProgramFlushes = onlyProgramsFlush(Made);
+  if (Error Failed = Made.setEntry(*Entry))
     return Failed;
-  Made.References = std::make_shared<ReferenceCache>(Made);
   return Made;
+}
+
+Error Build::setEntry(const KernelEntry &Call) {
+  Entry = Call;
+  Info = Call.Info;
+  References = std::make_shared<ReferenceCache>(*this);
+  return Space.write("harness.h", writeHarness(Call)).takeError();
 }
 
 Build Build::copyIn(const Twine &Directory) const {

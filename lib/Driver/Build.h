@@ -17,6 +17,9 @@ struct Build {
                                        const KernelRequest &Request,
                                        const Workspace &Space);
 
+  /// Writes the harness that makes \p Call.
+  llvm::Error setEntry(const KernelEntry &Call);
+
   /// Builds the shared object that is probed, and copies it to the -o file if
   /// there is one. Returns its path in the workspace.
   llvm::Expected<std::string> buildKernel() const;
@@ -80,6 +83,8 @@ struct Build {
   CompilerArguments Inputs;
   Compiler Using;
   Workspace Space;
+  KernelEntry Entry = {};
+  /// That of Entry, or what an experiment has made of it.
   KernelInfo Info = {};
   std::vector<Unit> Units = {};
   bool ShowsWarnings = true;

@@ -75,6 +75,9 @@ struct Argument {
   /// The parameter's type, without any reference.
   std::string Type = {};
   std::string Value = {};
+  /// Neither its name, its type nor its uses show that this is what it takes.
+  bool IsGuess = false;
+  bool IsStride = false;
 };
 
 /// A function, spelt as the source's language needs.
@@ -105,6 +108,8 @@ struct KernelEntry {
 
   FunctionName Function;
   std::vector<Argument> Arguments;
+  /// Info has the shape that will be used, and not the default one.
+  bool HasShape = false;
   /// The function is C99 `inline`, so no file need define it unless asked to.
   bool NeedsExternalDefinition = false;
 

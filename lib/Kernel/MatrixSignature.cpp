@@ -49,6 +49,8 @@ static void assignSizes(ArrayRef<std::pair<std::string, Argument *>> Sizes) {
                 Word.contains("inner") || Word.contains("depth")
             ? Argument::Length
             : Argument::Constant;
+    Arg->IsGuess =
+        Meant == Argument::Constant && Word != "n" && !Word.contains("col");
     if (is_contained(Left, Meant))
       erase(Left, Arg->How = Meant);
     else
@@ -56,6 +58,35 @@ static void assignSizes(ArrayRef<std::pair<std::string, Argument *>> Sizes) {
   }
   for (auto [Arg, Kind] : zip(Unnamed, Left))
     Arg->How = Kind;
+}
+
+/// The harness packs rows tightly, so a parameter such as `float a[4][6]` fixes
+/// the length of a row, whatever sizes are passed. Fewer rows may be used.
+static void takeDeclaredSizes(const MatrixParameter &X,
+                              const MatrixParameter &Out,
+                              const KernelRequest &Request,
+                              KernelEntry &Entry) {
+  KernelInfo &Info = Entry.Info;
+  bool IsTransposed = X.Extents[0] && X.Extents[0] != Out.Extents[0] &&
+                      X.Extents[1] == Out.Extents[0];
+  uint32_t Terms = X.Extents[!IsTransposed];
+  uint32_t Rows = X.Extents[IsTransposed];
+  Position Size = Request.Size.value_or(
+      Position{Rows && !Info.IsSquare ? Rows : Terms, Terms});
+  if (IsTransposed || Info.IsSquare)
+    Size.Row = Info.IsSquare ? Terms : Rows;
+  if (Info.Form == Outputs::Vector)
+    Size.Column = 1;
+  else if (Out.Extents.size() == 2)
+    Size.Column = Out.Extents[1];
+  // Where a single row ends does not matter.
+  if (Size.Row > 1 || !Request.Terms) {
+    Info.Size = KernelInfo::Length::Fixed;
+    Info.Terms = Terms;
+  }
+  Info.Form = Outputs::Fixed;
+  Info.From.Size = Size;
+  Entry.HasShape = true;
 }
 
 std::optional<std::string>
@@ -70,7 +101,7 @@ matchMatrixProduct(StringRef Function, ArrayRef<MatrixParameter> Parameters,
     if (P.What == MatrixParameter::Array)
       Arrays.push_back(Index);
     else if (P.What == MatrixParameter::Integer && strideFor(Name))
-      Arg = *strideFor(Name);
+      (Arg = *strideFor(Name)).IsStride = true;
     else if (P.What == MatrixParameter::Integer)
       Sizes.emplace_back(Name, &Arg);
     else if (P.What == MatrixParameter::Scalar &&
@@ -85,22 +116,30 @@ matchMatrixProduct(StringRef Function, ArrayRef<MatrixParameter> Parameters,
     return StringRef(Parameters[Index].Name).lower();
   };
   // Not all code says const.
-  auto Written = std::ranges::max_element(
-      Arrays.rbegin(), Arrays.rend(), {}, [&](size_t Index) {
-        std::string Name = NameOf(Index);
-        return std::pair(!Parameters[Index].IsConstant,
-                         StringRef(Name).contains("out") || Name == "c" ||
-                             Name == "dst" || Name.starts_with("res"));
-      });
+  auto Likelihood = [&](size_t Index) {
+    std::string Name = NameOf(Index);
+    return std::pair(!Parameters[Index].IsConstant,
+                     StringRef(Name).contains("out") || Name == "c" ||
+                         Name == "dst" || Name.starts_with("res"));
+  };
+  auto Written =
+      std::ranges::max_element(Arrays.rbegin(), Arrays.rend(), {}, Likelihood);
   if (Arrays.size() != 3 || Parameters[*Written].IsConstant || Sizes.size() > 3)
     return "a matrix product takes two arrays, an output and up to three sizes";
   const MatrixParameter &Out = Parameters[*Written];
   Entry.Arguments[*Written].How = Argument::OutPointer;
+  Entry.Arguments[*Written].IsGuess =
+      count(map_range(Arrays, Likelihood), Likelihood(*Written)) > 1;
   erase(Arrays, size_t(*Written));
   // A GEMV may take its vector before its matrix.
-  if (Sizes.size() == 2 &&
-      is_contained({"x", "v", "vec", "in", "input"}, NameOf(Arrays[0])) &&
-      NameOf(Arrays[1]) != "y")
+  auto IsVector = [&](size_t Index) {
+    return is_contained({"x", "v", "vec", "in", "input"}, NameOf(Index));
+  };
+  Entry.Arguments[Arrays[1]].IsGuess =
+      Sizes.size() == 2 && IsVector(Arrays[0]) == IsVector(Arrays[1]);
+  if (Sizes.size() == 2 && ((IsVector(Arrays[0]) && NameOf(Arrays[1]) != "y") ||
+                            Parameters[Arrays[0]].Extents.size() <
+                                Parameters[Arrays[1]].Extents.size()))
     std::swap(Arrays[0], Arrays[1]);
   const MatrixParameter &X = Parameters[Arrays[0]];
   Entry.Arguments[Arrays[1]].IsY = true;
@@ -112,7 +151,7 @@ matchMatrixProduct(StringRef Function, ArrayRef<MatrixParameter> Parameters,
   Info.Input = X.Format;
   Info.Result = Out.Format;
   Entry.ElementType = X.Element;
-  if (Sizes.empty() && X.Extents.size() == 2) {
+  if (Sizes.empty() && X.Extents.size() == 2 && X.Extents[0]) {
     Info.Size = KernelInfo::Length::Fixed;
     Info.Terms = X.Extents[1];
     Info.Form = Outputs::Fixed;
@@ -132,6 +171,8 @@ matchMatrixProduct(StringRef Function, ArrayRef<MatrixParameter> Parameters,
   Info.Form = *Form;
   Info.IsSquare = Sizes.size() == 1;
   assignSizes(Sizes);
+  if (X.Extents.size() == 2)
+    takeDeclaredSizes(X, Out, Request, Entry);
   return std::nullopt;
 }
 

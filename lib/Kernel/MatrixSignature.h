@@ -18,6 +18,7 @@ struct MatrixParameter {
   std::string Element = {};
   FloatType Format = FloatType::F32;
   bool IsConstant = false;
+  /// As declared, outermost first. That one is 0 if it is left open.
   std::vector<uint32_t> Extents = {};
 };
 

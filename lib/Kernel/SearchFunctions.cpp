@@ -1,4 +1,5 @@
 #include "Kernel/Parse.h"
+#include "Kernel/Readings.h"
 #include "Kernel/Search.h"
 #include "Kernel/Signature.h"
 #include "Kernel/Spelling.h"
@@ -9,8 +10,6 @@
 #include "clang/AST/DeclTemplate.h"
 #include "clang/Basic/SourceManager.h"
 #include "clang/Sema/Sema.h"
-
-#include <map>
 
 using namespace clang;
 
@@ -79,20 +78,7 @@ static void adviseLaunch(Sighting &Found) {
   std::string Passed = "...";
   std::string Types;
   if (const std::optional<KernelEntry> &Entry = Found.Entry) {
-    const std::map<Argument::Kind, const char *> Names = {
-        {Argument::Begin, "x"},
-        {Argument::Length, "n"},
-        {Argument::Rows, "rows"},
-        {Argument::Columns, "cols"},
-        {Argument::OutPointer, "out"}};
-    Passed = llvm::join(llvm::map_range(Entry->Arguments,
-                                        [&](const Argument &Each) {
-                                          return Each.IsY ? "y"
-                                                 : Names.contains(Each.How)
-                                                     ? Names.at(Each.How)
-                                                     : Each.Value;
-                                        }),
-                        ", ");
+    Passed = spellArguments(*Entry);
     if (Entry->Info.Input != FloatType::F32)
       Types += " --type=" + std::string(name(Entry->Info.Input));
     if (Entry->Info.Result != Entry->Info.Input)

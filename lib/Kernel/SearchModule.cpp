@@ -104,6 +104,7 @@ static std::string match(const Function &F, const KernelRequest &Request,
       Info.HasY = Next.IsY =
           Request.IsDot.value_or(Lengths || Memory.Read.contains(&Arg));
       Next.How = Next.IsY ? Argument::Begin : Argument::End;
+      Next.IsGuess = !Request.IsDot && !Lengths;
       if (!Next.IsY)
         Info.Size = KernelInfo::Length::Argument;
     }

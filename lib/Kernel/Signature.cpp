@@ -7,6 +7,7 @@
 #include "clang/AST/DeclTemplate.h"
 #include "clang/Sema/Sema.h"
 #include "llvm/Support/FormatVariadic.h"
+#include "llvm/Support/Regex.h"
 
 using namespace clang;
 
@@ -23,6 +24,7 @@ struct Parameter {
   /// The length that the type fixes, or 0.
   uint64_t Extent = 0;
   bool IsY = false;
+  bool IsGuess = false;
 
   bool isInput() const { return How && *How <= Argument::Vector; }
   bool isNamed(std::initializer_list<StringRef> Parts) const {
@@ -58,7 +60,8 @@ private:
   MatrixParameter summarize(const ParmVarDecl &Declaration) const;
   void nameFunction();
   bool findResult();
-  bool isRange(const Parameter &First, const Parameter &Second) const;
+  bool isRange(const Parameter &First, Parameter &Second) const;
+  bool countsElements(const Parameter &Length) const;
   std::optional<std::string> findInputs(bool HasLength);
 
   Sema &S;
@@ -185,6 +188,8 @@ bool Matcher::findResult() {
   auto Inputs = llvm::count_if(Parameters, [](auto &P) { return P.isInput(); });
   if (Out != Reversed.end() && Likelihood(*Out) > 0 &&
       Inputs > Out->isInput()) {
+    Out->IsGuess = Out->How == Argument::Begin && !Out->Extent &&
+                   !Body.StoredThrough.contains(Out->Declaration);
     if (Out->How == Argument::Begin)
       Out->How = Argument::OutPointer;
     return Accept(Out->Element);
@@ -195,7 +200,8 @@ bool Matcher::findResult() {
   return Entry.IsInPlace && Accept(Only->Element);
 }
 
-bool Matcher::isRange(const Parameter &First, const Parameter &Second) const {
+/// Also notes in \p Second whether the answer is a guess.
+bool Matcher::isRange(const Parameter &First, Parameter &Second) const {
   if (Request.IsDot)
     return !*Request.IsDot;
   if (Second.isNamed({"end", "last", "stop", "lim"}) ||
@@ -203,12 +209,30 @@ bool Matcher::isRange(const Parameter &First, const Parameter &Second) const {
     return true;
   if (Second.Extent || Function.getName().contains_insensitive("dot"))
     return false;
+  bool IsIndexed = Body.Indexed.contains(Second.Declaration);
   // As in `p != second`, where p started from the first.
-  return llvm::any_of(Body.Paired, [&](auto Pair) {
+  auto Bounds = [&](auto Pair) {
     return Pair.second == Second.Declaration &&
-           (Pair.first == First.Declaration ||
-            (Pair.first && !Body.Indexed.contains(Pair.second)));
-  });
+           (Pair.first == First.Declaration || (Pair.first && !IsIndexed));
+  };
+  bool IsCompared = llvm::any_of(Body.Compared, Bounds);
+  bool IsRange = IsCompared || llvm::any_of(Body.Passed, Bounds);
+  Second.IsGuess = IsRange ? !IsCompared || IsIndexed : !IsIndexed;
+  return IsRange;
+}
+
+/// Whether \p Length is surely the number of elements, and not a stride, the
+/// last index, or a number of pairs or of rows.
+bool Matcher::countsElements(const Parameter &Length) const {
+  static const llvm::Regex Usual(
+      "^_*([dklmn]?|nn|(n|num|nb|vec|array|data|input|x)?_?(len|length|size|sz|"
+      "count|cnt|num|dims?|elems|elements|items|terms|values|samples))_*$",
+      llvm::Regex::IgnoreCase);
+  return Usual.match(Length.Declaration->getName()) &&
+         (Body.Divided.contains(Length.Declaration) ||
+          llvm::none_of(Parameters, [&](const Parameter &P) {
+            return Body.Scaled.contains(P.Declaration);
+          }));
 }
 
 std::optional<std::string> Matcher::findInputs(bool HasLength) {
@@ -231,7 +255,10 @@ std::optional<std::string> Matcher::findInputs(bool HasLength) {
   bool AllPointers = llvm::all_of(
       Inputs, [](const Parameter *P) { return P->How == Argument::Begin; });
   bool HasEnds = !HasLength && AllPointers && Inputs.size() >= 2 &&
-                 (Inputs.size() > 2 || isRange(*Inputs[0], *Inputs[1]));
+                 (isRange(*Inputs[0], *Inputs[1]) || Inputs.size() > 2);
+  // Three arrays are taken for a range and a second input, for want of better.
+  if (HasEnds && Inputs.size() > 2)
+    Inputs[1]->IsGuess |= Body.Indexed.contains(Inputs[1]->Declaration);
   size_t Stride = HasEnds ? 2 : 1;
   if (Inputs.size() > 2 * Stride)
     return "it takes more than two arrays";
@@ -273,6 +300,7 @@ std::optional<std::string> Matcher::match() {
         (!Value || P.isNamed({"len", "size", "count"}) ||
          P.Declaration->getName() == "n")) {
       HasLength = true;
+      P.IsGuess = !countsElements(P);
       continue;
     }
     if (!Value)
@@ -299,7 +327,7 @@ std::optional<std::string> Matcher::match() {
     QualType Type = P.Declaration->getType().getNonReferenceType();
     Entry.Arguments.push_back({P.How.value_or(Argument::Constant), P.IsY,
                                spell(Context, Type.getUnqualifiedType()),
-                               Default});
+                               Default, P.IsGuess});
   }
   return std::nullopt;
 }
@@ -330,8 +358,11 @@ MatrixParameter Matcher::summarize(const ParmVarDecl &Declaration) const {
   P.Element = spell(Context, Element.getUnqualifiedType());
   P.Format = *Format;
   P.IsConstant = Element.isConstQualified();
+  const auto *Outer =
+      Context.getAsConstantArrayType(Declaration.getOriginalType());
+  P.Extents = {Outer ? uint32_t(Outer->getZExtSize()) : 0};
   for (const auto *Array =
-           Context.getAsConstantArrayType(Declaration.getOriginalType());
+           Context.getAsConstantArrayType(Type->getPointeeType());
        Array; Array = Context.getAsConstantArrayType(Array->getElementType()))
     P.Extents.push_back(Array->getZExtSize());
   return P;

@@ -47,6 +47,12 @@ void walk(const Stmt *Root, llvm::function_ref<bool(const Stmt &)> Visit) {
   }
 }
 
+static bool isIntegerProduct(const Stmt &Node) {
+  const auto *Binary = dyn_cast<BinaryOperator>(&Node);
+  return Binary && Binary->getType()->isIntegerType() &&
+         (Binary->getOpcode() == BO_Mul || Binary->getOpcode() == BO_Shl);
+}
+
 Uses::Uses(const Stmt *Body) {
   walk(Body, [&](const Stmt &Node) {
     const Stmt *S = &Node;
@@ -55,16 +61,27 @@ Uses::Uses(const Stmt *Body) {
     } else if (const auto *Subscript = dyn_cast<ArraySubscriptExpr>(S)) {
       if (!isFirstElement(*Subscript))
         Indexed.insert(nameIn(Subscript->getBase()));
+      walk(Subscript->getIdx(), [&](const Stmt &Part) {
+        if (isIntegerProduct(Part))
+          Scaled.insert(nameIn(Subscript->getBase()));
+        return true;
+      });
     } else if (const auto *Binary = dyn_cast<BinaryOperator>(S)) {
+      if (isIntegerProduct(*Binary))
+        Scaled.insert_range(
+            std::array{nameIn(Binary->getLHS()), nameIn(Binary->getRHS())});
+      if (llvm::is_contained({BO_Div, BO_Rem, BO_Shr, BO_And},
+                             Binary->getOpcode()))
+        Divided.insert(nameIn(Binary->getLHS()));
       if (Binary->isAssignmentOp())
         StoredThrough.insert(pointerIn(Binary->getLHS()));
       if (Binary->isComparisonOp() || Binary->getOpcode() == BO_Sub) {
-        Paired.insert({nameIn(Binary->getLHS()), nameIn(Binary->getRHS())});
-        Paired.insert({nameIn(Binary->getRHS()), nameIn(Binary->getLHS())});
+        Compared.insert({nameIn(Binary->getLHS()), nameIn(Binary->getRHS())});
+        Compared.insert({nameIn(Binary->getRHS()), nameIn(Binary->getLHS())});
       }
     } else if (const auto *Call = dyn_cast<CallExpr>(S)) {
       for (unsigned I = 1; I < Call->getNumArgs(); ++I)
-        Paired.insert({nameIn(Call->getArg(I - 1)), nameIn(Call->getArg(I))});
+        Passed.insert({nameIn(Call->getArg(I - 1)), nameIn(Call->getArg(I))});
     }
     return true;
   });

@@ -24,8 +24,15 @@ struct Uses {
   llvm::DenseSet<Declaration> Indexed;
   /// Assigned to as `*p` or `p[0]`.
   llvm::DenseSet<Declaration> StoredThrough;
-  /// Compared, subtracted, or passed one after the other.
-  llvm::DenseSet<std::pair<Declaration, Declaration>> Paired;
+  using Pairs = llvm::DenseSet<std::pair<Declaration, Declaration>>;
+  /// Compared or subtracted, in both orders.
+  Pairs Compared;
+  /// Passed to a function, one after the other.
+  Pairs Passed;
+  /// Multiplied, or subscripted by a product.
+  llvm::DenseSet<Declaration> Scaled;
+  /// On the left of /, %, >> or &.
+  llvm::DenseSet<Declaration> Divided;
 };
 
 } // namespace fprev

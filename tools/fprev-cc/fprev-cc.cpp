@@ -5,6 +5,7 @@
 #include "Common/Tool.h"
 #include "Driver/Output.h"
 #include "Study/Blame.h"
+#include "Study/Retry.h"
 #include "Study/Study.h"
 #include "Support/Failure.h"
 #include "fprev/Support/Error.h"
@@ -217,10 +218,16 @@ static Outcome revealMany(Settings &Chosen, const Arguments &Words,
       std::scoped_lock Lock(Noting);
       Objects[Index] = Kernel.kernelPath();
     }
-    if (AllOutputs && Kernel.Info.Form != KernelInfo::Outputs::One)
-      return valueOrThrow(
-          studyOutputs(Kernel, Chosen.Using, Setting.Worker, Options));
-    return valueOrThrow(study(Kernel, Chosen.Using, Setting.Worker, Options));
+    Report Found;
+    tryReadings(Kernel, [&] {
+      if (AllOutputs && Kernel.Info.Form != KernelInfo::Outputs::One)
+        Found = valueOrThrow(
+            studyOutputs(Kernel, Chosen.Using, Setting.Worker, Options));
+      else
+        Found =
+            valueOrThrow(study(Kernel, Chosen.Using, Setting.Worker, Options));
+    });
+    return Found;
   };
   return Chosen.Output.present(Chosen.Varying.run(
       {Chosen.Probing.Worker, {}, Chosen.CompilerName}, quoteCommand(Common),
@@ -266,7 +273,7 @@ static Outcome compileAndReveal(const Arguments &Words) {
       Chosen, {Chosen.Probing.Worker, {}, Chosen.CompilerName}, Inputs, Space);
   Outcome Done;
   if (Chosen.Reveal) {
-    Done = revealOne(Chosen, Kernel);
+    tryReadings(Kernel, [&] { Done = revealOne(Chosen, Kernel); });
   } else {
     valueOrThrow(Kernel.buildKernel());
     Done.Warnings = Kernel.Info.From.Warnings;
