@@ -22,6 +22,8 @@ def applies(result):
         and result["result"]["type"] in ("f32", "f64")
         and result["term"] in ("x", "x*y")
         and not result["finish"]
+        # Its masks are huge values.
+        and not any(text.startswith("for huge") for text in result["conditions"])
         and result["n"] <= 2000
         and all(step is not True and step["rounding"] == "nearest-even" for step in steps)
         and all(step["type"] in ("f32", "f64", "f80") for step in steps)
