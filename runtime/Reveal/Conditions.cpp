@@ -33,6 +33,10 @@ std::array<SpecialInputs, 3> makeSpecialInputs(const Terms &Sum) {
     Add(To, {{Last, X, UsualY}});
   };
 
+  // A y other than the usual one has a leaf of its own, so that rows which
+  // share one y can take these inputs in few calls.
+  auto Spare = [&](NodeId Leaf) { return std::min(Leaf, Last); };
+
   SpecialInputs NaNs{"NaN"};
   constexpr uint32_t FewLeaves = 40;
   AddAtEnds(NaNs, NAN);
@@ -40,7 +44,7 @@ std::array<SpecialInputs, 3> makeSpecialInputs(const Terms &Sum) {
     Add(NaNs, {{Leaf, NAN, UsualY}});
   if (usesY(Sum.Kind)) {
     // Code that skips a zero factor does not pass the other factor on.
-    Add(NaNs, {{0, NAN, 0}});
+    Add(NaNs, {{Spare(2), NAN, 0}});
     Add(NaNs, {{0, 0, NAN}});
     Add(NaNs, {{Last, 1, NAN}});
   }
@@ -59,7 +63,7 @@ std::array<SpecialInputs, 3> makeSpecialInputs(const Terms &Sum) {
   AddAtEnds(Huge, Largest);
   Add(Huge, {{0, -Largest, UsualY}});
   if (usesY(Sum.Kind))
-    Add(Huge, {{0, 1, Largest}});
+    Add(Huge, {{Spare(2), 1, Largest}});
   // 9.97e36 is netCDF's mark for a missing value.
   for (double Value : {Fit(1e30), Fit(0x1.ep122)})
     if (Value != Largest)

@@ -258,7 +258,7 @@ static std::optional<Result> share(Prober &Probe, uint64_t CallsBefore,
   constexpr size_t FewestLanes = 32;
   constexpr uint32_t FewestTerms = 128;
   constexpr std::array<unsigned, 6> Sorting = {0, 1, 2, 3, 4, 6};
-  constexpr uint64_t FewestConfirming = 32;
+  constexpr uint64_t FewestConfirming = 24;
   // Whatever is left of this many calls goes into confirming.
   constexpr uint64_t Budget = 64;
   const Signature &Sig = Probe.signature();
