@@ -161,6 +161,15 @@ std::vector<SparseInput> makeFinalTies(const Model &M, const Terms &Sum,
   if (M.Finish.empty())
     return Ties;
 
+  // A subnormal result has so few digits that a quotient can be an exact tie.
+  for (unsigned I = 0; I < Count / 2 && !Sum.Rooted; ++I) {
+    double Halves = 2.0 * Rng.between(1, 15) + 1;
+    double Value = std::ldexp(std::round(Halves / std::abs(Sum.Scale)),
+                              traits(M.Output.To).tiniestExponent() - 1);
+    if (Value > 0)
+      Ties.push_back({Sum.make(Leaves.front(), Value)});
+  }
+
   // Ballast cannot help where the sum is narrow or its terms are few, so also
   // take the nearest of many random inputs.
   constexpr unsigned DrawsForEach = 48;

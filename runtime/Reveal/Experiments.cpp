@@ -388,7 +388,8 @@ void Designer::via() {
       Candidate Next = Plan.Candidates[I];
       for (FloatType Type : {FloatType::F32, FloatType::F64, FloatType::F80}) {
         Next.Node.Via = {Type, Next.Node.Out.Mode};
-        if (Next.Node.Out.To == Now.Out.To && Type > Now.Out.To)
+        if (Type > Next.Node.Out.To &&
+            (Next.Node.Out.To == Now.Out.To || Type == Now.Out.To))
           Plan.Candidates.push_back(Next);
       }
     }
@@ -432,8 +433,12 @@ void Designer::via() {
     if (!Large)
       continue;
     double Big = (Cancels ? 1.5 : 1) * *Large;
-    double Ulp = std::ldexp(*Large, 1 - Digits);
-    double Hair = std::ldexp(*Large, -Distance);
+    // Both this and half its ulp have to be squares, as 2.25 and 2^-10 are in
+    // f16.
+    if (isSquare(Sum.Kind))
+      Big = std::ldexp(Digits % 2 ? 2.25 : 1, (std::ilogb(*Large) + 1) & ~1);
+    double Ulp = std::ldexp(1, std::ilogb(Big) + 1 - Digits);
+    double Hair = std::ldexp(1, std::ilogb(Big) - Distance);
     for (uint32_t K : {0, 1}) {
       NodeId First = childSlot(K);
       NodeId Second = childSlot(1 - K);
@@ -445,6 +450,12 @@ void Designer::via() {
                  {partnerSlot(Under), Tie * Ulp},
                  {Second, Off * Hair},
                  {C, -Big}});
+      if (isDifference(Sum.Kind)) {
+        // One difference can be the tie and the hair.
+        TermInput Both = Sum.make(Second, 0.5 * Ulp);
+        Both.Y = -Both.X * Hair / Ulp;
+        Plan.Trials.push_back({Sum.make(First, Big), Both});
+      }
       // One term can be the tie: (1 + 2^-a)(1 + 2^-b) ends in 2^-(a + b).
       TermInput Tie = Sum.make(First, *Large);
       int InY = multiplies(Sum.Kind) ? Digits / 2 : 0;

@@ -238,7 +238,10 @@ void ReplayMaker::Pool::fillCancelling(int Digits, unsigned Index) {
   bool Cancels = canCancel(M.Term);
   int Highest = std::min(Range.High - Digits, traits(M.Output.To).MaxExponent -
                                                   6 - (Cancels ? 0 : Digits));
-  int Wanted = std::max(Rng.between(-4, 4) - Digits, Range.Low + 30);
+  // In some, even the small terms are large numbers.
+  int Wanted = Index % 8 == 6 && Highest > 4
+                   ? Rng.between(4, Highest)
+                   : std::max(Rng.between(-4, 4) - Digits, Range.Low + 30);
   int Exponent = std::max(std::min(Wanted, Highest - 4), Range.Low + 2);
   double Ulp = std::ldexp(1, std::min(Exponent, Highest));
   double Large = std::ldexp(1.5 * Ulp, Digits - 1);

@@ -129,7 +129,9 @@ static Terms classify(Prober &Probe, NodeId Leaf) {
   double Minus = At(-1, Y);
   double Four = At(4, Y);
   auto Grows = [&](double By) { return std::abs(Four / One / By - 1) < 0.01; };
-  if (Grows(4) && Minus == -One && !Differences) {
+  // A directed rounding of a mean is not symmetric.
+  double Ulp = std::ldexp(std::abs(One), 1 - precision(Sum.Sig.Result));
+  if (Grows(4) && std::abs(Minus + One) <= Ulp && !Differences) {
     Sum.Kind = Y != 0 ? TermKind::Product : TermKind::Value;
   } else if ((Grows(4) || Grows(16)) && Minus == One && Y == 0) {
     Sum.Rooted = Grows(4) && isNorm(Probe, Leaf, One);
