@@ -217,8 +217,8 @@ void Differ::compareMaps(const Groups &First, const Groups &Second) {
   std::vector<std::string> Differing = LabelsOf(Shared.Differing);
   std::vector<std::string> Refused = LabelsOf(Shared.Refused);
   bool HaveOneShape = First.Size == Second.Size;
-  std::string Total = fmt::format(
-      "{}{}", Shared.Count, HaveOneShape ? "" : " outputs that both have");
+  std::string Total =
+      fmt::format("{}{}", Shared.Count, HaveOneShape ? "" : " shared outputs");
   if (!Differing.empty())
     showLabels(fmt::format("{} of {} differ", Differing.size(), Total),
                Differing);

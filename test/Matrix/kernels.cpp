@@ -87,7 +87,8 @@ void fixed(const float a[2][4], const float b[4][3], float c[2][3]) {
 // RUN: fprev-cc %s --function=matvec -n 4 --shape=6 -o %t.so
 // RUN: fprev reveal %t.so --output=all --expect=%t.json
 // RUN: %exits 1 fprev reveal %t.so --shape=8 --output=all --expect=%t.json | FileCheck %s --check-prefix=MOVED
-// MOVED: 4 of 8 differ: 4 | 5 | 6 | 7
+// MOVED: 2 of 6 shared outputs differ: 4 | 5
+// MOVED: only in B   2 outputs, from 6 on
 void matvec(int rows, int n, const float *a, const float *x, float *y) {
   for (int i = 0; i < rows; ++i, a += n) {
     if (i < rows / 4 * 4)

@@ -16,7 +16,7 @@ float plain(const float *x, int n) { float t = 0; FOR_EACH t += x[i]; return t; 
 // NAN:      order       sequential
 // NAN:      condition   for NaN the kernel leaves this tree: with x[0] = nan, x[2] = 2
 // NAN:      it gives 2 and the tree nan
-// NAN-NOT:  condition
+// NAN-NEXT: evidence
 float nansum(const float *x, int n) { float t = 0; FOR_EACH if (x[i] == x[i]) t += x[i]; return t; }
 
 // RUN: %{run} --function=nansum --format=json > %t.nansum.json

@@ -3,19 +3,20 @@
 #include <math.h>
 #define FOR_EACH for (int i = 0; i < n; ++i)
 
-// Float lanes that are joined in double. The terms cannot cancel, and the result
-// is a float, so only a tie shows the order of the last three sums.
-// RUN: fprev-cc %s -O1 --cc=gcc --function=joined_in_pairs -n 8 --reveal --format=expr | FileCheck %s --check-prefix=PAIRS
-// RUN: fprev-cc %s -O1 --function=joined_in_pairs -n 8 --reveal --format=expr | FileCheck %s --check-prefix=PAIRS
-// RUN: fprev-cc %s -O1 --cc=gcc --function=joined_in_turn -n 8 --reveal --format=expr | FileCheck %s --check-prefix=TURN
-// PAIRS: (((0+4)+(2+6))+((1+5)+(3+7)))
-// TURN:  ((((0+4)+(1+5))+(2+6))+(3+7))
+// Float lanes that are joined in double. The terms cannot cancel and the result
+// is a float, so no probe shows the order of the last three sums. None is made up.
+// DEFINE: %{unseen} = %exits 3 fprev-cc %s -O1 -n 16 --reveal
+// RUN: %{unseen} --cc=gcc --function=joined_in_pairs | FileCheck %s --check-prefix=UNSEEN
+// RUN: %{unseen} --function=joined_in_pairs | FileCheck %s --check-prefix=UNSEEN
+// RUN: %{unseen} --cc=gcc --function=joined_in_turn | FileCheck %s --check-prefix=UNSEEN
+// UNSEEN: no order can be seen: no probe shows which two of terms
 #define FILL_LANES float lane[4] = {0}; FOR_EACH lane[i % 4] += fabsf(x[i]);
 float joined_in_pairs(const float *x, int n) { FILL_LANES return ((double)lane[0] + lane[2]) + ((double)lane[1] + lane[3]); }
 float joined_in_turn(const float *x, int n) { FILL_LANES return (double)lane[0] + lane[1] + lane[2] + lane[3]; }
 
 // fabs makes each pair a double.
-// RUN: fprev-cc %s -O1 --function=pairs_in_double -n 6 --reveal --format=expr | FileCheck %s --check-prefix=UNROLLED
+// RUN: %{unseen} -n 18 --function=pairs_in_double | FileCheck %s --check-prefix=UNSEEN
+// RUN: fprev-cc %s -O1 --function=pairs_in_double -n 6 --reveal --method=trace --format=expr | FileCheck %s --check-prefix=UNROLLED
 // UNROLLED: (((0+1)+(2+3))+(4+5))
 float pairs_in_double(const float *x, int n) {
   float t = 0;
