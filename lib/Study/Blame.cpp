@@ -109,8 +109,9 @@ findPrebuiltCallees(const Build &User, const Verdict &Actual,
 static Expected<std::string> describeUnseenCode(const Build &Kernel,
                                                 const Result &Probed,
                                                 const WorkerOptions &Worker) {
-  // A trace sees only the operations in the IR that was compiled here.
-  if (Probed.Check.Status != Crosscheck::Unavailable)
+  // A trace sees only the operations in the IR that was compiled here. With
+  // LTO, it also sees the IR in objects.
+  if (Probed.Check.Status != Crosscheck::Unavailable && !Kernel.Inputs.UsesLto)
     return "";
   Expected<std::set<std::string>> Callees =
       findPrebuiltCallees(Kernel, {withoutFlush(Probed.Spec)}, Worker);

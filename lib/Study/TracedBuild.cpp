@@ -6,6 +6,7 @@
 #include "fprev/Target/Host.h"
 #include "fprev/Trace/Trace.h"
 
+#include "llvm/BinaryFormat/Magic.h"
 #include "llvm/Bitcode/BitcodeWriter.h"
 #include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/Module.h"
@@ -158,6 +159,12 @@ Expected<std::string> TracedBuild::build(Variant Which,
                               !missingFeatures(Kernel.Info.Features).empty());
   // Another Clang could not read what this LLVM writes.
   Build Maker = Which == Variant::Free ? Kernel : Kernel.withOwnClang(ForHost);
+  // The link-time optimiser has merged these into the modules.
+  erase_if(Maker.Inputs.LinkInputs, [&](const std::string &Path) {
+    file_magic Kind;
+    return Kernel.Inputs.UsesLto && !identify_magic(Path, Kind) &&
+           Kind == file_magic::bitcode;
+  });
   Arguments Flags{"-Xclang", "-disable-llvm-passes", "-fno-lto", "-w"};
   append_range(Flags, Extra);
   Arguments LinkFlags{"-fno-lto"};
