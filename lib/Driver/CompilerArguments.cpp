@@ -70,6 +70,11 @@ static Error addInput(CompilerArguments &Parsed, const std::string &Path,
   if (!Bytes)
     return Bytes.takeError();
   std::optional<Language> Lang = languageOf(Path, Stated);
+  // As Eigen's and the standard library's headers are named.
+  if (!Lang && !sys::path::has_extension(Path) &&
+      Bytes->find('\0') == std::string::npos &&
+      StringRef(*Bytes).contains("#include"))
+    Lang = Language::Header;
   if (Lang && isUtf16(*Bytes))
     return cannotRun("'" + Path +
                      "' is encoded in UTF-16, which Clang does "

@@ -190,6 +190,12 @@ Expected<KernelEntry> findKernel(MutableArrayRef<Source> Sources,
   }
   std::optional<KernelEntry> Entry =
       Best.empty() ? std::nullopt : Best[0].Entry;
+  // A header may declare a whole library, of which the file defines one part.
+  constexpr int DeclaredInHeader = 3;
+  if (Best.size() > 1 && Request.Function.empty() &&
+      Best[0].Rank == DeclaredInHeader &&
+      is_contained(map_range(*Seen, std::mem_fn(&Sighting::Rank)), 0))
+    Entry.reset();
   if (!Entry)
     return noKernel(*Seen, Request);
   if (Best.size() > 1)

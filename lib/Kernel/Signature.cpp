@@ -395,6 +395,11 @@ std::string Matcher::suggestCall() const {
     Call += Comma;
     if (P.How == Argument::Length)
       Call += Integers++ ? "1" : "n";
+    else if (!Context.getLangOpts().CPlusPlus && !P.isInput() &&
+             !P.Element.isNull() && P.Element->isIntegerType() &&
+             !P.Element->isCharType())
+      Call += llvm::formatv("&({0}){{{1}}", spell(Context, P.Element),
+                            Integers++ ? "1" : "n");
     else if (P.How == Argument::OutReference)
       Call += "*out";
     else if (P.How == Argument::Begin && Arrays &&
