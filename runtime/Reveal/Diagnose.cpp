@@ -118,14 +118,16 @@ void diagnoseOrder(Prober &Probe, const Terms &Sum) {
     for (const ThreeTerms &Drawn : Chosen)
       Inputs.push_back(Drawn.In);
     std::vector<Real> Outputs = Probe.run(Inputs);
-    std::array AlwaysLast{true, true, true};
+    std::array<int, 3> Misses{};
     for (size_t I = 0; I < Chosen.size(); ++I) {
       if (!std::ranges::count(Chosen[I].Plain, Outputs[I]))
         return;
       for (int Last = 0; Last < 3; ++Last)
-        AlwaysLast[Last] &= Chosen[I].Plain[Last] == Outputs[I];
+        Misses[Last] += Chosen[I].Plain[Last] != Outputs[I];
     }
-    if (!Changing && !std::ranges::count(AlwaysLast, true))
+    // A sum that is rounded twice may give another order's result, but rarely.
+    constexpr int MostByChance = 3;
+    if (!Changing && std::ranges::min(Misses) > MostByChance)
       Changing = At;
   }
   if (Changing)
@@ -198,7 +200,17 @@ static void findLostTermReturning(Prober &Probe, const Terms &Sum,
         Run(0, Small, Cancel) != Alone)
       continue;
     double Returned = Sum.sumOf((Run(Small, Small, Cancel) - Alone).toDouble());
-    if (Returned > Small && Returned < 4 * Small)
+    // A term that loses its sign does not cancel where it should, and so mimics
+    // it.
+    auto KeepsSign = [&](int K) {
+      auto SumOf = [&](double Value) {
+        return Sum.sumOf(Probe.run({Sum.make(Leaf(K), Value)}).toDouble());
+      };
+      return Leaf(K) >= Probe.terms() ||
+             (SumOf(Large) > 0 && SumOf(-Large) < 0);
+    };
+    if (Returned > Small && Returned < 4 * Small &&
+        std::ranges::all_of(std::array{0, 1, 2, 3}, KeepsSign))
       throw NoTreeError(
           Cause::Compensated,
           fmt::format("the sum is compensated (Kahan's method, or one like "
