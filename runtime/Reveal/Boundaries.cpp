@@ -162,12 +162,19 @@ std::vector<SparseInput> makeFinalTies(const Model &M, const Terms &Sum,
     return Ties;
 
   // A subnormal result has so few digits that a quotient can be an exact tie.
-  for (unsigned I = 0; I < Count / 2 && !Sum.Rooted; ++I) {
-    double Halves = 2.0 * Rng.between(1, 15) + 1;
-    double Value = std::ldexp(std::round(Halves / std::abs(Sum.Scale)),
-                              traits(M.Output.To).tiniestExponent() - 1);
-    if (Value > 0)
-      Ties.push_back({Sum.make(Leaves.front(), Value)});
+  // A second term that is lost on the way there shows an earlier rounding.
+  int Tiniest = traits(M.Output.To).tiniestExponent();
+  for (unsigned I = 0; I < Count && !Sum.Rooted; ++I) {
+    bool HasHair = I % 2 && Leaves.size() > 1;
+    double Halves = 2.0 * Rng.between(1, 15) + 1 +
+                    (HasHair ? std::ldexp(1, precision(M.Output.To) - 1) : 0);
+    double Value =
+        std::ldexp(std::round(Halves / std::abs(Sum.Scale)), Tiniest - 1);
+    if (Value == 0)
+      continue;
+    Ties.push_back({Sum.make(Leaves.front(), Value)});
+    if (HasHair)
+      Ties.back().push_back(Sum.make(Leaves.back(), std::ldexp(1, Tiniest)));
   }
 
   // Ballast cannot help where the sum is narrow or its terms are few, so also

@@ -31,6 +31,9 @@ enum class Side : uint8_t { Before, After };
 SparseInput makeBallast(const Model &M, const Terms &Sum, const SparseInput &In,
                         Side Where);
 
+/// The Count with which a finished model is checked.
+inline constexpr unsigned CheckedTies = 8;
+
 /// About \p Count inputs on which the last rounding is a tie, or nearly. They
 /// tell "divided by 49" from "times 1/49", which in a double differ by a digit
 /// that a float result nearly always hides.

@@ -1,6 +1,5 @@
 #include "fprev/Reveal/EdgeInputs.h"
 
-#include "fprev/Reveal/Boundaries.h"
 #include "fprev/Support/Random.h"
 
 #include <algorithm>

@@ -4,7 +4,7 @@
 #ifndef FPREV_REVEAL_EDGEINPUTS_H
 #define FPREV_REVEAL_EDGEINPUTS_H
 
-#include "fprev/Reveal/Terms.h"
+#include "fprev/Reveal/Boundaries.h"
 
 namespace fprev {
 
@@ -12,7 +12,7 @@ namespace fprev {
 /// subnormal terms beside a normal one; and about \p Ties ties in the last
 /// step.
 std::vector<SparseInput> makeEdgeInputs(const Model &M, const Terms &Sum,
-                                        unsigned Ties = 8);
+                                        unsigned Ties = CheckedTies);
 
 } // namespace fprev
 

@@ -60,6 +60,7 @@ private:
   std::optional<double> largeFor(int Digits) const;
   void roundingTrials(FloatType Type);
   void mixedTrials(bool UsePartners);
+  void underflowTrials(double Tiny, double Normal);
   void guessRootAndFinish();
   std::vector<Rounding> roundingsBelow(int Digits) const;
 
@@ -261,6 +262,21 @@ std::vector<Rounding> Designer::roundingsBelow(int Digits) const {
   return Roundings;
 }
 
+/// Squares that are rounded only because they are subnormal, where \p Tiny is
+/// the least value and \p Normal the least normal one.
+void Designer::underflowTrials(double Tiny, double Normal) {
+  trial({{A, Tiny / 2}, {C, 1.125 * Tiny}});
+  // A mean scales that away. So take a normal sum, whose ulp is 8 times Tiny,
+  // say. A square of 4.3 times Tiny raises it, but not once it is rounded to 4,
+  // a tie.
+  for (int Shift = 1; Shift <= std::ilogb(Sum.lift()); ++Shift) {
+    double Ulp = std::ldexp(1, Shift);
+    for (int I = 0; I < 32; ++I)
+      Plan.Trials.push_back({Sum.make(A, (Ulp / 2 + Rng.fraction() / 2) * Tiny),
+                             Sum.make(C, (1 + Rng.fraction()) * Ulp * Normal)});
+  }
+}
+
 void Designer::term() {
   int Digits = precision(Sum.Sig.Input);
   // A product is at least rounded to f32, if only by its range.
@@ -321,6 +337,10 @@ void Designer::term() {
     double Other = Cancels ? -Sign * 1.5 : (1 + Rng.fraction()) / 2;
     Plan.Trials.push_back({Term, Sum.make(C, Other * Large, 3)});
   }
+  if (isDifference(Sum.Kind)) {
+    double Largest = std::ldexp(1.5, traits(Sum.Sig.Input).MaxExponent);
+    Plan.Overflows.push_back({{A, Largest, -Largest}});
+  }
   if (Sum.Kind == TermKind::Product)
     Plan.Trials.push_back({Sum.makeNearTie(A, 1), Sum.make(C, -1)});
   for (FloatType Type : AllFloatTypes) {
@@ -341,7 +361,7 @@ void Designer::term() {
       if (Cancels)
         trial({{A, 2 * Huge}, {C, -1.5 * Huge}});
       else
-        trial({{A, Tiny / 2}, {C, 1.125 * Tiny}});
+        underflowTrials(Tiny, std::ldexp(1, Traits.MinExponent));
     }
   }
 }
@@ -399,6 +419,8 @@ void Designer::via() {
           std::ldexp(1.5, std::min(traits(Type).MaxExponent, 1023));
       Plan.Overflows.push_back(
           {Sum.make(A, Largest, 3), Sum.make(B, Largest, 3)});
+      // 2 * sqrt(s) is sqrt(4 * s), until that overflows.
+      Plan.Overflows.push_back({Sum.make(A, Largest, 3)});
     }
     mixedTrials(/*UsePartners=*/true);
     // Scaling by a power of two shows its type only when it underflows.
@@ -493,7 +515,7 @@ void Designer::termFlush() {
   const FloatTraits &Input = traits(Sum.Sig.Input);
   double Normal = std::ldexp(1, Input.MinExponent);
   if (isDifference(Sum.Kind))
-    Plan.Trials.push_back({{A, 2 * Normal, Normal / 2}});
+    Plan.Trials.push_back({{A, 2 * Normal * Sum.lift(), Normal / 2}});
   else if (HasOperands)
     Plan.Trials.push_back(
         {{A, Normal / 2, std::ldexp(1, std::min(Input.MaxExponent / 2, 63))}});

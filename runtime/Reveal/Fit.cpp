@@ -206,8 +206,10 @@ std::vector<Observation> Fitter::measure(Aspect What, NodeId Node) {
     // The ties are those of the leading candidate, and so change with it.
     for (const Candidate *Leader = nullptr; Leader != Field.Left[0];) {
       apply(*(Leader = Field.Left[0]), Node);
-      for (const SparseInput &In : makeFinalTies(M, Sum, 32))
-        eliminate(Field, In, /*MustFit=*/false);
+      // The model will be checked on the first few, so it has to fit those.
+      for (unsigned Count : {CheckedTies, 4 * CheckedTies})
+        for (const SparseInput &In : makeFinalTies(M, Sum, Count))
+          eliminate(Field, In, /*MustFit=*/false);
     }
   }
   for (const SparseInput &Trial : Plan.Overflows)
@@ -347,8 +349,14 @@ std::optional<std::string> fitArithmetic(Model &M, Prober &Probe,
   std::optional<std::string> Misfit;
   for (int Sweep = 0; Sweep < 2; ++Sweep) {
     Fitter Fit(M, Probe, Sum, Range, Extent);
-    for (int What = 0; What <= int(Aspect::SumFlush); ++What)
+    for (int What = 0; What <= int(Aspect::SumFlush); ++What) {
+      FloatType RootType = M.at(M.tree().root()).Out.To;
       Fit.fit(Aspect(What));
+      // The trials were ties in a type that the root turned out not to have.
+      if (Aspect(What) == Aspect::Via &&
+          M.at(M.tree().root()).Out.To != RootType)
+        Fit.fit(Aspect::Via);
+    }
     Misfit = Fit.Misfit;
     if (!Misfit)
       break;
