@@ -289,9 +289,10 @@ void Designer::term() {
   };
   // The x87 fuses nothing. That is the guess where no trial can tell.
   if (!IsRoot && multiplies(Sum.Kind) && Now.Out.isExact() &&
-      Whole > precision(FloatType::F80) &&
-      M.at(M.tree().parent(Node)).Out.To == FloatType::F80)
-    Now.Out = {FloatType::F80};
+      Whole > precision(FloatType::F80))
+    if (const Arithmetic &Above = M.at(M.tree().parent(Node));
+        Above.Out.To == FloatType::F80 || Above.Via.To == FloatType::F80)
+      Now.Out = {FloatType::F80};
   if (IsPossible(Now))
     guess(Now);
   std::vector<Rounding> Factors =

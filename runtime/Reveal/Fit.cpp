@@ -41,6 +41,8 @@ public:
         Extent(Extent) {}
 
   void fit(Aspect What);
+  /// Aspect::Via, and then again what that has outdated.
+  void fitEarlierRoundings();
   std::optional<std::string> Misfit;
 
 private:
@@ -327,6 +329,19 @@ void Fitter::fit(Aspect What) {
     M.compact();
 }
 
+void Fitter::fitEarlierRoundings() {
+  FloatType RootType = M.at(Shape.root()).Out.To;
+  fit(Aspect::Via);
+  // The trials were ties in a type that the root turned out not to have.
+  if (M.at(Shape.root()).Out.To != RootType)
+    fit(Aspect::Via);
+  // A sum that first rounds to a wider type shows more digits of its terms.
+  if (multiplies(Sum.Kind) &&
+      std::ranges::any_of(
+          Shape.sums(), [&](NodeId Node) { return !M.at(Node).Via.isExact(); }))
+    fit(Aspect::Term);
+}
+
 /// Where a mean flushes its result, no input shows whether the root has flushed
 /// before. Flushing is a mode of the CPU, so the root does as its operands do.
 static void flushRootLikeOperands(Model &M, const Terms &Sum) {
@@ -350,12 +365,10 @@ std::optional<std::string> fitArithmetic(Model &M, Prober &Probe,
   for (int Sweep = 0; Sweep < 2; ++Sweep) {
     Fitter Fit(M, Probe, Sum, Range, Extent);
     for (int What = 0; What <= int(Aspect::SumFlush); ++What) {
-      FloatType RootType = M.at(M.tree().root()).Out.To;
-      Fit.fit(Aspect(What));
-      // The trials were ties in a type that the root turned out not to have.
-      if (Aspect(What) == Aspect::Via &&
-          M.at(M.tree().root()).Out.To != RootType)
-        Fit.fit(Aspect::Via);
+      if (Aspect(What) == Aspect::Via)
+        Fit.fitEarlierRoundings();
+      else
+        Fit.fit(Aspect(What));
     }
     Misfit = Fit.Misfit;
     if (!Misfit)
