@@ -14,8 +14,7 @@ static int workingDigits(const Model &M, NodeId Sum) {
                   precision(FloatType::F128));
 }
 
-/// The most digits that the root, or a sum just under it, works with.
-static int digitsAtRoot(const Model &M) {
+int digitsAtRoot(const Model &M) {
   const Tree &Shape = M.tree();
   if (Shape.size() == 1)
     return 0;

@@ -12,6 +12,9 @@
 
 namespace fprev {
 
+/// The most digits that the root, or a sum just under it, works with.
+int digitsAtRoot(const Model &M);
+
 /// Whether the final steps, or the result's type, drop digits that the root or
 /// its operands have.
 bool hidesDigits(const Model &M);

@@ -180,9 +180,11 @@ void Designer::guessRootAndFinish() {
       if (holds(Steps[0].Out.To, Out.To))
         Plan.Candidates.push_back({Root, Steps, Output});
     };
-    Add(M.Finish, M.Output);
+    // Of steps that give the same bits, the first wins, whatever an earlier
+    // experiment chose. That keeps the hash stable.
     for (const std::vector<FinalStep> &Steps : possibleFinishes(Sum, Out.Mode))
       Add(Steps, {M.Output.To, Out.Mode});
+    Add(M.Finish, M.Output);
   }
 }
 

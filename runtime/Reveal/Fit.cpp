@@ -174,7 +174,12 @@ void Fitter::exposeHiddenDigits(Contest &Field, const Experiment &Plan) {
     auto RootValue = [&](const Candidate *Guess) {
       apply(*Guess, Field.Node);
       const Arithmetic &Root = M.at(Shape.root());
-      return sumRootOperands(M, *In).rounded(Root.Via).rounded(Root.Out);
+      Real Total = sumRootOperands(M, *In);
+      // It may be the root itself that hides what its operands have.
+      if (Field.Node != Shape.root() && Total.isFinite() && !Total.isZero())
+        return Total.quantized(Total.exponent() + 1 - digitsAtRoot(M),
+                               Direction::NearestEven);
+      return Total.rounded(Root.Via).rounded(Root.Out);
     };
     if (std::ranges::count(Field.Left, RootValue(Field.Left[0]), RootValue) ==
         ssize(Field.Left))

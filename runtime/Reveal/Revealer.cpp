@@ -1,5 +1,6 @@
 #include "fprev/Reveal/Revealer.h"
 
+#include "fprev/Reveal/Boundaries.h"
 #include "fprev/Reveal/Conditions.h"
 #include "fprev/Reveal/Diagnose.h"
 #include "fprev/Reveal/Fit.h"
@@ -229,16 +230,22 @@ std::optional<Model> Revealer::fitAndCheck(Model M, ExponentRange Range,
                                            Coverage Extent) {
   Probe.expect("arithmetic", 0);
   Basis.NodeByNode = Extent == Coverage::All;
-  Misfit = fitArithmetic(M, Probe, Sum, Range, Extent);
-  if (Misfit)
-    return std::nullopt;
-  M.normalize();
-  Probe.suppose(M);
   bool IsBrief = Options.IsControl && Basis.GuessedByTrace;
-  if (!Checks.passes(M, Sum, ReplayCount / (IsBrief ? 4 : 1),
-                     /*OnLadders=*/Basis.Unprobed && !canCancel(Sum.Kind)))
-    return std::nullopt;
-  return M;
+  for (int Round = 0; Round < 2; ++Round) {
+    Misfit = fitArithmetic(M, Probe, Sum, Range, Extent);
+    if (Misfit)
+      break;
+    Model Fitted = M;
+    Fitted.normalize();
+    Probe.suppose(Fitted);
+    if (Checks.passes(Fitted, Sum, ReplayCount / (IsBrief ? 4 : 1),
+                      /*OnLadders=*/Basis.Unprobed && !canCancel(Sum.Kind)))
+      return Fitted;
+    // Ballast misleads while the rounding of its own terms is not yet known.
+    if (canCancel(Sum.Kind) || !hidesDigits(M))
+      break;
+  }
+  return std::nullopt;
 }
 
 /// Measures more and more nodes, until the model passes its checks.

@@ -61,3 +61,22 @@ float flushing_mean(const float *x, int n) {
 // SAME: 2 settings give the same bits
 // SAME: caveat    sampled, not proved node by node
 float wide_division(const float *x, int n) { float t = 0; FOR_EACH t += x[i]; return (double)t / (float)n; }
+
+// A narrow result hides how each term was rounded, and the trace knows.
+// RUN: fprev-cc %s -O2 --function=long_squares --reveal | FileCheck %s --check-prefixes=NORM,AGREES --implicit-check-not=FMA
+// RUN: fprev-cc %s -O2 -ffp-contract=off --function=wide_distance --reveal | FileCheck %s --check-prefixes=DISTANCE,AGREES
+// RUN: fprev-cc %s -O2 -lm --function=half_distance --reveal | FileCheck %s --check-prefixes=HALF,AGREES
+// DISTANCE: f64 adds, round to nearest; squared differences rounded to f64
+// HALF:     f32 adds, round to nearest; squared differences rounded to f16
+// AGREES:   trace agrees
+double long_squares(const double *x, int n) { long double t = 0; FOR_EACH t += x[i] * (long double)x[i]; return t; }
+float wide_distance(const float *x, const float *y, int n) {
+  double t = 0;
+  FOR_EACH t += ((double)x[i] - y[i]) * ((double)x[i] - y[i]);
+  return t;
+}
+_Float16 half_distance(const _Float16 *x, const _Float16 *y, int n) {
+  float t = 0;
+  FOR_EACH t += (x[i] - y[i]) * (x[i] - y[i]);
+  return sqrtf(t);
+}
