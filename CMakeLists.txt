@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(fprev-cc VERSION 0.1.0 LANGUAGES C CXX
+project(fprev-cc VERSION 0.2.0 LANGUAGES C CXX
   DESCRIPTION "Reveals the order in which a compiled reduction adds its terms")
 
 option(FPREV_BUILD_COMPILER "Build fprev-cc, which needs LLVM and Clang 22" ON)
