@@ -54,8 +54,15 @@ static bool isIntegerProduct(const Stmt &Node) {
 }
 
 Uses::Uses(const Stmt *Body) {
+  // `<<<1, 32 * n>>>` counts threads, and says nothing about the input.
+  llvm::SmallPtrSet<const Stmt *, 16> InLaunchSizes;
   walk(Body, [&](const Stmt &Node) {
     const Stmt *S = &Node;
+    if (const auto *Launch = dyn_cast<CUDAKernelCallExpr>(S))
+      walk(Launch->getConfig(), [&](const Stmt &Part) {
+        InLaunchSizes.insert(&Part);
+        return true;
+      });
     if (const auto *Reference = dyn_cast<DeclRefExpr>(S)) {
       Named.insert(Reference->getDecl());
     } else if (const auto *Subscript = dyn_cast<ArraySubscriptExpr>(S)) {
@@ -67,7 +74,7 @@ Uses::Uses(const Stmt *Body) {
         return true;
       });
     } else if (const auto *Binary = dyn_cast<BinaryOperator>(S)) {
-      if (isIntegerProduct(*Binary))
+      if (isIntegerProduct(*Binary) && !InLaunchSizes.contains(Binary))
         Scaled.insert_range(
             std::array{nameIn(Binary->getLHS()), nameIn(Binary->getRHS())});
       if (llvm::is_contained({BO_Div, BO_Rem, BO_Shr, BO_And},

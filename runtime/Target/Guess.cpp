@@ -9,9 +9,12 @@ std::string describeAsGuess(const NoTreeError &Refusal) {
   if (Refusal.cause() != Cause::OutOfBounds)
     return Seen;
   std::string Text = "it needs more memory than that call gives it";
-  if (size_t Start = Seen.find("it touched"); Start != std::string::npos)
-    Text += " (" + Seen.substr(Start, Seen.find(". ", Start) - Start) + ")";
-  return Text;
+  // The worker and the simulator both say what they saw after a colon.
+  size_t Start = Seen.find(": ");
+  if (Start == std::string::npos)
+    return Text;
+  Seen.erase(0, Start + 2);
+  return Text + " (" + Seen.substr(0, Seen.find(". ")) + ")";
 }
 
 void refuseCall(const std::string &GuessedCall, const NoTreeError &Refusal) {
