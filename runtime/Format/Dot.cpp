@@ -23,6 +23,8 @@ std::string writeDot(const Result &Found) {
       fmt::format("{}", fmt::join(describeOrigin(Found), "   "));
   if (!Found.Basis.Probed)
     Title += fmt::format("   (the {}'s tree)", Found.From.briefTracedCode());
+  for (const std::string &Condition : Found.Conditions)
+    Title += "   But " + Condition + '.';
   std::string Text = fmt::format(
       "digraph fprev {{\n  label={};\n  labelloc=t;\n  rankdir=BT;\n"
       "  ordering=in;\n  node [shape=circle, margin=0.03];\n",

@@ -130,6 +130,8 @@ double Painter::captions(std::span<const std::string> Phrases) {
   Write(Order, 13, R"( font-size="13")");
   Write(fmt::format("{}", fmt::join(Phrases, Separator)), 10.5,
         R"( font-size="10.5" fill="#555")");
+  for (const std::string &Condition : Found.Conditions)
+    Write("But " + Condition + '.', 10.5, R"( font-size="10.5")");
   return Y;
 }
 

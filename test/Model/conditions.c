@@ -29,7 +29,9 @@ float nansum(const float *x, int n) { float t = 0; FOR_EACH if (x[i] == x[i]) t 
 // SELF: so the same bits for ordinary values
 // SELF: in both     for NaN
 
-// The other formats have no place for it, so it goes to standard error.
+// Every format states it: expr on standard error.
+// RUN: fprev show %t.nansum.json --format=svg 2> /dev/null | grep 'But for NaN'
+// RUN: fprev show %t.nansum.json --format=dot 2> /dev/null | grep 'But for NaN'
 // RUN: %exits 0 %{run} --function=nansum --format=expr | FileCheck %s --check-prefix=EXPR
 // EXPR: (((0+1)+2)+3)
 // EXPR: warning: for NaN
