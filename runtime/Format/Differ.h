@@ -32,6 +32,9 @@ private:
                    const std::string &Label);
   void showLabels(const std::string &Summary,
                   std::span<const std::string> Labels);
+  void showTally(std::span<const std::string> Differing,
+                 std::span<const std::string> Refused,
+                 const std::string &Total);
   void addCaveats(const char *Side, const std::vector<std::string> &Phrases);
   void addCaveats(const Groups &First, const Groups &Second);
 

@@ -135,6 +135,19 @@ void Differ::showLabels(const std::string &Summary,
                             fmt::join(Labels | std::views::take(64), " | ")));
 }
 
+void Differ::showTally(std::span<const std::string> Differing,
+                       std::span<const std::string> Refused,
+                       const std::string &Total) {
+  if (!Differing.empty())
+    showLabels(fmt::format("{} of {} differ", Differing.size(), Total),
+               Differing);
+  if (!Refused.empty())
+    showLabels(
+        fmt::format("{} of {} cannot be compared, with no tree in either",
+                    Refused.size(), Total),
+        Refused);
+}
+
 void Differ::showUnequal(const Group *First, const Group *Second) {
   Same = false;
   if (First && Second && First->Found && Second->Found)
@@ -169,14 +182,7 @@ void Differ::compareMembers(const Groups &First, const Groups &Second) {
       First.RemainderTerms == Second.RemainderTerms)
     AtRemainder = tallyMembers(*First.Remainder, *Second.Remainder).Differing;
 
-  if (!Differing.empty())
-    showLabels(fmt::format("{} of {} differ", Differing.size(), Total),
-               Differing);
-  if (!Refused.empty())
-    showLabels(
-        fmt::format("{} of {} cannot be compared, with no tree in either",
-                    Refused.size(), Total),
-        Refused);
+  showTally(Differing, Refused, std::to_string(Total));
   if (!Differing.empty() || !Refused.empty()) {
     showMembers(First, Second, (Differing.empty() ? Refused : Differing)[0]);
   } else if (!AtRemainder.empty()) {
@@ -219,14 +225,7 @@ void Differ::compareMaps(const Groups &First, const Groups &Second) {
   bool HaveOneShape = First.Size == Second.Size;
   std::string Total =
       fmt::format("{}{}", Shared.Count, HaveOneShape ? "" : " shared outputs");
-  if (!Differing.empty())
-    showLabels(fmt::format("{} of {} differ", Differing.size(), Total),
-               Differing);
-  if (!Refused.empty())
-    showLabels(
-        fmt::format("{} of {} cannot be compared, with no tree in either",
-                    Refused.size(), Total),
-        Refused);
+  showTally(Differing, Refused, Total);
   if (Differing.empty() && Refused.empty())
     Text += field(
         "same",
