@@ -83,7 +83,7 @@ void Revealer::beyondAlgorithm(const std::string &Why) const {
 void Revealer::diagnose(const MaskPlan *Plan) {
   if (std::exchange(Diagnosed, true))
     return;
-  diagnoseVariation(Probe);
+  diagnoseVariation(Probe, Sum.Negated);
   AlteredTerm = findAlteredTerm(Probe, Sum);
   if (AlteredTerm)
     return;

@@ -7,11 +7,11 @@
 
 namespace fprev {
 
-/// The results of calling the kernel 64 times on \p In.
+/// The results of calling the kernel 32 times on \p In.
 static std::vector<Real> runRepeatedly(Prober &Probe, const DenseInput &In) {
   Batch Calls;
   Probe.add(Calls, In);
-  while (Calls.Calls < 64)
+  while (Calls.Calls < 32)
     Prober::addCall(Calls);
   return Probe.run(std::move(Calls));
 }
@@ -58,6 +58,9 @@ DenseInput makeCancellingInput(const Signature &Sig, Random &Rng, int Binades) {
     if (Sig.HasY)
       In.Y.push_back(I % 2 ? In.Y.back() : Draw(0));
   }
+  // One that is left without an opposite must not hide the rounding.
+  if (Sig.Terms % 2)
+    In.X.back() = Real(Draw(0)).scaled(-Binades).rounded(Sig.Input).toDouble();
   for (uint32_t I = 1; I < Sig.Terms; ++I) {
     size_t Other = Rng.below(I + 1);
     std::swap(In.X[I], In.X[Other]);
@@ -74,19 +77,22 @@ void checkRepeats(Prober &Probe, const Miss &Earlier) {
     varies(Probe, Earlier.Output, Output);
 }
 
-void diagnoseVariation(Prober &Probe) {
+void diagnoseVariation(Prober &Probe, const std::vector<bool> &Subtracted) {
   Probe.expect("diagnosis", 512);
   if (auto Results = Probe.repeatLastBatch())
     varies(Probe, Results->first, Results->second);
 
   Random Rng(7);
-  for (int Round = 0; Round < 8; ++Round) {
+  for (int Round = 0; Round < 16; ++Round) {
     // A kernel's first call may differ from the rest.
     if (Round < 3)
       Probe.restart();
     // Enough binades, in some round, for any accumulator to lose digits.
-    std::vector<Real> Outputs = runRepeatedly(
-        Probe, makeCancellingInput(Probe.signature(), Rng, 4 << Round));
+    DenseInput In = makeCancellingInput(Probe.signature(), Rng, 4 << Round % 8);
+    for (size_t Leaf = 0; Leaf < Subtracted.size(); ++Leaf)
+      if (Subtracted[Leaf])
+        In.X[Leaf] = -In.X[Leaf];
+    std::vector<Real> Outputs = runRepeatedly(Probe, In);
     for (const Real &Output : Outputs)
       if (Output != Outputs[0])
         varies(Probe, Outputs[0], Output);

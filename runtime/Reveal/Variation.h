@@ -15,8 +15,9 @@ DenseInput makeCancellingInput(const Signature &Sig, Random &Rng, int Binades);
 void checkRepeats(Prober &Probe, const Miss &Earlier);
 
 /// Throws a NoTreeError if it finds any input whose result varies. It repeats
-/// the last batch first, so call it straight after a failure.
-void diagnoseVariation(Prober &Probe);
+/// the last batch first, so call it straight after a failure. \p Subtracted
+/// says, if that is known, which terms need the other sign to cancel.
+void diagnoseVariation(Prober &Probe, const std::vector<bool> &Subtracted = {});
 
 } // namespace fprev
 
