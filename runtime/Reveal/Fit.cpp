@@ -329,6 +329,11 @@ void Fitter::fit(Aspect What) {
       std::ranges::move(split(Members, Screen), std::back_inserter(Classes));
     for (NodeId Node : Members)
       M.setLike(Node, Members[0]);
+    // Ballast for the other nodes aims at the very place where a root that
+    // rounds twice differs from one that rounds once.
+    if (What == Aspect::Precision && Members[0] == Shape.root() &&
+        !canCancel(Sum.Kind) && hidesDigits(M))
+      measure(Aspect::Via, Shape.root());
   }
   if (!Classes.empty())
     M.compact();

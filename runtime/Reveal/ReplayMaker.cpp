@@ -247,7 +247,7 @@ void ReplayMaker::Pool::fillCancelling(int Digits, unsigned Index) {
   double Large = std::ldexp(1.5 * Ulp, Digits - 1);
   // A sum of several small terms is a tie only if they are all half ulps.
   bool AllTies =
-      Cancels && (Rng.chance(0.4) || Index % 32 == 17 || Index % 32 == 21);
+      Cancels && (Rng.chance(0.5) || Index % 32 == 17 || Index % 32 == 21);
   bool AllNudges = Index >= FirstOrderReplay && Index % 2 == 0;
   // A large product is inexact by an ulp of its factors. That tests its fusion,
   // but would drown the small terms of a wider accumulator.

@@ -22,6 +22,7 @@ def applies(result):
         and result["result"]["type"] in ("f32", "f64")
         and result["term"] in ("x", "x*y")
         and not result["finish"]
+        and result["origin"]["shape"] == [1, 1]
         # Its masks are huge values.
         and not any(text.startswith("for huge") for text in result["conditions"])
         and result["n"] <= 2000
