@@ -71,7 +71,8 @@ struct Evidence {
   uint32_t SharedReplays = 0;
   /// The tree that was sampled is the one that the trace gave.
   bool GuessedByTrace = false;
-  /// The inputs with a NaN, an infinity or huge values that were tried.
+  /// The inputs with a NaN, an infinity, or huge or tiny values that were
+  /// tried.
   uint32_t SpecialInputs = 0;
 };
 

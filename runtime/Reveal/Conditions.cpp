@@ -10,7 +10,7 @@
 
 namespace fprev {
 
-std::array<SpecialInputs, 3> makeSpecialInputs(const Terms &Sum) {
+std::array<SpecialInputs, 4> makeSpecialInputs(const Terms &Sum) {
   uint32_t N = Sum.Sig.Terms;
   FloatType Type = Sum.Sig.Input;
   auto Fit = [&](double Value) {
@@ -74,7 +74,18 @@ std::array<SpecialInputs, 3> makeSpecialInputs(const Terms &Sum) {
   for (NodeId Leaf : std::set{0U, N / 2, Last})
     Add(Huge, {Sum.make(Leaf, Back, 3), Sum.make(0, Top, 3),
                Sum.make(N / 2, Top, 3), Sum.make(Last, Top, 3)});
-  return {std::move(NaNs), std::move(Infinities), std::move(Huge)};
+
+  // These have no ordinary term beside them: a norm may start again, with a
+  // scale, only when its whole sum has underflowed.
+  SpecialInputs Tiny{"tiny values"};
+  const FloatTraits &Traits = traits(Type);
+  for (int Exponent : {Traits.MinExponent - 2, Traits.tiniestExponent() - 4}) {
+    double X = Fit(std::ldexp(1.25, Exponent / (isSquare(Sum.Kind) ? 2 : 1)));
+    if (X != 0)
+      Tiny.Inputs.push_back({{Last, X, UsualY}});
+  }
+  return {std::move(NaNs), std::move(Infinities), std::move(Huge),
+          std::move(Tiny)};
 }
 
 void findConditions(Prober &Probe, Result &Revealed) {

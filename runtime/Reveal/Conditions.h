@@ -1,5 +1,6 @@
-// Special values: NaN, infinity, and huge terms or sums. Code often treats them
-// apart, as nansum does. It then keeps its tree, under a stated condition.
+// Special values: NaN, infinity, huge terms or sums, and sums that underflow.
+// Code often treats them apart, as nansum does. It then keeps its tree, under a
+// stated condition.
 
 #ifndef FPREV_REVEAL_CONDITIONS_H
 #define FPREV_REVEAL_CONDITIONS_H
@@ -16,7 +17,7 @@ struct SpecialInputs {
 };
 
 /// They depend on the terms alone, so what two kernels give can be compared.
-std::array<SpecialInputs, 3> makeSpecialInputs(const Terms &Sum);
+std::array<SpecialInputs, 4> makeSpecialInputs(const Terms &Sum);
 
 /// Runs them, and notes in \p Revealed where the kernel leaves its model.
 void findConditions(Prober &Probe, Result &Revealed);

@@ -186,20 +186,28 @@ static void findLostTermReturning(Prober &Probe, const Terms &Sum,
       return;
     double Large = std::ldexp(1.5, Exponent);
     double Small = std::ldexp(0.75, Exponent - precision(Type));
-    auto Run = [&](double Second, double Third, double Fourth) {
-      SparseInput In{Sum.make(Leaf(0), Large), Sum.make(Leaf(1), Second),
-                     Sum.make(Leaf(2), Third)};
-      if (HasFourth)
-        In.push_back(Sum.make(Leaf(3), Fourth));
-      return Probe.run(In);
+    auto ComesBack = [&](double Sign) {
+      auto Run = [&](double Second, double Third, double Fourth) {
+        SparseInput In{Sum.make(Leaf(0), Sign * Large),
+                       Sum.make(Leaf(1), Sign * Second),
+                       Sum.make(Leaf(2), Sign * Third)};
+        if (HasFourth)
+          In.push_back(Sum.make(Leaf(3), Sign * Fourth));
+        return Probe.run(In);
+      };
+      // The first two meet first, and each small term alone is lost.
+      double Cancel = HasFourth ? -Large : 0;
+      Real Alone = Run(0, 0, Cancel);
+      if (!Run(Small, -Large, 0).isZero() || Run(-Large, Small, 0).isZero() ||
+          Run(0, Small, Cancel) != Alone)
+        return std::optional<bool>();
+      double Returned =
+          Sign * Sum.sumOf((Run(Small, Small, Cancel) - Alone).toDouble());
+      return std::optional(Returned > Small && Returned < 4 * Small);
     };
-    // The first two meet first, and each small term alone is lost.
-    double Cancel = HasFourth ? -Large : 0;
-    Real Alone = Run(0, 0, Cancel);
-    if (!Run(Small, -Large, 0).isZero() || Run(-Large, Small, 0).isZero() ||
-        Run(0, Small, Cancel) != Alone)
+    std::optional<bool> Returns = ComesBack(1);
+    if (!Returns)
       continue;
-    double Returned = Sum.sumOf((Run(Small, Small, Cancel) - Alone).toDouble());
     // A term that loses its sign does not cancel where it should, and so mimics
     // it.
     auto KeepsSign = [&](int K) {
@@ -209,7 +217,8 @@ static void findLostTermReturning(Prober &Probe, const Terms &Sum,
       return Leaf(K) >= Probe.terms() ||
              (SumOf(Large) > 0 && SumOf(-Large) < 0);
     };
-    if (Returned > Small && Returned < 4 * Small &&
+    // Compensation works for either sign; a test of one value does not.
+    if (*Returns && ComesBack(-1).value_or(false) &&
         std::ranges::all_of(std::array{0, 1, 2, 3}, KeepsSign))
       throw NoTreeError(
           Cause::Compensated,

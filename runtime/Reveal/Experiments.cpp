@@ -342,7 +342,16 @@ void Designer::term() {
   }
   if (isDifference(Sum.Kind)) {
     double Largest = std::ldexp(1.5, traits(Sum.Sig.Input).MaxExponent);
-    Plan.Overflows.push_back({{A, Largest, -Largest}});
+    Plan.Extremes.push_back({{A, Largest, -Largest}});
+  }
+  if (Sum.Kind == TermKind::SquaredDifference && hidesDigits(M)) {
+    // Half the least f32 is lost if it is rounded. Fused with an odd multiple
+    // of the least, it breaks a tie, and the sum has so few digits that any
+    // result shows it.
+    double Least = std::ldexp(1, traits(FloatType::F32).tiniestExponent());
+    for (int Odd = 1; Odd < 128; Odd += 2)
+      Plan.Extremes.push_back(
+          {Sum.make(A, Least / 2), Sum.make(C, Odd * Least)});
   }
   if (Sum.Kind == TermKind::Product)
     Plan.Trials.push_back({Sum.makeNearTie(A, 1), Sum.make(C, -1)});
@@ -420,10 +429,10 @@ void Designer::via() {
     for (FloatType Type : {Sum.Sig.Result, Sum.Sig.Input}) {
       double Largest =
           std::ldexp(1.5, std::min(traits(Type).MaxExponent, 1023));
-      Plan.Overflows.push_back(
+      Plan.Extremes.push_back(
           {Sum.make(A, Largest, 3), Sum.make(B, Largest, 3)});
       // 2 * sqrt(s) is sqrt(4 * s), until that overflows.
-      Plan.Overflows.push_back({Sum.make(A, Largest, 3)});
+      Plan.Extremes.push_back({Sum.make(A, Largest, 3)});
     }
     mixedTrials(/*UsePartners=*/true);
     // Scaling by a power of two shows its type only when it underflows.

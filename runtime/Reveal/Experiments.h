@@ -32,8 +32,9 @@ struct Experiment {
   /// Of those that fit, the first is taken.
   std::vector<Candidate> Candidates;
   std::vector<SparseInput> Trials;
-  /// Trials that overflow some candidates. A kernel may leave its tree there.
-  std::vector<SparseInput> Overflows;
+  /// Trials that overflow or underflow for some candidates. A kernel may leave
+  /// its tree there.
+  std::vector<SparseInput> Extremes;
 };
 
 /// What an experiment measures. Each relies only on those before it.

@@ -219,7 +219,7 @@ std::vector<Observation> Fitter::measure(Aspect What, NodeId Node) {
           eliminate(Field, In, /*MustFit=*/false);
     }
   }
-  for (const SparseInput &Trial : Plan.Overflows)
+  for (const SparseInput &Trial : Plan.Extremes)
     runTrial(Field, Trial, /*MustFit=*/false);
 
   // The last trials are the sharpest, and often make the earlier ones needless.

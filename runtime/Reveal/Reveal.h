@@ -37,8 +37,8 @@ struct RevealOptions {
   bool IsControl = false;
   /// Threads for making and evaluating replays. The kernel is called by one.
   unsigned Jobs = 1;
-  /// Also call the kernel with NaNs, infinities and huge values. Clear it for a
-  /// function in this process that would abort on those.
+  /// Also call the kernel with NaNs, infinities, and huge or tiny values. Clear
+  /// it for a function in this process that would abort on those.
   bool TriesSpecialValues = true;
 };
 

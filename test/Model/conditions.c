@@ -62,6 +62,17 @@ float widens_on_overflow(const float *x, int n) {
   return isinf(plain(x, n)) ? wide : plain(x, n);
 }
 
+// RUN: %{run} --function=norm_with_rescue | FileCheck %s --check-prefix=TINY
+// TINY: order       sequential
+// TINY: condition   for tiny values the kernel leaves this tree
+float norm_with_rescue(const float *x, int n) {
+  float t = 0;
+  FOR_EACH t += x[i] * x[i];
+  if (t != 0) return sqrtf(t);
+  FOR_EACH t += (x[i] * 0x1p100f) * (x[i] * 0x1p100f);
+  return sqrtf(t) * 0x1p-100f;
+}
+
 // Two kernels with a condition of one kind need not be the same.
 // RUN: %exits 1 %{run} --function=nan_is_one --expect=%t.nansum.json
 float nan_is_one(const float *x, int n) { float t = 0; FOR_EACH t += x[i] == x[i] ? x[i] : 1; return t; }

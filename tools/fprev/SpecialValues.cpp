@@ -14,6 +14,7 @@ std::vector<std::string> findSpecialKinds(const Model &M, const DenseInput &In,
   double HugeInput = std::ldexp(
       1, std::min(LargestOrdinaryExponent + 1, traits(M.Input).MaxExponent));
   long double HugeSum = std::ldexp(1.0L, LargestOrdinaryExponent + 1);
+  long double LeastNormal = std::ldexp(1.0L, traits(M.Input).MinExponent);
   bool HasNaN = evaluate(M, In).isNaN();
   bool HasInfinity = MayOverflow;
   bool HasHuge = MayOverflow;
@@ -28,9 +29,11 @@ std::vector<std::string> findSpecialKinds(const Model &M, const DenseInput &In,
       Sizes += magnitude(Term);
   }
   std::vector<std::string> Kinds;
-  for (auto [Applies, Kind] : {std::pair(HasNaN, "NaN"),
-                               {HasInfinity, "infinity"},
-                               {HasHuge || Sizes >= HugeSum, "huge values"}})
+  for (auto [Applies, Kind] :
+       {std::pair(HasNaN, "NaN"),
+        {HasInfinity, "infinity"},
+        {HasHuge || Sizes >= HugeSum, "huge values"},
+        {Sizes > 0 && Sizes < LeastNormal, "tiny values"}})
     if (Applies)
       Kinds.emplace_back(Kind);
   return Kinds;
