@@ -134,29 +134,43 @@ static double distanceFromTie(const Model &M, const SparseInput &In) {
   return (Value - Value.quantized(0, Direction::TowardZero)).toDouble() - 0.5;
 }
 
-std::vector<SparseInput> makeFinalTies(const Model &M, const Terms &Sum,
-                                       unsigned Count) {
-  std::vector<NodeId> Leaves = ballastLeaves(M, {});
+/// The exponent of the large terms in a tie.
+static int exponentForTies(const Model &M, const Terms &Sum) {
   int Top = std::min({ordinaryRange(M).High, traits(M.Output.To).MaxExponent,
                       LargestOrdinaryExponent / 2}) -
             4;
   // Small terms have to stay within the range of the inputs.
-  Top = std::min(Top, std::max(0, Sum.range().Low + digitsAtRoot(M) + 4));
-  Random Rng(Count);
-  auto Draw = [&](NodeId Leaf, int Exponent) {
-    return makeExactTerm(Sum, Leaf,
-                         std::ldexp(1 + 3 * Rng.fraction(), Exponent),
-                         /*AtMost=*/false);
-  };
+  return std::min(Top, std::max(0, Sum.range().Low + digitsAtRoot(M) + 4));
+}
 
-  std::vector<SparseInput> Ties;
-  for (unsigned Pair = 0; hidesDigits(M) && Pair < Count / 2; ++Pair) {
-    SparseInput In{Draw(Leaves[Rng.below(Leaves.size())], Top)};
+/// A term from 2^\p Exponent to four times that.
+static TermInput drawTerm(const Terms &Sum, NodeId Leaf, int Exponent,
+                          Random &Rng) {
+  return makeExactTerm(Sum, Leaf, std::ldexp(1 + 3 * Rng.fraction(), Exponent),
+                       /*AtMost=*/false);
+}
+
+std::vector<SparseInput> makeBoundaryPairs(const Model &M, const Terms &Sum,
+                                           unsigned Pairs, Random &Rng) {
+  std::vector<NodeId> Leaves = ballastLeaves(M, {});
+  std::vector<SparseInput> Inputs;
+  for (unsigned Pair = 0; hidesDigits(M) && Pair < Pairs; ++Pair) {
+    SparseInput In{drawTerm(Sum, Leaves[Rng.below(Leaves.size())],
+                            exponentForTies(M, Sum), Rng)};
     for (Side Where : {Side::Before, Side::After}) {
-      Ties.push_back(makeBallast(M, Sum, In, Where));
-      Ties.back().push_back(In[0]);
+      Inputs.push_back(makeBallast(M, Sum, In, Where));
+      Inputs.back().push_back(In[0]);
     }
   }
+  return Inputs;
+}
+
+std::vector<SparseInput> makeFinalTies(const Model &M, const Terms &Sum,
+                                       unsigned Count) {
+  std::vector<NodeId> Leaves = ballastLeaves(M, {});
+  int Top = exponentForTies(M, Sum);
+  Random Rng(Count);
+  std::vector<SparseInput> Ties = makeBoundaryPairs(M, Sum, Count / 2, Rng);
   if (M.Finish.empty())
     return Ties;
 
@@ -181,10 +195,11 @@ std::vector<SparseInput> makeFinalTies(const Model &M, const Terms &Sum,
   constexpr unsigned DrawsForEach = 48;
   std::vector<std::pair<double, SparseInput>> Drawn;
   for (unsigned I = 0; I < DrawsForEach * Count; ++I) {
-    SparseInput In{Draw(Leaves.front(), Top)};
+    SparseInput In{drawTerm(Sum, Leaves.front(), Top, Rng)};
     if (Leaves.size() > 1)
-      In.push_back(
-          Draw(Leaves.back(), Top - Rng.between(0, precision(Sum.Sig.Input))));
+      In.push_back(drawTerm(Sum, Leaves.back(),
+                            Top - Rng.between(0, precision(Sum.Sig.Input)),
+                            Rng));
     Drawn.emplace_back(std::abs(distanceFromTie(M, In)), In);
   }
   std::ranges::sort(Drawn, {}, [](const auto &Each) {

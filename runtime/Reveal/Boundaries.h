@@ -9,6 +9,7 @@
 #define FPREV_REVEAL_BOUNDARIES_H
 
 #include "fprev/Reveal/Terms.h"
+#include "fprev/Support/Random.h"
 
 namespace fprev {
 
@@ -33,6 +34,11 @@ enum class Side : uint8_t { Before, After };
 /// only comes near.
 SparseInput makeBallast(const Model &M, const Terms &Sum, const SparseInput &In,
                         Side Where);
+
+/// Pairs of inputs, on either side of a random place where the result changes.
+/// None if the result hides nothing.
+std::vector<SparseInput> makeBoundaryPairs(const Model &M, const Terms &Sum,
+                                           unsigned Pairs, Random &Rng);
 
 /// The Count with which a finished model is checked.
 inline constexpr unsigned CheckedTies = 8;

@@ -217,6 +217,14 @@ std::vector<Observation> Fitter::measure(Aspect What, NodeId Node) {
       for (unsigned Count : {CheckedTies, 4 * CheckedTies})
         for (const SparseInput &In : makeFinalTies(M, Sum, Count))
           eliminate(Field, In, /*MustFit=*/false);
+      // "Divided by 66" and "times 1/66" part at only 3% of a bf16's ties. Only
+      // a tie at which they do costs a call.
+      constexpr unsigned PairsForRareTies = 256;
+      Random Rng(PairsForRareTies);
+      apply(*Leader, Node);
+      for (const SparseInput &In :
+           makeBoundaryPairs(M, Sum, PairsForRareTies, Rng))
+        eliminate(Field, In, /*MustFit=*/false);
     }
   }
   for (const SparseInput &Trial : Plan.Extremes)

@@ -42,6 +42,11 @@ float dot(const float *x, const float *y, int n) { float t = 0; FOR_EACH t += x[
 _Float16 half_mean(const _Float16 x[7]) { int n = 7; float t = 0; FOR_EACH t += x[i]; return t / 7; }
 float float_mean(const float x[49]) { int n = 49; double t = 0; FOR_EACH t += x[i]; return t / 49; }
 
+// For 31 they part at under 2% of the ties, by trying all ties in NumPy.
+// RUN: %reveal %s -O1 --function=times_one_over_31 | FileCheck %s --check-prefix=RARE
+// RARE: then scaled by 0.0322580645
+float times_one_over_31(const float x[31]) { int n = 31; double t = 0; FOR_EACH t += x[i]; return t * (1.0 / 31); }
+
 // The division flushes a small mean, which must not hide that the sums flush too:
 // 2^-120 + 2^-127 is 2^-120, and the mean of 32 terms is 2^-125.
 // RUN: fprev-cc %s --cc=gcc -O1 --function=flushing_mean --reveal --format=json > %t.json
