@@ -81,7 +81,11 @@ class Result(_Report):
         return self._found.evaluate(first, second)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Result) and self.hash == other.hash and self._found.same_bits(other._found)
+        return (
+            isinstance(other, Result)
+            and self.hash == other.hash
+            and self._found.same_bits(other._found)
+        )
 
     def __hash__(self) -> int:
         return int(self.hash[:15], 16)
