@@ -31,6 +31,8 @@ static std::string writeGroup(const Groups &Found, const Group &Each) {
                      writeJson(*Each.Found));
 }
 
+// A sweep holds a remainder, and each holds maps; nothing nests deeper.
+// NOLINTNEXTLINE(misc-no-recursion)
 std::string writeJson(const Groups &Found) {
   Json Object = {{"format", GroupsFormat},
                  {"version", FormatVersion},
@@ -61,6 +63,8 @@ std::string writeJson(const Groups &Found) {
   return Text + "}\n";
 }
 
+// The parser has limited the depth.
+// NOLINTNEXTLINE(misc-no-recursion)
 Groups groupsFromJson(const Json &Object) {
   Groups Found;
   Found.Calls = Object.at("calls");

@@ -117,6 +117,8 @@ std::vector<int32_t> Groups::groupOf() const {
   return Indices;
 }
 
+// It calls itself for the remainder, which has none of its own.
+// NOLINTNEXTLINE(misc-no-recursion)
 void Groups::merge(const Groups &Shard) {
   if (Plan.empty() || Plan != Shard.Plan || Settings != Shard.Settings)
     throw RunError("it is not a shard of the same sweep: the sources, the "

@@ -17,6 +17,7 @@ void Model::set(NodeId Node, const Arithmetic &Value) {
   // This runs for every node, and comparing bytes is several times faster.
   static_assert(std::has_unique_object_representations_v<Arithmetic>);
   auto IsValue = [&](const Arithmetic &Kind) {
+    // NOLINTNEXTLINE(bugprone-raw-memory-call-on-non-trivial-type)
     return std::memcmp(&Kind, &Value, sizeof(Value)) == 0;
   };
   // An experiment gives one node each of many kinds in turn, so the next kind

@@ -31,9 +31,8 @@ struct Options {
 };
 
 bool parseNumber(std::string_view Text, unsigned &Value) {
-  const char *End = Text.data() + Text.size();
-  auto Parsed = std::from_chars(Text.data(), End, Value);
-  return Parsed.ec == std::errc() && Parsed.ptr == End;
+  auto Parsed = std::from_chars(Text.begin(), Text.end(), Value);
+  return Parsed.ec == std::errc() && Parsed.ptr == Text.end();
 }
 
 bool parseOption(std::string_view Text, Options &Chosen) {
