@@ -22,6 +22,7 @@ set(CMAKE_INSTALL_RPATH "$ORIGIN/../lib")
 set(FPREV_HELPER_DIR lib/fprev)
 
 include(cmake/Targets.cmake)
+include(cmake/Layers.cmake)
 add_subdirectory(runtime)
 if(SKBUILD OR FPREV_BUILD_PYTHON)
   add_subdirectory(runtime/Python)

@@ -4,22 +4,13 @@ function(fprev_configure target)
   # The runtime builds inputs digit by digit, and no operation may be fused.
   target_compile_options(${target} PRIVATE -Wall -Wextra -ffp-contract=off
     -Wno-missing-field-initializers $<$<BOOL:${FPREV_WERROR}>:-Werror>)
-  target_include_directories(${target} PUBLIC
-    $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
-endfunction()
-
-# Compiles the sources of a target that match a pattern, or else all of them, as one
-# unit. Files that share heavy headers build and lint several times faster so.
-function(fprev_build_as_one target)
-  get_target_property(sources ${target} SOURCES)
-  set(pattern ".")
-  if(ARGC GREATER 1)
-    set(pattern ${ARGV1})
-  endif()
-  list(FILTER sources INCLUDE REGEX ${pattern})
-  string(MAKE_C_IDENTIFIER ${pattern} group)
-  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  # Installed headers are included as "fprev/Model/Tree.h", and the others as
+  # "Model/Compare.h".
+  target_include_directories(${target}
+    PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/runtime/include>
+    PRIVATE ${PROJECT_SOURCE_DIR}/runtime)
+  # With -DCMAKE_UNITY_BUILD=ON, a target is one unit however many files it has.
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
 # A program or library that the tools use and users do not run themselves.
@@ -35,6 +26,15 @@ function(fprev_install_data source path)
   configure_file(${source} ${PROJECT_BINARY_DIR}/${path} COPYONLY)
   cmake_path(GET path PARENT_PATH directory)
   install(FILES ${PROJECT_BINARY_DIR}/${path} DESTINATION ${directory})
+endfunction()
+
+# Installs files from runtime/ in a helper's folder, where their includes resolve.
+function(fprev_install_sources folder)
+  foreach(file IN LISTS ARGN)
+    string(REGEX REPLACE "^include/" "" name ${file})
+    fprev_install_data(${PROJECT_SOURCE_DIR}/runtime/${file}
+      ${FPREV_HELPER_DIR}/${folder}/${name})
+  endforeach()
 endfunction()
 
 # A process holds one libstdc++.so.6, and a user's library may need a newer one than the

@@ -1,4 +1,4 @@
-find_package(fmt 9 QUIET)
+find_package(fmt 9 QUIET GLOBAL)
 find_package(nlohmann_json 3.11 QUIET)
 find_path(FPREV_XXHASH_HEADERS xxhash.h)
 if(NOT (fmt_FOUND AND nlohmann_json_FOUND AND FPREV_XXHASH_HEADERS))
@@ -6,120 +6,60 @@ if(NOT (fmt_FOUND AND nlohmann_json_FOUND AND FPREV_XXHASH_HEADERS))
     "install libfmt-dev nlohmann-json3-dev libxxhash-dev")
 endif()
 
-# Headers are included as "fprev/Model/Tree.h", here as in an installation.
-file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include)
-file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_BINARY_DIR}/include/fprev SYMBOLIC)
-
 # A replica carries this file's text.
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS Format/SoftFloat.c)
-file(READ Format/SoftFloat.c soft_float)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS Format/Replica/SoftFloat.c)
+file(READ Format/Replica/SoftFloat.c soft_float)
 file(CONFIGURE OUTPUT SoftFloat.inc CONTENT "R\"c(@soft_float@)c\"" @ONLY)
 
-# The Python module carries its own copy of these.
-add_library(fprev-objects OBJECT
-  Format/ArithmeticWords.cpp
-  Format/BlameText.cpp
-  Format/Caveats.cpp
-  Format/Diff.cpp
-  Format/Dot.cpp
-  Format/Expr.cpp
-  Format/Figure.cpp
-  Format/Folding.cpp
-  Format/Format.cpp
-  Format/GroupsDiff.cpp
-  Format/GroupsJson.cpp
-  Format/GroupsText.cpp
-  Format/Json.cpp
-  Format/Load.cpp
-  Format/NativeDialect.cpp
-  Format/Outline.cpp
-  Format/OutputMap.cpp
-  Format/Pattern.cpp
-  Format/Replica.cpp
-  Format/Screen.cpp
-  Format/SoftDialect.cpp
-  Format/Subtree.cpp
-  Format/Svg.cpp
-  Format/SweepText.cpp
-  Format/Text.cpp
-  Format/TreePicture.cpp
-  Format/Warnings.cpp
-  Model/Accuracy.cpp
-  Model/Compare.cpp
-  Model/Evaluate.cpp
-  Model/FastEvaluator.cpp
-  Model/Groups.cpp
-  Model/Model.cpp
-  Model/Real.cpp
-  Model/SameBits.cpp
-  Model/Tree.cpp
-  Reveal/Boundaries.cpp
-  Reveal/Conditions.cpp
-  Reveal/Diagnose.cpp
-  Reveal/DifferingInput.cpp
-  Reveal/EdgeInputs.cpp
-  Reveal/Experiments.cpp
-  Reveal/Finishes.cpp
-  Reveal/Fit.cpp
-  Reveal/Grouping.cpp
-  Reveal/Interpolate.cpp
-  Reveal/Kernel.cpp
-  Reveal/Ladders.cpp
-  Reveal/Levels.cpp
-  Reveal/Masks.cpp
-  Reveal/ModelChecker.cpp
-  Reveal/Nudges.cpp
-  Reveal/Outputs.cpp
-  Reveal/Paper.cpp
-  Reveal/Placement.cpp
-  Reveal/Prober.cpp
-  Reveal/Proof.cpp
-  Reveal/ReplayMaker.cpp
-  Reveal/Replays.cpp
-  Reveal/Reveal.cpp
-  Reveal/Revealer.cpp
-  Reveal/Shape.cpp
-  Reveal/SharedCalls.cpp
-  Reveal/SparseInputs.cpp
-  Reveal/Survey.cpp
-  Reveal/Telling.cpp
-  Reveal/Terms.cpp
-  Reveal/Variation.cpp
-  Reveal/Witness.cpp
-  Support/Files.cpp
-  Support/Interrupt.cpp
-  Support/Parallel.cpp
-  Support/Process.cpp
-  Target/BufferKernel.cpp
-  Target/Device.cpp
-  Target/ForeignWorker.cpp
-  Target/FunctionKernel.cpp
-  Target/Guess.cpp
-  Target/Host.cpp
-  Target/KernelInfo.cpp
-  Target/RevealObject.cpp
-  Target/Storage.cpp
-  Target/WorkerKernel.cpp
-  Trace/Agreement.cpp
-  Trace/Graph.cpp
-  Trace/Interpret.cpp
-  Trace/Trace.cpp
-)
-fprev_configure(fprev-objects)
-target_compile_options(fprev-objects PRIVATE -fno-semantic-interposition
-  -fvisibility-inlines-hidden)
-target_include_directories(fprev-objects
-  PRIVATE ${CMAKE_CURRENT_BINARY_DIR} ${FPREV_XXHASH_HEADERS})
-# Parsing these took a third of the build.
-target_precompile_headers(fprev-objects PRIVATE <algorithm> <cmath> <filesystem>
-  <fmt/format.h> <functional> <map> <numeric> <optional> <ranges> <span> <string>
-  <unordered_map> <variant> <vector>)
-foreach(directory Format Model Reveal "Support|Target|Trace")
-  fprev_build_as_one(fprev-objects "^(${directory})/")
-endforeach()
+# The layers of libfprev. The Python module carries its own copy of them.
+add_library(fprev-objects INTERFACE)
 # A wheel may not depend on the system's libfmt.
-target_link_libraries(fprev-objects PRIVATE nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS}
+set(libraries nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS}
   $<IF:$<BOOL:${SKBUILD}>,fmt::fmt-header-only,fmt::fmt>)
+target_link_libraries(fprev-objects INTERFACE ${libraries})
+
+function(add_library_layer)
+  fprev_add_layer(${ARGV})
+  target_sources(fprev-objects INTERFACE $<TARGET_OBJECTS:${layer}>)
+  target_compile_options(${layer} PRIVATE -fno-semantic-interposition
+    -fvisibility-inlines-hidden)
+  target_include_directories(${layer}
+    PRIVATE ${CMAKE_CURRENT_BINARY_DIR} ${FPREV_XXHASH_HEADERS})
+  target_link_libraries(${layer} PRIVATE ${libraries})
+  # Parsing these would take a third of the build.
+  if(layer STREQUAL fprev-support)
+    target_precompile_headers(${layer} PRIVATE <algorithm> <cmath> <filesystem>
+      <fmt/format.h> <functional> <map> <numeric> <optional> <ranges> <set> <span> <string>
+      <unordered_map> <variant> <vector>)
+  else()
+    target_precompile_headers(${layer} REUSE_FROM fprev-support)
+  endif()
+endfunction()
+
+add_library_layer(Support INSTALLS Support/Error.h)
+add_library_layer(Model USES Support
+  INSTALLS Model/Evaluate.h Model/FloatType.h Model/Groups.h Model/Model.h Model/Real.h
+    Model/Result.h Model/Tree.h)
+add_library_layer(Abi USES Model INSTALLS Reveal/Step.h)
+
+add_library_layer(Reveal/Probe USES Abi INSTALLS Reveal/Kernel.h Target/BufferKernel.h)
+add_library_layer(Reveal/Replay USES Reveal/Probe)
+add_library_layer(Reveal/Shape USES Reveal/Probe)
+add_library_layer(Reveal/Arithmetic USES Reveal/Replay)
+add_library_layer(Reveal USES Reveal/Shape Reveal/Arithmetic INSTALLS Reveal/Reveal.h)
+add_library_layer(Witness USES Reveal/Arithmetic)
+
+add_library_layer(Trace/Graph USES Reveal/Probe)
+
+add_library_layer(Format/Words USES Model INSTALLS Format/Expr.h Format/Warnings.h)
+add_library_layer(Format/Figure USES Format/Words)
+add_library_layer(Format/Replica USES Format/Words)
+add_library_layer(Format/Text USES Format/Figure)
+add_library_layer(Format USES Format/Replica Format/Text Witness
+  INSTALLS Format/Diff.h Format/Format.h)
+
+add_library_layer(Target USES Reveal Format INSTALLS Target/FunctionKernel.h fprev.h)
+add_library_layer(Crosscheck USES Target Trace/Graph)
 
 add_library(fprev-runtime SHARED)
 fprev_configure(fprev-runtime)
@@ -128,39 +68,47 @@ target_link_libraries(fprev-runtime PRIVATE fprev-objects)
 set_target_properties(fprev-runtime PROPERTIES OUTPUT_NAME fprev EXPORT_NAME runtime
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 install(TARGETS fprev-runtime EXPORT fprev DESTINATION lib)
+install(DIRECTORY include/fprev DESTINATION include)
 
-add_library(fprev-recorder OBJECT Trace/Recorder.cpp Trace/ShadowMemory.cpp)
-fprev_configure(fprev-recorder)
+# The layers that are loaded into the worker, beside a kernel.
+function(add_worker_layer)
+  fprev_add_layer(${ARGV})
+  target_link_libraries(${layer} PRIVATE fmt::fmt)
+  set_target_properties(${layer} PROPERTIES CXX_VISIBILITY_PRESET hidden)
+endfunction()
 
-# What instrumented code calls. It is loaded into the worker with the kernel.
-add_library(fprev-trace SHARED Model/Real.cpp Trace/Hooks.cpp)
+add_worker_layer(Trace/Recorder USES Trace/Graph)
+add_worker_layer(Trace/Ir USES Trace/Recorder)
+add_worker_layer(Gpu/Ptx USES Abi)
+add_worker_layer(Gpu/Simulator USES Gpu/Ptx Trace/Recorder)
+add_worker_layer(Gpu/Runtime USES Gpu/Simulator)
+
+# What instrumented code calls.
+add_library(fprev-trace SHARED Model/Real.cpp)
 fprev_configure(fprev-trace)
-target_link_libraries(fprev-trace PRIVATE fprev-recorder fmt::fmt)
-set_target_properties(fprev-recorder fprev-trace PROPERTIES CXX_VISIBILITY_PRESET hidden)
+target_link_libraries(fprev-trace PRIVATE fprev-trace-ir fprev-trace-recorder fmt::fmt)
+set_target_properties(fprev-trace PROPERTIES CXX_VISIBILITY_PRESET hidden)
 fprev_install_helper(fprev-trace)
 
-add_subdirectory(Gpu)
-add_subdirectory(Library)
-add_subdirectory(Format/Data)
+# What takes the place of libcudart under --device=sim:MODEL.
+add_library(fprev-simulator MODULE)
+target_link_libraries(fprev-simulator PRIVATE fprev-gpu-runtime fprev-gpu-simulator
+  fprev-gpu-ptx fprev-trace-recorder fprev-runtime fmt::fmt ${CMAKE_DL_LIBS})
+set_target_properties(fprev-simulator PROPERTIES INSTALL_RPATH "$ORIGIN/..")
+fprev_install_helper(fprev-simulator)
 
-# fprev.h and what it includes are the public interface.
-foreach(header
-    fprev.h
-    Format/Diff.h
-    Format/Format.h
-    Model/Evaluate.h
-    Model/FloatType.h
-    Model/Groups.h
-    Model/Model.h
-    Model/Real.h
-    Model/Result.h
-    Model/Tree.h
-    Reveal/Kernel.h
-    Reveal/Reveal.h
-    Reveal/Step.h
-    Support/Error.h
-    Target/BufferKernel.h
-    Target/FunctionKernel.h)
-  cmake_path(GET header PARENT_PATH directory)
-  install(FILES ${header} DESTINATION include/fprev/${directory})
-endforeach()
+fprev_declare_layer(Library USES Target)
+add_subdirectory(Library)
+fprev_declare_layer(Python USES Target)
+
+# Reads users' data, which only `fprev replay` needs.
+if(NOT SKBUILD)
+  find_package(ZLIB QUIET)
+  if(NOT ZLIB_FOUND)
+    message(FATAL_ERROR "zlib is needed. On Debian, install zlib1g-dev")
+  endif()
+  fprev_add_layer(Format/Data USES Abi Format/Words)
+  # The time goes to strtod and zlib, so a higher level would only slow the build.
+  target_compile_options(${layer} PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_link_libraries(${layer} PUBLIC fprev-runtime fmt::fmt ZLIB::ZLIB)
+endif()

@@ -1,5 +1,4 @@
-find_package(fmt 9 REQUIRED)
-
+fprev_declare_layer(fprev-worker USES Abi)
 add_executable(fprev-worker
   fprev-worker/GuardedInput.cpp
   fprev-worker/fprev-worker.cpp
@@ -14,35 +13,30 @@ set(worker_dir ${FPREV_HELPER_DIR}/worker)
 foreach(file GuardedInput.cpp GuardedInput.h fprev-worker.cpp)
   fprev_install_data(fprev-worker/${file} ${worker_dir}/${file})
 endforeach()
-foreach(file Reveal/Executor.h Reveal/Step.h Support/Random.h Target/Harness.h
-    Target/Protocol.h Trace/Interface.h)
-  fprev_install_data(../runtime/${file} ${worker_dir}/fprev/${file})
-endforeach()
+fprev_install_sources(worker Abi/Executor.h Abi/Harness.h Abi/Protocol.h Abi/TraceInterface.h
+  Support/Random.h include/fprev/Reveal/Step.h)
 
-add_library(fprev-tool-common STATIC
-  Common/OptionParser.cpp
-  Common/ProgressLine.cpp
-  Common/Sweep.cpp
-  Common/Tool.cpp
-)
-fprev_configure(fprev-tool-common)
-target_include_directories(fprev-tool-common PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(fprev-tool-common PUBLIC FPREV_VERSION="${PROJECT_VERSION}")
-target_link_libraries(fprev-tool-common PUBLIC fprev-runtime PRIVATE fmt::fmt)
-add_dependencies(fprev-tool-common fprev-worker fprev-cuda fprev-simulator)
+fprev_add_layer(Common USES Crosscheck)
+target_include_directories(fprev-common PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(fprev-common PUBLIC FPREV_VERSION="${PROJECT_VERSION}")
+target_link_libraries(fprev-common PUBLIC fprev-runtime fmt::fmt)
 
+fprev_declare_layer(fprev USES Common Format/Data)
 add_executable(fprev fprev/Libraries.cpp fprev/Replay.cpp fprev/SpecialValues.cpp
   fprev/Verdict.cpp fprev/fprev.cpp)
-add_dependencies(fprev fprev-blas fprev-mpi)
+set(helpers fprev-worker fprev-cuda fprev-simulator)
+add_dependencies(fprev ${helpers} fprev-blas fprev-mpi)
 fprev_configure(fprev)
-fprev_build_as_one(fprev)
-target_link_libraries(fprev PRIVATE fprev-tool-common fprev-data fmt::fmt)
+target_link_libraries(fprev PRIVATE fprev-common fprev-format-data)
 install(TARGETS fprev DESTINATION bin)
 
 if(FPREV_BUILD_COMPILER)
+  fprev_declare_layer(fprev-cc USES Common Study)
   add_executable(fprev-cc fprev-cc/fprev-cc.cpp)
+  add_dependencies(fprev-cc ${helpers} fprev-trace fprev-plugin)
   fprev_configure(fprev-cc)
-  target_link_libraries(fprev-cc PRIVATE fprev-tool-common fprev-compiler)
+  target_link_libraries(fprev-cc PRIVATE fprev-common fprev-study fprev-driver
+    fprev-kernel fprev-instrument fprev-failure fprev-llvm)
   set_target_properties(fprev-cc PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS fprev-cc DESTINATION bin)
 endif()

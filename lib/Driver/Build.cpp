@@ -2,12 +2,12 @@
 
 #include "Driver/ShippedCode.h"
 #include "Driver/StandIns.h"
+#include "Failure/Failure.h"
 #include "Kernel/FindKernel.h"
 #include "Kernel/Harness.h"
 #include "Kernel/Readings.h"
-#include "Support/Failure.h"
+#include "Target/WorkerKernel.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Target/WorkerKernel.h"
 
 #include "llvm/Support/Path.h"
 #include "llvm/TargetParser/Host.h"

@@ -1,6 +1,6 @@
 #include "Driver/Compiler.h"
 
-#include "Support/Failure.h"
+#include "Failure/Failure.h"
 
 #include "llvm/Config/llvm-config.h"
 #include "llvm/Support/FileSystem.h"

@@ -1,8 +1,8 @@
 #include "Driver/CompilerArguments.h"
 
 #include "Driver/Cuda.h"
-#include "Support/Failure.h"
-#include "fprev/Support/Files.h"
+#include "Failure/Failure.h"
+#include "Support/Files.h"
 
 #include "clang/Driver/Types.h"
 #include "clang/Options/Options.h"

@@ -1,7 +1,7 @@
 #include "Driver/Cuda.h"
 
-#include "Support/Failure.h"
-#include "fprev/Target/Device.h"
+#include "Abi/Device.h"
+#include "Failure/Failure.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/Program.h"

@@ -1,6 +1,6 @@
 #include "Driver/Output.h"
 
-#include "Support/Failure.h"
+#include "Failure/Failure.h"
 
 #include <fstream>
 

@@ -1,6 +1,6 @@
 #include "Driver/References.h"
 
-#include "fprev/Target/Harness.h"
+#include "Abi/Harness.h"
 
 #include "llvm/Object/ELFObjectFile.h"
 

@@ -1,7 +1,7 @@
 #ifndef FPREV_LIB_DRIVER_REFERENCES_H
 #define FPREV_LIB_DRIVER_REFERENCES_H
 
-#include "fprev/Support/Process.h"
+#include "Support/Process.h"
 
 #include "llvm/ADT/StringMap.h"
 

@@ -1,7 +1,7 @@
 #include "Driver/ShippedCode.h"
 
+#include "Format/Words/Screen.h"
 #include "Kernel/Harness.h"
-#include "fprev/Format/Screen.h"
 
 #include "llvm/DebugInfo/DWARF/DWARFContext.h"
 

@@ -1,9 +1,9 @@
 #include "Driver/StandIns.h"
 
+#include "Abi/Harness.h"
+#include "Failure/Failure.h"
 #include "Kernel/Harness.h"
-#include "Support/Failure.h"
-#include "fprev/Target/Harness.h"
-#include "fprev/Target/Host.h"
+#include "Support/Host.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Demangle/Demangle.h"

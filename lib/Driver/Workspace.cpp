@@ -1,6 +1,6 @@
 #include "Driver/Workspace.h"
 
-#include "Support/Failure.h"
+#include "Failure/Failure.h"
 
 #include <cstdio>
 

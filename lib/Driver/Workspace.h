@@ -1,8 +1,8 @@
 #ifndef FPREV_LIB_DRIVER_WORKSPACE_H
 #define FPREV_LIB_DRIVER_WORKSPACE_H
 
-#include "fprev/Support/Files.h"
-#include "fprev/Support/Process.h"
+#include "Support/Files.h"
+#include "Support/Process.h"
 
 #include "llvm/Support/Error.h"
 

@@ -1,4 +1,4 @@
-#include "Support/Failure.h"
+#include "Failure/Failure.h"
 
 #include "fprev/Support/Error.h"
 

@@ -1,8 +1,8 @@
 // The bridge between the runtime, which throws, and this library, which returns
 // llvm::Expected.
 
-#ifndef FPREV_LIB_SUPPORT_FAILURE_H
-#define FPREV_LIB_SUPPORT_FAILURE_H
+#ifndef FPREV_LIB_FAILURE_FAILURE_H
+#define FPREV_LIB_FAILURE_FAILURE_H
 
 #include "llvm/ADT/Twine.h"
 #include "llvm/Support/Error.h"
@@ -54,4 +54,4 @@ template <typename T> T valueOrThrow(llvm::Expected<T> Outcome) {
 
 } // namespace fprev
 
-#endif // FPREV_LIB_SUPPORT_FAILURE_H
+#endif // FPREV_LIB_FAILURE_FAILURE_H

@@ -1,13 +1,13 @@
 #ifndef FPREV_LIB_INSTRUMENT_EMITTER_H
 #define FPREV_LIB_INSTRUMENT_EMITTER_H
 
-#include "fprev/Trace/Hooks.h"
+#include "Abi/TraceHooks.h"
 
 #include "llvm/ADT/StringMap.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/Module.h"
 
-/// Names a hook of Trace/Hooks.h, with the type that it is declared to have.
+/// Names a hook of Abi/TraceHooks.h, with the type that it is declared to have.
 #define FPREV_HOOK(Name)                                                       \
   ::fprev::Hook<decltype(Name)> { #Name }
 

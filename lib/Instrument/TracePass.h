@@ -16,7 +16,7 @@ struct SettlePass : llvm::PassInfoMixin<SettlePass> {
 };
 
 /// Settles a module, and then makes it record the provenance of each value by
-/// calling the hooks of Trace/Hooks.h. Run it after all optimisation.
+/// calling the hooks of Abi/TraceHooks.h. Run it after all optimisation.
 struct TracePass : llvm::PassInfoMixin<TracePass> {
   llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &AM);
   static bool isRequired() { return true; }

@@ -1,3 +1,4 @@
+#include "Failure/Failure.h"
 #include "Kernel/Conversions.h"
 #include "Kernel/Harness.h"
 #include "Kernel/OpaqueCalls.h"
@@ -5,7 +6,6 @@
 #include "Kernel/Search.h"
 #include "Kernel/Spelling.h"
 #include "Kernel/Uses.h"
-#include "Support/Failure.h"
 
 #include "clang/Basic/SourceManager.h"
 #include "clang/Sema/Sema.h"

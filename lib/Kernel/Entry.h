@@ -4,8 +4,8 @@
 #ifndef FPREV_LIB_KERNEL_ENTRY_H
 #define FPREV_LIB_KERNEL_ENTRY_H
 
-#include "fprev/Support/Process.h"
-#include "fprev/Target/KernelInfo.h"
+#include "Support/Process.h"
+#include "Target/KernelInfo.h"
 
 #include <optional>
 

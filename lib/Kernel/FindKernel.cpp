@@ -1,7 +1,7 @@
 #include "Kernel/FindKernel.h"
 
+#include "Failure/Failure.h"
 #include "Kernel/Search.h"
-#include "Support/Failure.h"
 
 #include "llvm/Support/FormatVariadic.h"
 

@@ -1,6 +1,6 @@
 #include "Kernel/Harness.h"
 
-#include "fprev/Target/Harness.h"
+#include "Abi/Harness.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/Format.h"

@@ -7,7 +7,7 @@
 
 namespace fprev {
 
-/// The code that exports \p Entry as Target/Harness.h describes. It follows the
+/// The code that exports \p Entry as Abi/Harness.h describes. It follows the
 /// kernel's source in one translation unit, so that it can reach static
 /// functions and templates, and it is valid C89 and C++98.
 ///

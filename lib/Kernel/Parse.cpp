@@ -1,7 +1,7 @@
 #include "Kernel/Parse.h"
 
-#include "Support/Failure.h"
-#include "fprev/Support/Files.h"
+#include "Failure/Failure.h"
+#include "Support/Files.h"
 
 #include "clang/Frontend/CompilerInstance.h"
 #include "clang/Frontend/TextDiagnosticPrinter.h"

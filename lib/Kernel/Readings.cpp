@@ -1,6 +1,6 @@
 #include "Kernel/Readings.h"
 
-#include "fprev/Target/WorkerKernel.h"
+#include "Target/WorkerKernel.h"
 
 #include "llvm/ADT/Sequence.h"
 #include "llvm/ADT/StringExtras.h"

@@ -1,6 +1,6 @@
+#include "Failure/Failure.h"
 #include "Kernel/Harness.h"
 #include "Kernel/Search.h"
-#include "Support/Failure.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/ValueTracking.h"

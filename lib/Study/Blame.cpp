@@ -1,15 +1,15 @@
 #include "Study/Blame.h"
 
 #include "Driver/StandIns.h"
+#include "Failure/Failure.h"
+#include "Format/Words/Screen.h"
+#include "Format/Words/Subtree.h"
+#include "Model/Sites.h"
 #include "Study/Permission.h"
 #include "Study/Pipeline.h"
 #include "Study/Remedy.h"
 #include "Study/TracedBuild.h"
-#include "Support/Failure.h"
-#include "fprev/Format/Screen.h"
-#include "fprev/Format/Subtree.h"
-#include "fprev/Format/Writers.h"
-#include "fprev/Support/Parallel.h"
+#include "Support/Parallel.h"
 
 #include "llvm/Demangle/Demangle.h"
 

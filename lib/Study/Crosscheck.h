@@ -2,7 +2,7 @@
 #define FPREV_LIB_STUDY_CROSSCHECK_H
 
 #include "Study/TracedBuild.h"
-#include "fprev/Target/WorkerKernel.h"
+#include "Target/WorkerKernel.h"
 
 namespace fprev {
 

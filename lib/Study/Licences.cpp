@@ -1,6 +1,6 @@
 #include "Study/Licences.h"
 
-#include "Support/Failure.h"
+#include "Failure/Failure.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/FormatVariadic.h"

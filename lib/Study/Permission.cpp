@@ -1,10 +1,10 @@
 #include "Study/Permission.h"
 
-#include "Support/Failure.h"
-#include "fprev/Format/BlameText.h"
-#include "fprev/Format/Screen.h"
-#include "fprev/Model/Compare.h"
-#include "fprev/Support/Interrupt.h"
+#include "Failure/Failure.h"
+#include "Format/Text/BlameText.h"
+#include "Format/Words/Screen.h"
+#include "Model/Compare.h"
+#include "Support/Interrupt.h"
 
 #include "llvm/Support/Regex.h"
 

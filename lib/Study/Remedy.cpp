@@ -1,7 +1,7 @@
 #include "Study/Remedy.h"
 
-#include "fprev/Support/Interrupt.h"
-#include "fprev/Support/Parallel.h"
+#include "Support/Interrupt.h"
+#include "Support/Parallel.h"
 
 #include "llvm/TargetParser/Triple.h"
 

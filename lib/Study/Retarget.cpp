@@ -1,6 +1,6 @@
 #include "Study/Retarget.h"
 
-#include "Support/Failure.h"
+#include "Failure/Failure.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringSwitch.h"

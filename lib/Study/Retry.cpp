@@ -1,8 +1,8 @@
 #include "Study/Retry.h"
 
+#include "Failure/Failure.h"
 #include "Kernel/Readings.h"
-#include "Support/Failure.h"
-#include "fprev/Target/Guess.h"
+#include "Target/Guess.h"
 
 #include "llvm/Support/FormatVariadic.h"
 

@@ -1,9 +1,9 @@
 #include "Study/Study.h"
 
+#include "Crosscheck/Agreement.h"
+#include "Crosscheck/TraceKernel.h"
+#include "Failure/Failure.h"
 #include "Study/Crosscheck.h"
-#include "Support/Failure.h"
-#include "fprev/Trace/Agreement.h"
-#include "fprev/Trace/Trace.h"
 
 #include <future>
 

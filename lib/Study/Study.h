@@ -2,7 +2,7 @@
 #define FPREV_LIB_STUDY_STUDY_H
 
 #include "Driver/Build.h"
-#include "fprev/Target/WorkerKernel.h"
+#include "Target/WorkerKernel.h"
 
 namespace fprev {
 

@@ -1,10 +1,10 @@
 #include "Study/TracedBuild.h"
 
+#include "Crosscheck/TraceKernel.h"
+#include "Failure/Failure.h"
 #include "Instrument/TracePass.h"
 #include "Study/Retarget.h"
-#include "Support/Failure.h"
-#include "fprev/Target/Host.h"
-#include "fprev/Trace/Trace.h"
+#include "Support/Host.h"
 
 #include "llvm/BinaryFormat/Magic.h"
 #include "llvm/Bitcode/BitcodeWriter.h"

@@ -1,10 +1,10 @@
 #include "Study/Verdict.h"
 
-#include "Support/Failure.h"
-#include "fprev/Format/BlameText.h"
-#include "fprev/Format/Pattern.h"
-#include "fprev/Reveal/Outputs.h"
-#include "fprev/Reveal/Replays.h"
+#include "Failure/Failure.h"
+#include "Format/Text/BlameText.h"
+#include "Format/Words/ModelWords.h"
+#include "Reveal/Outputs.h"
+#include "Reveal/Replay/Replays.h"
 
 #include <numeric>
 

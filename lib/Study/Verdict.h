@@ -1,8 +1,8 @@
 #ifndef FPREV_LIB_STUDY_VERDICT_H
 #define FPREV_LIB_STUDY_VERDICT_H
 
+#include "Crosscheck/Agreement.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Trace/Agreement.h"
 
 #include "llvm/Support/Error.h"
 

@@ -1,4 +1,4 @@
-#include "fprev/Target/Device.h"
+#include "Abi/Device.h"
 
 #include "fprev/Support/Error.h"
 

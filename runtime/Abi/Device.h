@@ -1,5 +1,5 @@
-#ifndef FPREV_TARGET_DEVICE_H
-#define FPREV_TARGET_DEVICE_H
+#ifndef FPREV_ABI_DEVICE_H
+#define FPREV_ABI_DEVICE_H
 
 #include <array>
 #include <string_view>
@@ -46,4 +46,4 @@ struct Device {
 
 } // namespace fprev
 
-#endif // FPREV_TARGET_DEVICE_H
+#endif // FPREV_ABI_DEVICE_H

@@ -1,10 +1,10 @@
 // The worker includes this header, so it depends only on others like it.
 
-#ifndef FPREV_REVEAL_EXECUTOR_H
-#define FPREV_REVEAL_EXECUTOR_H
+#ifndef FPREV_ABI_EXECUTOR_H
+#define FPREV_ABI_EXECUTOR_H
 
+#include "Support/Random.h"
 #include "fprev/Reveal/Step.h"
-#include "fprev/Support/Random.h"
 
 #include <algorithm>
 #include <array>
@@ -198,4 +198,4 @@ private:
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_EXECUTOR_H
+#endif // FPREV_ABI_EXECUTOR_H

@@ -1,8 +1,8 @@
 // What a kernel object exports. Objects outlive the release that built them, so
 // these names and types never change; new facts go into the description.
 
-#ifndef FPREV_TARGET_HARNESS_H
-#define FPREV_TARGET_HARNESS_H
+#ifndef FPREV_ABI_HARNESS_H
+#define FPREV_ABI_HARNESS_H
 
 namespace fprev::harness {
 
@@ -37,4 +37,4 @@ using CloseFn = void (*)();
 
 } // namespace fprev::harness
 
-#endif // FPREV_TARGET_HARNESS_H
+#endif // FPREV_ABI_HARNESS_H

@@ -2,8 +2,8 @@
 // input and output, or over a socket if a launcher is in the way. Both ends are
 // 64-bit and little-endian.
 
-#ifndef FPREV_TARGET_PROTOCOL_H
-#define FPREV_TARGET_PROTOCOL_H
+#ifndef FPREV_ABI_PROTOCOL_H
+#define FPREV_ABI_PROTOCOL_H
 
 #include "fprev/Reveal/Step.h"
 
@@ -46,7 +46,7 @@ struct Reply {
     Results,
     /// A Fault follows, and the worker ends.
     Faulted,
-    /// The graph of the traced call follows; see Trace/Graph.h.
+    /// The graph of the traced call follows; see Trace/Graph/Graph.h.
     Trace,
     /// The kernel went wrong. A byte of Cause and a message follow, and the
     /// worker ends.
@@ -68,4 +68,4 @@ struct Fault {
 
 } // namespace fprev::protocol
 
-#endif // FPREV_TARGET_PROTOCOL_H
+#endif // FPREV_ABI_PROTOCOL_H

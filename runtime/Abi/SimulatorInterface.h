@@ -1,12 +1,12 @@
 // What the simulator's library exports besides the CUDA runtime's functions and
-// those of Trace/Interface.h. It has to be loaded globally, and before the
+// those of Abi/TraceInterface.h. It has to be loaded globally, and before the
 // kernel, whose calls it then gets in place of libcudart.
 
-#ifndef FPREV_GPU_INTERFACE_H
-#define FPREV_GPU_INTERFACE_H
+#ifndef FPREV_ABI_SIMULATORINTERFACE_H
+#define FPREV_ABI_SIMULATORINTERFACE_H
 
-#include "fprev/Target/Device.h"
-#include "fprev/Target/Harness.h"
+#include "Abi/Device.h"
+#include "Abi/Harness.h"
 
 #pragma GCC visibility push(default)
 extern "C" {
@@ -21,4 +21,4 @@ void fprev_simulator_name(void *Start, const char *Name);
 }
 #pragma GCC visibility pop
 
-#endif // FPREV_GPU_INTERFACE_H
+#endif // FPREV_ABI_SIMULATORINTERFACE_H

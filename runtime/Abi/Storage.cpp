@@ -1,4 +1,4 @@
-#include "fprev/Target/Storage.h"
+#include "Abi/Storage.h"
 
 namespace fprev {
 

@@ -1,5 +1,5 @@
-#ifndef FPREV_TARGET_STORAGE_H
-#define FPREV_TARGET_STORAGE_H
+#ifndef FPREV_ABI_STORAGE_H
+#define FPREV_ABI_STORAGE_H
 
 #include "fprev/Reveal/Step.h"
 
@@ -32,4 +32,4 @@ struct Storage {
 
 } // namespace fprev
 
-#endif // FPREV_TARGET_STORAGE_H
+#endif // FPREV_ABI_STORAGE_H

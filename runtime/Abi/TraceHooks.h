@@ -6,8 +6,8 @@
 // through integers, vectors, aggregates and memory, and phi, select, arguments
 // and returns need only move a 32-bit number.
 
-#ifndef FPREV_TRACE_HOOKS_H
-#define FPREV_TRACE_HOOKS_H
+#ifndef FPREV_ABI_TRACEHOOKS_H
+#define FPREV_ABI_TRACEHOOKS_H
 
 #include "fprev/Model/FloatType.h"
 #include "fprev/Reveal/Step.h"
@@ -121,4 +121,4 @@ const void *fprev_trace_end(const void *Out, size_t ResultBytes, size_t *Bytes);
 #pragma GCC visibility pop
 // NOLINTEND(readability-identifier-naming)
 
-#endif // FPREV_TRACE_HOOKS_H
+#endif // FPREV_ABI_TRACEHOOKS_H

@@ -1,7 +1,7 @@
 // How the worker starts and ends a trace.
 
-#ifndef FPREV_TRACE_INTERFACE_H
-#define FPREV_TRACE_INTERFACE_H
+#ifndef FPREV_ABI_TRACEINTERFACE_H
+#define FPREV_ABI_TRACEINTERFACE_H
 
 #include "fprev/Reveal/Step.h"
 
@@ -20,4 +20,4 @@ using EndFn = const void *(*)(const void *Out, size_t ResultBytes,
 
 } // namespace fprev::trace
 
-#endif // FPREV_TRACE_INTERFACE_H
+#endif // FPREV_ABI_TRACEINTERFACE_H

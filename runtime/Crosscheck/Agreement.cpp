@@ -1,10 +1,10 @@
-#include "fprev/Trace/Agreement.h"
+#include "Crosscheck/Agreement.h"
 
-#include "fprev/Format/Subtree.h"
-#include "fprev/Format/Writers.h"
-#include "fprev/Reveal/DifferingInput.h"
+#include "Crosscheck/TraceKernel.h"
+#include "Format/Words/Subtree.h"
+#include "Model/Sites.h"
+#include "Witness/DifferingInput.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Trace/Trace.h"
 
 #include <fmt/core.h>
 

@@ -1,10 +1,10 @@
 // Whether a trace and the probes tell the same story.
 
-#ifndef FPREV_TRACE_AGREEMENT_H
-#define FPREV_TRACE_AGREEMENT_H
+#ifndef FPREV_CROSSCHECK_AGREEMENT_H
+#define FPREV_CROSSCHECK_AGREEMENT_H
 
+#include "Target/WorkerKernel.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Target/WorkerKernel.h"
 
 namespace fprev {
 
@@ -37,4 +37,4 @@ void crosscheckGroups(
 
 } // namespace fprev
 
-#endif // FPREV_TRACE_AGREEMENT_H
+#endif // FPREV_CROSSCHECK_AGREEMENT_H

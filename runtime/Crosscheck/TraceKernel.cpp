@@ -1,14 +1,14 @@
-#include "fprev/Trace/Trace.h"
+#include "Crosscheck/TraceKernel.h"
 
-#include "fprev/Reveal/Conditions.h"
-#include "fprev/Reveal/EdgeInputs.h"
-#include "fprev/Reveal/Fit.h"
-#include "fprev/Reveal/Outputs.h"
-#include "fprev/Reveal/Replays.h"
-#include "fprev/Support/Random.h"
-#include "fprev/Target/Device.h"
-#include "fprev/Trace/Agreement.h"
-#include "fprev/Trace/Interpret.h"
+#include "Abi/Device.h"
+#include "Crosscheck/Agreement.h"
+#include "Reveal/Arithmetic/Fit.h"
+#include "Reveal/Outputs.h"
+#include "Reveal/Replay/Conditions.h"
+#include "Reveal/Replay/EdgeInputs.h"
+#include "Reveal/Replay/Replays.h"
+#include "Support/Random.h"
+#include "Trace/Graph/ReadSum.h"
 
 #include <fmt/core.h>
 

@@ -1,7 +1,7 @@
-#ifndef FPREV_TRACE_TRACE_H
-#define FPREV_TRACE_TRACE_H
+#ifndef FPREV_CROSSCHECK_TRACEKERNEL_H
+#define FPREV_CROSSCHECK_TRACEKERNEL_H
 
-#include "fprev/Target/WorkerKernel.h"
+#include "Target/WorkerKernel.h"
 
 namespace fprev {
 
@@ -22,4 +22,4 @@ Result traceOnDevice(const std::filesystem::path &Object,
 
 } // namespace fprev
 
-#endif // FPREV_TRACE_TRACE_H
+#endif // FPREV_CROSSCHECK_TRACEKERNEL_H

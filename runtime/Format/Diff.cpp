@@ -1,12 +1,13 @@
-#include "fprev/Format/Differ.h"
+#include "Format/Differ.h"
 
-#include "fprev/Format/Caveats.h"
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Screen.h"
-#include "fprev/Format/Subtree.h"
-#include "fprev/Format/Writers.h"
-#include "fprev/Model/SameBits.h"
-#include "fprev/Reveal/Witness.h"
+#include "Format/Words/Caveats.h"
+#include "Format/Words/ModelWords.h"
+#include "Format/Words/OriginWords.h"
+#include "Format/Words/Screen.h"
+#include "Format/Words/Subtree.h"
+#include "Model/SameBits.h"
+#include "Model/Sites.h"
+#include "Witness/Witness.h"
 
 #include <fmt/format.h>
 

@@ -4,8 +4,8 @@
 #ifndef FPREV_FORMAT_DIFFER_H
 #define FPREV_FORMAT_DIFFER_H
 
+#include "Format/JsonFields.h"
 #include "fprev/Format/Diff.h"
-#include "fprev/Format/JsonFields.h"
 
 #include <set>
 

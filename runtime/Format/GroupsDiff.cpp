@@ -1,10 +1,10 @@
-#include "fprev/Format/Differ.h"
+#include "Format/Differ.h"
 
-#include "fprev/Format/Caveats.h"
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Screen.h"
-#include "fprev/Format/Writers.h"
-#include "fprev/Model/SameBits.h"
+#include "Format/Words/Caveats.h"
+#include "Format/Words/ModelWords.h"
+#include "Format/Words/OriginWords.h"
+#include "Format/Words/Screen.h"
+#include "Model/SameBits.h"
 
 #include <fmt/format.h>
 

@@ -1,7 +1,7 @@
 // The stored form of groups; docs/json.md is its specification.
 
-#include "fprev/Format/JsonFields.h"
-#include "fprev/Format/Writers.h"
+#include "Format/JsonFields.h"
+#include "fprev/Format/Expr.h"
 
 #include <fmt/format.h>
 #include <unordered_map>

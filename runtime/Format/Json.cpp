@@ -1,8 +1,9 @@
 // The stored format; docs/json.md is its specification.
 
-#include "fprev/Format/JsonFields.h"
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Writers.h"
+#include "Format/JsonFields.h"
+#include "Format/Words/ModelWords.h"
+#include "Support/Unicode.h"
+#include "fprev/Format/Expr.h"
 
 #include <fmt/format.h>
 

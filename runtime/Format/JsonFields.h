@@ -40,6 +40,8 @@ FloatType typeFromJson(const Json &Value);
 Position positionFromJson(const Json &Pair);
 Json originToJson(const Origin &From);
 Origin originFromJson(const Json &Object);
+std::string writeJson(const Result &Found);
+std::string writeJson(const Groups &Found);
 Result resultFromJson(const Json &Object);
 Groups groupsFromJson(const Json &Object);
 

@@ -1,8 +1,8 @@
 // Opens stored files, and says what is wrong with those that do not.
 
+#include "Format/JsonFields.h"
+#include "Support/Files.h"
 #include "fprev/Format/Format.h"
-#include "fprev/Format/JsonFields.h"
-#include "fprev/Support/Files.h"
 
 #include <fmt/core.h>
 

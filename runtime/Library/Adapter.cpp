@@ -1,6 +1,6 @@
-#include "fprev/Library/Adapter.h"
+#include "Library/Adapter.h"
 
-#include "fprev/Target/Harness.h"
+#include "Abi/Harness.h"
 
 #include <bit>
 #include <dlfcn.h>

@@ -9,8 +9,8 @@
 #ifndef FPREV_LIBRARY_ADAPTER_H
 #define FPREV_LIBRARY_ADAPTER_H
 
+#include "Abi/Storage.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Target/Storage.h"
 
 #include <map>
 #include <vector>

@@ -2,9 +2,9 @@
 // 32-bit integers reads the low half, whether of a register, of a stack slot or
 // of memory, so one calling sequence serves both kinds.
 
-#include "fprev/Library/Adapter.h"
+#include "Abi/Storage.h"
+#include "Library/Adapter.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Target/Storage.h"
 
 #include <algorithm>
 #include <array>

@@ -20,8 +20,6 @@ fprev_link_private_libstdcxx(fprev-mpi)
 
 # The BLAS adapter for another CPU is compiled when it is first needed, from these.
 if(NOT SKBUILD)
-  foreach(file Library/Adapter.cpp Library/Adapter.h Library/Blas.cpp Reveal/Step.h
-      Support/Error.h Target/Harness.h Target/Storage.h)
-    fprev_install_data(../${file} ${FPREV_HELPER_DIR}/blas/fprev/${file})
-  endforeach()
+  fprev_install_sources(blas Library/Adapter.cpp Library/Adapter.h Library/Blas.cpp
+    Abi/Harness.h Abi/Storage.h include/fprev/Reveal/Step.h include/fprev/Support/Error.h)
 endif()

@@ -1,8 +1,8 @@
 // The routines of cuBLAS. Like any BLAS it is loaded by name; a test builds a
 // stand-in for it against the toolkit's headers, which checks these calls.
 
-#include "fprev/Library/Cuda.h"
-#include "fprev/Target/Device.h"
+#include "Abi/Device.h"
+#include "Library/Cuda.h"
 
 #include <algorithm>
 #include <filesystem>

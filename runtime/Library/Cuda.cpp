@@ -1,9 +1,9 @@
-#include "fprev/Library/Cuda.h"
+#include "Library/Cuda.h"
 
-#include "fprev/Gpu/Interface.h"
+#include "Abi/SimulatorInterface.h"
+#include "Abi/TraceInterface.h"
+#include "Support/Host.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Target/Host.h"
-#include "fprev/Trace/Interface.h"
 
 #include <fmt/core.h>
 

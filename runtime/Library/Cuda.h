@@ -4,10 +4,10 @@
 #ifndef FPREV_LIBRARY_CUDA_H
 #define FPREV_LIBRARY_CUDA_H
 
-#include "fprev/Library/Adapter.h"
-#include "fprev/Support/Process.h"
-#include "fprev/Target/Harness.h"
-#include "fprev/Target/KernelInfo.h"
+#include "Abi/Harness.h"
+#include "Library/Adapter.h"
+#include "Support/Process.h"
+#include "Target/KernelInfo.h"
 
 #include <functional>
 

@@ -2,7 +2,7 @@
 // one element of the message. Rank 0 talks to the tool: for each call it hands
 // out the terms, joins the collective, and gathers what every rank received.
 
-#include "fprev/Library/Adapter.h"
+#include "Library/Adapter.h"
 #include "fprev/Support/Error.h"
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-#include "fprev/Model/Accuracy.h"
+#include "Model/Accuracy.h"
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
-#include "fprev/Model/Compare.h"
+#include "Model/Compare.h"
 
-#include "fprev/Support/Random.h"
+#include "Support/Random.h"
 
 #include <algorithm>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include "fprev/Model/FastEvaluator.h"
+#include "Model/FastEvaluator.h"
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
 #include "fprev/Model/Groups.h"
 
-#include "fprev/Model/SameBits.h"
+#include "Model/SameBits.h"
 #include "fprev/Support/Error.h"
 
 #include <algorithm>

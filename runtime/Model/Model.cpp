@@ -1,8 +1,8 @@
 #include "fprev/Model/Model.h"
 
+#include "Support/Files.h"
 #include "fprev/Model/Real.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Support/Files.h"
 
 #include <algorithm>
 #include <bit>

@@ -1,5 +1,5 @@
-#include "fprev/Model/SameBits.h"
-#include "fprev/Model/Compare.h"
+#include "Model/SameBits.h"
+#include "Model/Compare.h"
 
 #include <algorithm>
 #include <cassert>

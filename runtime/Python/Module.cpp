@@ -1,11 +1,11 @@
 // fprev._core: the runtime, for the Python package beside this file.
 
-#include "fprev/Format/Pattern.h"
-#include "fprev/Model/SameBits.h"
-#include "fprev/Reveal/Paper.h"
-#include "fprev/Support/Files.h"
-#include "fprev/Support/Random.h"
-#include "fprev/Target/Host.h"
+#include "Format/Words/ModelWords.h"
+#include "Model/SameBits.h"
+#include "Reveal/Shape/Paper.h"
+#include "Support/Files.h"
+#include "Support/Host.h"
+#include "Support/Random.h"
 #include "fprev/fprev.h"
 
 #include <nanobind/nanobind.h>

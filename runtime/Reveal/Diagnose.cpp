@@ -1,7 +1,7 @@
-#include "fprev/Reveal/Diagnose.h"
+#include "Reveal/Diagnose.h"
 
-#include "fprev/Reveal/SparseInputs.h"
-#include "fprev/Support/Random.h"
+#include "Reveal/Probe/SparseInputs.h"
+#include "Support/Random.h"
 
 #include <algorithm>
 #include <cassert>

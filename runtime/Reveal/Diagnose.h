@@ -4,7 +4,7 @@
 #ifndef FPREV_REVEAL_DIAGNOSE_H
 #define FPREV_REVEAL_DIAGNOSE_H
 
-#include "fprev/Reveal/Masks.h"
+#include "Reveal/Probe/Masks.h"
 
 #include <optional>
 

@@ -1,10 +1,10 @@
-#include "fprev/Reveal/Grouping.h"
+#include "Reveal/Grouping.h"
 
-#include "fprev/Model/FastEvaluator.h"
-#include "fprev/Reveal/Conditions.h"
-#include "fprev/Reveal/EdgeInputs.h"
-#include "fprev/Reveal/Revealer.h"
-#include "fprev/Reveal/Variation.h"
+#include "Model/FastEvaluator.h"
+#include "Reveal/Replay/Conditions.h"
+#include "Reveal/Replay/EdgeInputs.h"
+#include "Reveal/Replay/Variation.h"
+#include "Reveal/Revealer.h"
 
 #include <cassert>
 
@@ -114,7 +114,7 @@ uint64_t keepEqualOutputs(Kernel &Selected, const Result &Revealed,
   const Model &M = Revealed.Spec;
   Terms Sum = termsOf(M);
   SpreadKernel Everywhere(Selected);
-  Prober Probe(Everywhere, Options);
+  Prober Probe(Everywhere, Options.OnProgress, Options.Jobs);
   Probe.expect("outputs", 0);
   Probe.run(makeEdgeInputs(M, Sum));
   if (Options.TriesSpecialValues)
@@ -129,7 +129,7 @@ uint64_t keepEqualOutputs(Kernel &Selected, const Result &Revealed,
     return !Everywhere.agree(Member, First);
   });
 
-  Prober Apart(Selected, Options);
+  Prober Apart(Selected, Options.OnProgress, Options.Jobs);
   keepOwnLines(Apart, M, /*ByColumn=*/false, Members);
   if (Sig.HasY)
     keepOwnLines(Apart, M, /*ByColumn=*/true, Members);

@@ -1,9 +1,9 @@
-#include "fprev/Reveal/Outputs.h"
+#include "Reveal/Outputs.h"
 
-#include "fprev/Model/FastEvaluator.h"
-#include "fprev/Reveal/Replays.h"
-#include "fprev/Reveal/Revealer.h"
-#include "fprev/Reveal/Variation.h"
+#include "Model/FastEvaluator.h"
+#include "Reveal/Replay/Replays.h"
+#include "Reveal/Replay/Variation.h"
+#include "Reveal/Revealer.h"
 
 #include <fmt/core.h>
 

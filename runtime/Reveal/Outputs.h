@@ -3,7 +3,7 @@
 #ifndef FPREV_REVEAL_OUTPUTS_H
 #define FPREV_REVEAL_OUTPUTS_H
 
-#include "fprev/Reveal/Prober.h"
+#include "Reveal/Probe/Prober.h"
 
 namespace fprev {
 

@@ -1,11 +1,11 @@
 #include "fprev/Reveal/Reveal.h"
 
-#include "fprev/Reveal/Grouping.h"
-#include "fprev/Reveal/Outputs.h"
-#include "fprev/Reveal/Replays.h"
-#include "fprev/Reveal/Revealer.h"
-#include "fprev/Reveal/SharedCalls.h"
-#include "fprev/Reveal/Variation.h"
+#include "Reveal/Grouping.h"
+#include "Reveal/Outputs.h"
+#include "Reveal/Replay/Replays.h"
+#include "Reveal/Replay/Variation.h"
+#include "Reveal/Revealer.h"
+#include "Reveal/SharedCalls.h"
 
 #include <algorithm>
 #include <numeric>
@@ -21,7 +21,7 @@ static Result revealOutput(Kernel &Whole, Position Output,
     Found = revealBySharing(Target, Options, Calls);
   if (!Found) {
     Found = revealSelected(Target, Options);
-    Prober Probe(Target, Options);
+    Prober Probe(Target, Options.OnProgress, Options.Jobs);
     checkIndependence(Probe, Found->Spec);
     Calls += Probe.calls();
   }
@@ -68,7 +68,7 @@ Groups revealOutputs(Kernel &Target, const RevealOptions &Options) {
     }
 
     OneOutput Selected(Target, Output);
-    Prober Probe(Selected, Options);
+    Prober Probe(Selected, Options.OnProgress, Options.Jobs);
     auto [Matches, Hashes] = fingerprint(
         Probe, Next.Found ? Next.Found->Spec : plainLoop(Sig), Replays);
     All.Calls += Probe.calls();

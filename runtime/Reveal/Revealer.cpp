@@ -1,18 +1,18 @@
-#include "fprev/Reveal/Revealer.h"
+#include "Reveal/Revealer.h"
 
-#include "fprev/Reveal/Boundaries.h"
-#include "fprev/Reveal/Conditions.h"
-#include "fprev/Reveal/Diagnose.h"
-#include "fprev/Reveal/Fit.h"
-#include "fprev/Reveal/Ladders.h"
-#include "fprev/Reveal/ModelChecker.h"
-#include "fprev/Reveal/Nudges.h"
-#include "fprev/Reveal/Paper.h"
-#include "fprev/Reveal/Proof.h"
-#include "fprev/Reveal/Replays.h"
-#include "fprev/Reveal/Shape.h"
-#include "fprev/Reveal/Survey.h"
-#include "fprev/Reveal/Variation.h"
+#include "Reveal/Arithmetic/Fit.h"
+#include "Reveal/Diagnose.h"
+#include "Reveal/Probe/SameSignOracle.h"
+#include "Reveal/Probe/Survey.h"
+#include "Reveal/Replay/Boundaries.h"
+#include "Reveal/Replay/Conditions.h"
+#include "Reveal/Replay/LongPaths.h"
+#include "Reveal/Replay/ModelChecker.h"
+#include "Reveal/Replay/Replays.h"
+#include "Reveal/Replay/Variation.h"
+#include "Reveal/Shape/Paper.h"
+#include "Reveal/Shape/Proof.h"
+#include "Reveal/Shape/Shape.h"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -407,7 +407,7 @@ static void checkLimits(uint32_t Terms, Algorithm Method) {
 }
 
 Result revealSelected(Kernel &Target, const RevealOptions &Options) {
-  Prober Probe(Target, Options);
+  Prober Probe(Target, Options.OnProgress, Options.Jobs);
   checkLimits(Probe.terms(), Options.Method);
   Probe.expect("survey", 0);
   try {

@@ -1,10 +1,10 @@
-#include "fprev/Reveal/SharedCalls.h"
+#include "Reveal/SharedCalls.h"
 
-#include "fprev/Model/FastEvaluator.h"
-#include "fprev/Reveal/Outputs.h"
-#include "fprev/Reveal/Revealer.h"
-#include "fprev/Reveal/Telling.h"
-#include "fprev/Support/Files.h"
+#include "Model/FastEvaluator.h"
+#include "Reveal/Outputs.h"
+#include "Reveal/Replay/ChooseReplays.h"
+#include "Reveal/Revealer.h"
+#include "Support/Files.h"
 #include "fprev/Target/BufferKernel.h"
 
 #include <algorithm>
@@ -299,7 +299,7 @@ static std::optional<Result> share(Prober &Probe, uint64_t CallsBefore,
 
 std::optional<Result>
 revealBySharing(Kernel &Target, const RevealOptions &Options, uint64_t &Calls) {
-  Prober Probe(Target, Options);
+  Prober Probe(Target, Options.OnProgress, Options.Jobs);
   std::optional<Result> Found =
       share(Probe, Target.extraCalls(), Options.TriesSpecialValues);
   Calls += Probe.calls();

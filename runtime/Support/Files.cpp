@@ -1,7 +1,7 @@
-#include "fprev/Support/Files.h"
+#include "Support/Files.h"
 
+#include "Support/Interrupt.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Support/Interrupt.h"
 
 #include <array>
 #include <cerrno>

@@ -1,4 +1,4 @@
-#include "fprev/Target/Host.h"
+#include "Support/Host.h"
 
 #include <array>
 #include <dlfcn.h>

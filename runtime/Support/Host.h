@@ -1,5 +1,5 @@
-#ifndef FPREV_TARGET_HOST_H
-#define FPREV_TARGET_HOST_H
+#ifndef FPREV_SUPPORT_HOST_H
+#define FPREV_SUPPORT_HOST_H
 
 #include <filesystem>
 #include <span>
@@ -19,4 +19,4 @@ std::filesystem::path helperPath(std::string_view Name);
 
 } // namespace fprev
 
-#endif // FPREV_TARGET_HOST_H
+#endif // FPREV_SUPPORT_HOST_H

@@ -1,4 +1,4 @@
-#include "fprev/Support/Interrupt.h"
+#include "Support/Interrupt.h"
 
 #include <atomic>
 #include <csignal>

@@ -1,4 +1,4 @@
-#include "fprev/Support/Parallel.h"
+#include "Support/Parallel.h"
 
 #include <algorithm>
 #include <atomic>

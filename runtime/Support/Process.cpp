@@ -1,7 +1,7 @@
-#include "fprev/Support/Process.h"
+#include "Support/Process.h"
 
+#include "Support/Interrupt.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Support/Interrupt.h"
 
 #include <algorithm>
 #include <array>

@@ -1,9 +1,9 @@
-#include "fprev/Target/ForeignWorker.h"
+#include "Target/ForeignWorker.h"
 
+#include "Support/Files.h"
+#include "Support/Host.h"
+#include "Support/Process.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Support/Files.h"
-#include "fprev/Support/Process.h"
-#include "fprev/Target/Host.h"
 
 #include <algorithm>
 #include <elf.h>

@@ -1,4 +1,4 @@
-#include "fprev/Target/Guess.h"
+#include "Target/Guess.h"
 
 #include <fmt/core.h>
 

@@ -1,7 +1,7 @@
-#include "fprev/Target/KernelInfo.h"
+#include "Target/KernelInfo.h"
 
-#include "fprev/Format/JsonFields.h"
-#include "fprev/Target/Harness.h"
+#include "Abi/Harness.h"
+#include "Format/JsonFields.h"
 
 #include <fmt/core.h>
 

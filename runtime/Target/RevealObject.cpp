@@ -1,8 +1,8 @@
-#include "fprev/Target/WorkerKernel.h"
+#include "Target/WorkerKernel.h"
 
+#include "Abi/Device.h"
+#include "Target/Guess.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Target/Device.h"
-#include "fprev/Target/Guess.h"
 
 #include <fmt/format.h>
 

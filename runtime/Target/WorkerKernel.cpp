@@ -1,11 +1,11 @@
-#include "fprev/Target/WorkerKernel.h"
+#include "Target/WorkerKernel.h"
 
-#include "fprev/Reveal/Outputs.h"
-#include "fprev/Reveal/Survey.h"
+#include "Reveal/Outputs.h"
+#include "Reveal/Probe/Survey.h"
+#include "Support/Host.h"
+#include "Target/ForeignWorker.h"
+#include "Target/Guess.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Target/ForeignWorker.h"
-#include "fprev/Target/Guess.h"
-#include "fprev/Target/Host.h"
 
 #include <algorithm>
 #include <chrono>

@@ -1,12 +1,12 @@
 #ifndef FPREV_TARGET_WORKERKERNEL_H
 #define FPREV_TARGET_WORKERKERNEL_H
 
+#include "Abi/Protocol.h"
+#include "Abi/Storage.h"
+#include "Support/Files.h"
+#include "Support/Process.h"
+#include "Target/KernelInfo.h"
 #include "fprev/Reveal/Reveal.h"
-#include "fprev/Support/Files.h"
-#include "fprev/Support/Process.h"
-#include "fprev/Target/KernelInfo.h"
-#include "fprev/Target/Protocol.h"
-#include "fprev/Target/Storage.h"
 
 #include <filesystem>
 #include <memory>
@@ -34,7 +34,7 @@ struct WorkerOptions {
   /// By default, found by trying each.
   std::optional<Storage> Stored = {};
 
-  /// For an object that stands for a library; see Target/Harness.h.
+  /// For an object that stands for a library; see Abi/Harness.h.
   Arguments ObjectArguments = {};
   /// The launcher starts many workers, of which one reports back.
   bool HasRanks = false;

@@ -1,12 +1,12 @@
-#include "fprev/Reveal/DifferingInput.h"
+#include "Witness/DifferingInput.h"
 
-#include "fprev/Model/FastEvaluator.h"
-#include "fprev/Reveal/EdgeInputs.h"
-#include "fprev/Reveal/Experiments.h"
-#include "fprev/Reveal/Placement.h"
-#include "fprev/Reveal/Replays.h"
-#include "fprev/Reveal/SparseInputs.h"
-#include "fprev/Support/Interrupt.h"
+#include "Model/FastEvaluator.h"
+#include "Reveal/Arithmetic/Experiments.h"
+#include "Reveal/Arithmetic/Placement.h"
+#include "Reveal/Probe/SparseInputs.h"
+#include "Reveal/Replay/EdgeInputs.h"
+#include "Reveal/Replay/Replays.h"
+#include "Support/Interrupt.h"
 
 #include <set>
 

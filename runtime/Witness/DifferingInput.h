@@ -1,5 +1,5 @@
-#ifndef FPREV_REVEAL_DIFFERINGINPUT_H
-#define FPREV_REVEAL_DIFFERINGINPUT_H
+#ifndef FPREV_WITNESS_DIFFERINGINPUT_H
+#define FPREV_WITNESS_DIFFERINGINPUT_H
 
 #include "fprev/Model/Evaluate.h"
 
@@ -13,4 +13,4 @@ std::optional<DenseInput> findDifferingInput(const Model &A, const Model &B);
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_DIFFERINGINPUT_H
+#endif // FPREV_WITNESS_DIFFERINGINPUT_H

@@ -1,10 +1,10 @@
-#include "fprev/Reveal/Witness.h"
+#include "Witness/Witness.h"
 
-#include "fprev/Model/Compare.h"
-#include "fprev/Reveal/DifferingInput.h"
-#include "fprev/Reveal/SparseInputs.h"
-#include "fprev/Support/Interrupt.h"
-#include "fprev/Support/Random.h"
+#include "Model/Compare.h"
+#include "Reveal/Probe/SparseInputs.h"
+#include "Support/Interrupt.h"
+#include "Support/Random.h"
+#include "Witness/DifferingInput.h"
 
 #include <algorithm>
 #include <cmath>

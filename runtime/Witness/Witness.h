@@ -1,5 +1,5 @@
-#ifndef FPREV_REVEAL_WITNESS_H
-#define FPREV_REVEAL_WITNESS_H
+#ifndef FPREV_WITNESS_WITNESS_H
+#define FPREV_WITNESS_WITNESS_H
 
 #include "fprev/Model/Evaluate.h"
 
@@ -19,4 +19,4 @@ std::optional<Witness> findWitness(const Model &First, const Model &Second);
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_WITNESS_H
+#endif // FPREV_WITNESS_WITNESS_H

@@ -10,7 +10,6 @@ add_executable(fprev-generated
   Valid.cpp
 )
 fprev_configure(fprev-generated)
-fprev_build_as_one(fprev-generated)
 # The oracle changes the rounding mode.
 target_compile_options(fprev-generated PRIVATE -frounding-math $<$<CONFIG:Release>:-O1>)
 target_link_libraries(fprev-generated PRIVATE fprev-runtime)

@@ -4,7 +4,7 @@
 #include "Generated.h"
 #include "Property.h"
 
-#include "fprev/Model/Accuracy.h"
+#include "Model/Accuracy.h"
 
 #include <cmath>
 

@@ -14,13 +14,13 @@ set(FPREV_TENSOR_CORE_VECTORS "" CACHE PATH
   "The folder of cases that were recorded on Tensor Cores; see docs/testing.md")
 set_source_files_properties(TensorCoreTest.cpp PROPERTIES
   COMPILE_DEFINITIONS "FPREV_TENSOR_CORE_VECTORS=\"${FPREV_TENSOR_CORE_VECTORS}\"")
-fprev_build_as_one(fprev-unit-tests "(Accuracy|Format|Model|Replay|Shape|Shortcut)Test")
 # These change the rounding mode.
 set_source_files_properties(Generated.cpp RealTest.cpp PROPERTIES
   COMPILE_OPTIONS -frounding-math)
 target_compile_options(fprev-unit-tests PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(fprev-unit-tests PRIVATE
-  fprev-gpu fprev-recorder GTest::gmock GTest::gtest_main rapidcheck)
+  fprev-gpu-simulator fprev-gpu-ptx fprev-trace-recorder fprev-runtime fmt::fmt
+  GTest::gmock GTest::gtest_main rapidcheck)
 set_target_properties(fprev-unit-tests PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 

@@ -1,8 +1,8 @@
 #include "Generated.h"
 #include "Property.h"
 
-#include "fprev/Format/Pattern.h"
-#include "fprev/Support/Process.h"
+#include "Format/Words/ModelWords.h"
+#include "Support/Process.h"
 
 #include <gmock/gmock.h>
 

@@ -4,7 +4,7 @@
 #ifndef FPREV_TEST_UNIT_GENERATED_H
 #define FPREV_TEST_UNIT_GENERATED_H
 
-#include "fprev/Support/Random.h"
+#include "Support/Random.h"
 #include "fprev/fprev.h"
 
 #include <cfenv>

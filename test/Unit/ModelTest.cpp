@@ -3,9 +3,9 @@
 #include "Generated.h"
 #include "Property.h"
 
-#include "fprev/Format/Pattern.h"
-#include "fprev/Model/FastEvaluator.h"
-#include "fprev/Reveal/Replays.h"
+#include "Format/Words/ModelWords.h"
+#include "Model/FastEvaluator.h"
+#include "Reveal/Replay/Replays.h"
 
 #include <cmath>
 #include <gmock/gmock.h>

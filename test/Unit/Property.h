@@ -1,7 +1,7 @@
 #ifndef FPREV_TEST_UNIT_PROPERTY_H
 #define FPREV_TEST_UNIT_PROPERTY_H
 
-#include "fprev/Support/Random.h"
+#include "Support/Random.h"
 
 #include <gtest/gtest.h>
 #include <rapidcheck.h>

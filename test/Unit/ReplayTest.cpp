@@ -3,10 +3,10 @@
 #include "Generated.h"
 #include "Property.h"
 
-#include "fprev/Model/Accuracy.h"
-#include "fprev/Model/Compare.h"
-#include "fprev/Reveal/Replays.h"
-#include "fprev/Reveal/Witness.h"
+#include "Model/Accuracy.h"
+#include "Model/Compare.h"
+#include "Reveal/Replay/Replays.h"
+#include "Witness/Witness.h"
 
 #include <algorithm>
 

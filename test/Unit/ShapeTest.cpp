@@ -1,9 +1,9 @@
 #include "Generated.h"
 #include "Property.h"
 
-#include "fprev/Reveal/Paper.h"
-#include "fprev/Reveal/Proof.h"
-#include "fprev/Reveal/Shape.h"
+#include "Reveal/Shape/Paper.h"
+#include "Reveal/Shape/Proof.h"
+#include "Reveal/Shape/Shape.h"
 
 #include <cmath>
 #include <gmock/gmock.h>

@@ -3,13 +3,13 @@
 #include "Generated.h"
 #include "Property.h"
 
-#include "fprev/Reveal/Ladders.h"
-#include "fprev/Reveal/Masks.h"
-#include "fprev/Reveal/Proof.h"
-#include "fprev/Reveal/ReplayMaker.h"
-#include "fprev/Reveal/Revealer.h"
-#include "fprev/Reveal/Survey.h"
-#include "fprev/Reveal/Telling.h"
+#include "Reveal/Probe/Masks.h"
+#include "Reveal/Probe/Survey.h"
+#include "Reveal/Replay/ChooseReplays.h"
+#include "Reveal/Replay/LongPaths.h"
+#include "Reveal/Replay/ReplayMaker.h"
+#include "Reveal/Revealer.h"
+#include "Reveal/Shape/Proof.h"
 
 #include <bit>
 #include <cmath>

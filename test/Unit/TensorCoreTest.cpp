@@ -1,4 +1,4 @@
-#include "fprev/Gpu/TensorCore.h"
+#include "Gpu/Simulator/TensorCore.h"
 #include "Generated.h"
 
 #include <cmath>

@@ -1,7 +1,7 @@
 #ifndef FPREV_TOOLS_COMMON_OPTIONPARSER_H
 #define FPREV_TOOLS_COMMON_OPTIONPARSER_H
 
-#include "fprev/Support/Process.h"
+#include "Support/Process.h"
 
 #include <functional>
 #include <string_view>

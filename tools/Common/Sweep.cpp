@@ -2,11 +2,11 @@
 
 #include "Common/ProgressLine.h"
 #include "Common/Tool.h"
-#include "fprev/Format/Caveats.h"
+#include "Format/Words/Caveats.h"
+#include "Support/Files.h"
+#include "Support/Interrupt.h"
+#include "Support/Parallel.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Support/Files.h"
-#include "fprev/Support/Interrupt.h"
-#include "fprev/Support/Parallel.h"
 
 #include <algorithm>
 #include <fmt/core.h>

@@ -2,8 +2,8 @@
 #define FPREV_TOOLS_COMMON_SWEEP_H
 
 #include "Common/OptionParser.h"
+#include "Target/WorkerKernel.h"
 #include "fprev/Model/Groups.h"
-#include "fprev/Target/WorkerKernel.h"
 
 namespace fprev {
 

@@ -1,10 +1,10 @@
 #include "Common/Tool.h"
 
+#include "Abi/Device.h"
+#include "Format/Text/SweepText.h"
+#include "Support/Interrupt.h"
 #include "fprev/Format/Diff.h"
-#include "fprev/Format/SweepText.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Support/Interrupt.h"
-#include "fprev/Target/Device.h"
 
 #include <algorithm>
 #include <cerrno>

@@ -4,9 +4,9 @@
 #define FPREV_TOOLS_COMMON_TOOL_H
 
 #include "Common/OptionParser.h"
+#include "Support/Parallel.h"
+#include "Target/WorkerKernel.h"
 #include "fprev/Format/Format.h"
-#include "fprev/Support/Parallel.h"
-#include "fprev/Target/WorkerKernel.h"
 
 namespace fprev {
 

@@ -4,10 +4,10 @@
 #include "Common/Sweep.h"
 #include "Common/Tool.h"
 #include "Driver/Output.h"
+#include "Failure/Failure.h"
 #include "Study/Blame.h"
 #include "Study/Retry.h"
 #include "Study/Study.h"
-#include "Support/Failure.h"
 #include "fprev/Support/Error.h"
 
 #include <mutex>

@@ -1,7 +1,7 @@
 #ifndef FPREV_TOOLS_WORKER_GUARDEDINPUT_H
 #define FPREV_TOOLS_WORKER_GUARDEDINPUT_H
 
-#include "fprev/Target/Protocol.h"
+#include "Abi/Protocol.h"
 
 #include <cstddef>
 #include <optional>

@@ -1,10 +1,10 @@
 // Loads a kernel object and calls it as a WorkerKernel asks. Whatever the
 // kernel does to this process, the tool survives to report it.
 
+#include "Abi/Executor.h"
+#include "Abi/Harness.h"
+#include "Abi/TraceInterface.h"
 #include "GuardedInput.h"
-#include "fprev/Reveal/Executor.h"
-#include "fprev/Target/Harness.h"
-#include "fprev/Trace/Interface.h"
 
 #include <array>
 #include <csignal>

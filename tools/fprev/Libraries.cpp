@@ -1,8 +1,8 @@
 #include "Libraries.h"
 
+#include "Support/Host.h"
+#include "Target/ForeignWorker.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Target/ForeignWorker.h"
-#include "fprev/Target/Host.h"
 
 #include <fmt/core.h>
 

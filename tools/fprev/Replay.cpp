@@ -1,9 +1,9 @@
 #include "Replay.h"
 
+#include "Format/Words/Screen.h"
 #include "SpecialValues.h"
+#include "Support/Unicode.h"
 #include "Verdict.h"
-#include "fprev/Format/Screen.h"
-#include "fprev/Format/Writers.h"
 #include "fprev/Support/Error.h"
 
 #include <algorithm>

@@ -2,7 +2,7 @@
 #define FPREV_TOOLS_FPREV_REPLAY_H
 
 #include "Common/Tool.h"
-#include "fprev/Format/Data/Data.h"
+#include "Format/Data/Data.h"
 
 namespace fprev {
 

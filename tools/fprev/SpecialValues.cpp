@@ -1,7 +1,7 @@
 #include "SpecialValues.h"
 
-#include "fprev/Model/Accuracy.h"
-#include "fprev/Reveal/Terms.h"
+#include "Model/Accuracy.h"
+#include "Reveal/Probe/TermEncoding.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-// A result may hold only for ordinary values; see Reveal/Conditions.h.
+// A result may hold only for ordinary values; see Reveal/Replay/Conditions.h.
 
 #ifndef FPREV_TOOLS_FPREV_SPECIALVALUES_H
 #define FPREV_TOOLS_FPREV_SPECIALVALUES_H

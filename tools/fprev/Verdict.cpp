@@ -4,8 +4,8 @@
 
 #include "Verdict.h"
 
+#include "Format/Words/Screen.h"
 #include "SpecialValues.h"
-#include "fprev/Format/Screen.h"
 
 #include <algorithm>
 #include <cmath>

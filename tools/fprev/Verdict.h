@@ -3,8 +3,8 @@
 #ifndef FPREV_TOOLS_FPREV_VERDICT_H
 #define FPREV_TOOLS_FPREV_VERDICT_H
 
-#include "fprev/Format/Data/Data.h"
-#include "fprev/Model/Accuracy.h"
+#include "Format/Data/Data.h"
+#include "Model/Accuracy.h"
 
 namespace fprev {
 

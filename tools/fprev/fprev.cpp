@@ -3,12 +3,12 @@
 #include "Common/ProgressLine.h"
 #include "Common/Sweep.h"
 #include "Common/Tool.h"
+#include "Crosscheck/Agreement.h"
 #include "Libraries.h"
 #include "Replay.h"
+#include "Support/Files.h"
 #include "fprev/Format/Diff.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Support/Files.h"
-#include "fprev/Trace/Agreement.h"
 
 #include <algorithm>
 

@@ -1,9 +1,9 @@
 // Compressed files. An .npz file is a zip archive of .npy files, whose layout
 // is in sections 4.3 and 4.5.3 of PKWARE's APPNOTE.TXT.
 
-#include "fprev/Format/Data/Array.h"
+#include "Format/Data/Array.h"
+#include "Support/Interrupt.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Support/Interrupt.h"
 
 #include <algorithm>
 #include <array>

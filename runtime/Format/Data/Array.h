@@ -3,7 +3,7 @@
 #ifndef FPREV_FORMAT_DATA_ARRAY_H
 #define FPREV_FORMAT_DATA_ARRAY_H
 
-#include "fprev/Format/Data/Numeral.h"
+#include "Format/Data/Numeral.h"
 
 #include <functional>
 #include <memory>

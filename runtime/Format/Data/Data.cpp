@@ -1,16 +1,16 @@
 // Finds a result's terms in the user's files: first the array for each input,
 // then its row or column.
 
-#include "fprev/Format/Data/Data.h"
+#include "Format/Data/Data.h"
 
-#include "fprev/Format/Data/Array.h"
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Screen.h"
-#include "fprev/Format/Writers.h"
+#include "Abi/Storage.h"
+#include "Format/Data/Array.h"
+#include "Format/Words/ModelWords.h"
+#include "Format/Words/Screen.h"
+#include "Support/Files.h"
+#include "Support/Interrupt.h"
+#include "Support/Unicode.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Support/Files.h"
-#include "fprev/Support/Interrupt.h"
-#include "fprev/Target/Storage.h"
 
 #include <algorithm>
 #include <cassert>

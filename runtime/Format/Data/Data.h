@@ -1,7 +1,7 @@
-#ifndef FPREV_FORMAT_DATA_H
-#define FPREV_FORMAT_DATA_H
+#ifndef FPREV_FORMAT_DATA_DATA_H
+#define FPREV_FORMAT_DATA_DATA_H
 
-#include "fprev/Format/Data/Numeral.h"
+#include "Format/Data/Numeral.h"
 #include "fprev/Model/Evaluate.h"
 #include "fprev/Model/Result.h"
 
@@ -29,4 +29,4 @@ LoadedInput loadInput(const Result &Revealed,
 
 } // namespace fprev
 
-#endif // FPREV_FORMAT_DATA_H
+#endif // FPREV_FORMAT_DATA_DATA_H

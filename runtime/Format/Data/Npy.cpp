@@ -1,8 +1,8 @@
 // numpy.lib.format specifies the layout: a magic string, a version, a length, a
 // Python dictionary, and the raw elements.
 
-#include "fprev/Format/Data/Array.h"
-#include "fprev/Format/Writers.h"
+#include "Format/Data/Array.h"
+#include "Support/Unicode.h"
 #include "fprev/Support/Error.h"
 
 #include <bit>

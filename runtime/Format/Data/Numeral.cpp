@@ -8,10 +8,10 @@
 // A number with no fraction is taken to have at least the six digits of %g, so
 // a result of 8191 is 8191.00, and 0 is 0.
 
-#include "fprev/Format/Data/Numeral.h"
+#include "Format/Data/Numeral.h"
 
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Writers.h"
+#include "Format/Words/ModelWords.h"
+#include "Support/Unicode.h"
 #include "fprev/Support/Error.h"
 
 #include <algorithm>

@@ -6,8 +6,8 @@
 //
 // A list is a bracket whose first word is a number. All else is passed over.
 
-#include "fprev/Format/Data/Array.h"
-#include "fprev/Format/Pattern.h"
+#include "Format/Data/Array.h"
+#include "Format/Words/ModelWords.h"
 #include "fprev/Support/Error.h"
 
 #include <algorithm>

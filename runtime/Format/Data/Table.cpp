@@ -5,9 +5,8 @@
 //   0,a,1.5          the first column counts the rows, and the second has
 //   1,b,2.5          labels, which leaves the third
 
-#include "fprev/Format/Data/Array.h"
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Writers.h"
+#include "Format/Data/Array.h"
+#include "Format/Words/ModelWords.h"
 #include "fprev/Support/Error.h"
 
 #include <algorithm>

@@ -1,9 +1,9 @@
 // What tables and printed arrays have in common.
 
-#include "fprev/Format/Data/Array.h"
-#include "fprev/Format/Writers.h"
+#include "Format/Data/Array.h"
+#include "Support/Files.h"
+#include "Support/Unicode.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Support/Files.h"
 
 #include <algorithm>
 #include <cassert>

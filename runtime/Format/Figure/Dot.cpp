@@ -1,5 +1,8 @@
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Writers.h"
+#include "Format/Figure/Writers.h"
+#include "Format/Words/ModelWords.h"
+#include "Format/Words/OriginWords.h"
+#include "Model/Sites.h"
+#include "Support/Unicode.h"
 
 #include <fmt/format.h>
 

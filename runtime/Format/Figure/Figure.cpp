@@ -1,6 +1,6 @@
-#include "fprev/Format/Figure.h"
+#include "Format/Figure/Figure.h"
 
-#include "fprev/Format/Folding.h"
+#include "Format/Words/Folding.h"
 
 #include <algorithm>
 #include <set>

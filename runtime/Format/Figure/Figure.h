@@ -4,8 +4,8 @@
 // indices that makes an order readable, it takes minutes on a loop of a few
 // thousand terms, and a tree with its leaves in one row needs no search.
 
-#ifndef FPREV_FORMAT_FIGURE_H
-#define FPREV_FORMAT_FIGURE_H
+#ifndef FPREV_FORMAT_FIGURE_FIGURE_H
+#define FPREV_FORMAT_FIGURE_FIGURE_H
 
 #include "fprev/Model/Model.h"
 
@@ -40,4 +40,4 @@ Figure layOut(const Model &M);
 
 } // namespace fprev
 
-#endif // FPREV_FORMAT_FIGURE_H
+#endif // FPREV_FORMAT_FIGURE_FIGURE_H

@@ -1,7 +1,7 @@
-#include "fprev/Format/OutputMap.h"
+#include "Format/Figure/OutputMap.h"
 
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Writers.h"
+#include "Format/Words/ModelWords.h"
+#include "Format/Words/OriginWords.h"
 
 #include <algorithm>
 #include <fmt/format.h>

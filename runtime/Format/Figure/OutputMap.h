@@ -1,9 +1,9 @@
 // Which outputs of a kernel have which result.
 
-#ifndef FPREV_FORMAT_OUTPUTMAP_H
-#define FPREV_FORMAT_OUTPUTMAP_H
+#ifndef FPREV_FORMAT_FIGURE_OUTPUTMAP_H
+#define FPREV_FORMAT_FIGURE_OUTPUTMAP_H
 
-#include "fprev/Format/Svg.h"
+#include "Format/Figure/Svg.h"
 #include "fprev/Model/Groups.h"
 
 namespace fprev {
@@ -24,4 +24,4 @@ std::string describeAgreement(const Groups &Found);
 
 } // namespace fprev
 
-#endif // FPREV_FORMAT_OUTPUTMAP_H
+#endif // FPREV_FORMAT_FIGURE_OUTPUTMAP_H

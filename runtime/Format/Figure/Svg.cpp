@@ -1,7 +1,9 @@
-#include "fprev/Format/Svg.h"
+#include "Format/Figure/Svg.h"
 
-#include "fprev/Format/OutputMap.h"
-#include "fprev/Format/Writers.h"
+#include "Format/Figure/OutputMap.h"
+#include "Format/Figure/Writers.h"
+#include "Format/Words/OriginWords.h"
+#include "Support/Unicode.h"
 
 #include <algorithm>
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
 // The parts that figures are made of.
 
-#ifndef FPREV_FORMAT_SVG_H
-#define FPREV_FORMAT_SVG_H
+#ifndef FPREV_FORMAT_FIGURE_SVG_H
+#define FPREV_FORMAT_FIGURE_SVG_H
 
 #include "fprev/Model/Result.h"
 
@@ -34,4 +34,4 @@ std::vector<std::string> wrapped(std::string Text, size_t Limit);
 
 } // namespace fprev::svg
 
-#endif // FPREV_FORMAT_SVG_H
+#endif // FPREV_FORMAT_FIGURE_SVG_H

@@ -1,8 +1,8 @@
-#include "fprev/Format/Figure.h"
-#include "fprev/Format/Folding.h"
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Svg.h"
-#include "fprev/Format/Writers.h"
+#include "Format/Figure/Figure.h"
+#include "Format/Figure/Svg.h"
+#include "Format/Words/Folding.h"
+#include "Format/Words/ModelWords.h"
+#include "Model/Sites.h"
 
 #include <algorithm>
 #include <cmath>

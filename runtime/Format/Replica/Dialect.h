@@ -1,5 +1,5 @@
-#ifndef FPREV_FORMAT_DIALECT_H
-#define FPREV_FORMAT_DIALECT_H
+#ifndef FPREV_FORMAT_REPLICA_DIALECT_H
+#define FPREV_FORMAT_REPLICA_DIALECT_H
 
 #include "fprev/Model/Model.h"
 
@@ -49,4 +49,4 @@ std::string storageName(FloatType Type);
 
 } // namespace fprev
 
-#endif // FPREV_FORMAT_DIALECT_H
+#endif // FPREV_FORMAT_REPLICA_DIALECT_H

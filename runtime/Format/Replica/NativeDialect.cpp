@@ -1,4 +1,4 @@
-#include "fprev/Format/Dialect.h"
+#include "Format/Replica/Dialect.h"
 
 #include <fmt/core.h>
 #include <utility>

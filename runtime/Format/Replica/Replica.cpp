@@ -1,10 +1,12 @@
 // A model as C. Each distinct form of subtree becomes a function that keeps one
 // running total, with a loop wherever its additions repeat.
 
-#include "fprev/Format/Dialect.h"
-#include "fprev/Format/Folding.h"
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Writers.h"
+#include "Format/Replica/Replica.h"
+#include "Format/Replica/Dialect.h"
+#include "Format/Words/Folding.h"
+#include "Format/Words/ModelWords.h"
+#include "Format/Words/OriginWords.h"
+#include "Support/Unicode.h"
 
 #include <algorithm>
 #include <fmt/format.h>

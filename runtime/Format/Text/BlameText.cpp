@@ -1,10 +1,11 @@
 // What --blame found, in words.
 
-#include "fprev/Format/BlameText.h"
+#include "Format/Text/BlameText.h"
 
-#include "fprev/Format/Screen.h"
-#include "fprev/Format/Writers.h"
-#include "fprev/Support/Process.h"
+#include "Format/Text/Text.h"
+#include "Format/Words/Screen.h"
+#include "Support/Process.h"
+#include "Support/Unicode.h"
 
 #include <fmt/format.h>
 

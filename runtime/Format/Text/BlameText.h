@@ -1,7 +1,7 @@
 // The phrases in a stored blame that its text depends on.
 
-#ifndef FPREV_FORMAT_BLAMETEXT_H
-#define FPREV_FORMAT_BLAMETEXT_H
+#ifndef FPREV_FORMAT_TEXT_BLAMETEXT_H
+#define FPREV_FORMAT_TEXT_BLAMETEXT_H
 
 namespace fprev {
 
@@ -14,4 +14,4 @@ inline constexpr const char *UnknownPermissionPrefix = "not known";
 
 } // namespace fprev
 
-#endif // FPREV_FORMAT_BLAMETEXT_H
+#endif // FPREV_FORMAT_TEXT_BLAMETEXT_H

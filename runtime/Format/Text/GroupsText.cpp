@@ -1,12 +1,14 @@
-#include "fprev/Format/Caveats.h"
-#include "fprev/Format/OutputMap.h"
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Screen.h"
-#include "fprev/Format/Subtree.h"
-#include "fprev/Format/SweepText.h"
-#include "fprev/Format/Writers.h"
-#include "fprev/Model/Compare.h"
-#include "fprev/Model/SameBits.h"
+#include "Format/Figure/OutputMap.h"
+#include "Format/Text/SweepText.h"
+#include "Format/Text/Text.h"
+#include "Format/Words/Caveats.h"
+#include "Format/Words/ModelWords.h"
+#include "Format/Words/OriginWords.h"
+#include "Format/Words/Screen.h"
+#include "Format/Words/Subtree.h"
+#include "Model/Compare.h"
+#include "Model/SameBits.h"
+#include "fprev/Format/Warnings.h"
 
 #include <algorithm>
 #include <fmt/format.h>
@@ -130,33 +132,6 @@ static std::string describeGroup(const Groups &Found, size_t Index) {
   Text += describeRemainder(Found, Each);
   return Text + (Found.mapOf(Each.Members[0]) ? describeMaps(Found, Index)
                                               : describeNearest(Found, Index));
-}
-
-std::vector<std::string> describeOrigin(const Groups &Found) {
-  auto Results = Found.list() | std::views::filter([](const Group &Each) {
-                   return Each.Found.has_value();
-                 });
-  if (Results.empty())
-    return {Found.Common};
-  const Result &First = *Results.front().Found;
-  if (Found.Over != Groups::Kind::Settings) {
-    std::vector<std::string> Phrases = describeOrigin(First);
-    for (std::string &Phrase : Phrases)
-      if (Phrase.starts_with("output ") && Phrase != First.From.Kernel)
-        Phrase = fmt::format("shape {}x{}", Found.Size.Row, Found.Size.Column);
-    return Phrases;
-  }
-  std::vector<std::string> Phrases{First.From.Kernel, Found.Common};
-  std::erase(Phrases, "");
-  if (std::ranges::any_of(Results, [](const Group &Each) {
-        return Each.Found->From.isSimulated();
-      }))
-    Phrases.emplace_back("simulated");
-  if (std::ranges::all_of(Results, [&](const Group &Each) {
-        return Each.Found->n() == First.n();
-      }))
-    Phrases.push_back(fmt::format("n = {}", First.n()));
-  return Phrases;
 }
 
 std::string writeText(const Groups &Found) {

@@ -1,8 +1,10 @@
-#include "fprev/Format/Outline.h"
+#include "Format/Text/Outline.h"
 
-#include "fprev/Format/Folding.h"
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Writers.h"
+#include "Format/Words/Folding.h"
+#include "Format/Words/ModelWords.h"
+#include "Model/Sites.h"
+#include "Support/Unicode.h"
+#include "fprev/Format/Expr.h"
 
 #include <algorithm>
 #include <fmt/format.h>

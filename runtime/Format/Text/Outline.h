@@ -1,5 +1,5 @@
-#ifndef FPREV_FORMAT_OUTLINE_H
-#define FPREV_FORMAT_OUTLINE_H
+#ifndef FPREV_FORMAT_TEXT_OUTLINE_H
+#define FPREV_FORMAT_TEXT_OUTLINE_H
 
 #include "fprev/Model/Result.h"
 
@@ -11,4 +11,4 @@ std::string drawOutline(const Result &Found, size_t MaxRows);
 
 } // namespace fprev
 
-#endif // FPREV_FORMAT_OUTLINE_H
+#endif // FPREV_FORMAT_TEXT_OUTLINE_H

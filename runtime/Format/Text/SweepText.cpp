@@ -1,10 +1,10 @@
-#include "fprev/Format/SweepText.h"
+#include "Format/Text/SweepText.h"
 
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Screen.h"
-#include "fprev/Format/Writers.h"
-#include "fprev/Model/Compare.h"
-#include "fprev/Model/SameBits.h"
+#include "Format/Words/ModelWords.h"
+#include "Format/Words/OriginWords.h"
+#include "Format/Words/Screen.h"
+#include "Model/Compare.h"
+#include "Model/SameBits.h"
 
 #include <algorithm>
 #include <cassert>

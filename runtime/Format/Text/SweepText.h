@@ -1,7 +1,7 @@
 // What the table of a sweep says beyond each group's own result.
 
-#ifndef FPREV_FORMAT_SWEEPTEXT_H
-#define FPREV_FORMAT_SWEEPTEXT_H
+#ifndef FPREV_FORMAT_TEXT_SWEEPTEXT_H
+#define FPREV_FORMAT_TEXT_SWEEPTEXT_H
 
 #include "fprev/Model/Groups.h"
 
@@ -24,4 +24,4 @@ std::string describeMaps(const Groups &Sweep, size_t Index);
 
 } // namespace fprev
 
-#endif // FPREV_FORMAT_SWEEPTEXT_H
+#endif // FPREV_FORMAT_TEXT_SWEEPTEXT_H

@@ -1,7 +1,10 @@
-#include "fprev/Format/Outline.h"
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Screen.h"
-#include "fprev/Format/Writers.h"
+#include "Format/Text/Text.h"
+#include "Format/Text/Outline.h"
+#include "Format/Words/ModelWords.h"
+#include "Format/Words/OriginWords.h"
+#include "Format/Words/Screen.h"
+#include "Support/Unicode.h"
+#include "fprev/Format/Warnings.h"
 
 #include <algorithm>
 #include <fmt/format.h>

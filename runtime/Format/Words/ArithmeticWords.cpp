@@ -1,6 +1,5 @@
-#include "fprev/Format/Format.h"
-#include "fprev/Format/Pattern.h"
-#include "fprev/Model/Compare.h"
+#include "Format/Words/ModelWords.h"
+#include "Model/Compare.h"
 #include "fprev/Model/Real.h"
 
 #include <algorithm>

@@ -1,6 +1,6 @@
-#include "fprev/Format/Caveats.h"
+#include "Format/Words/Caveats.h"
 
-#include "fprev/Format/Format.h"
+#include "fprev/Format/Warnings.h"
 
 #include <fmt/core.h>
 #include <set>

@@ -1,7 +1,7 @@
 // What a claim that two results are the same has to mention.
 
-#ifndef FPREV_FORMAT_CAVEATS_H
-#define FPREV_FORMAT_CAVEATS_H
+#ifndef FPREV_FORMAT_WORDS_CAVEATS_H
+#define FPREV_FORMAT_WORDS_CAVEATS_H
 
 #include "fprev/Model/Groups.h"
 
@@ -21,4 +21,4 @@ std::vector<std::string> caveatsFor(const Group &Members);
 
 } // namespace fprev
 
-#endif // FPREV_FORMAT_CAVEATS_H
+#endif // FPREV_FORMAT_WORDS_CAVEATS_H

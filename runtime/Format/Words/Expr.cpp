@@ -1,4 +1,4 @@
-#include "fprev/Format/Format.h"
+#include "fprev/Format/Expr.h"
 
 #include "fprev/Support/Error.h"
 

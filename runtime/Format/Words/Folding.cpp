@@ -1,6 +1,6 @@
-#include "fprev/Format/Folding.h"
+#include "Format/Words/Folding.h"
 
-#include "fprev/Support/Random.h"
+#include "Support/Random.h"
 
 #include <algorithm>
 #include <numeric>

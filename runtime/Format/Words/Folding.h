@@ -1,5 +1,5 @@
-#ifndef FPREV_FORMAT_FOLDING_H
-#define FPREV_FORMAT_FOLDING_H
+#ifndef FPREV_FORMAT_WORDS_FOLDING_H
+#define FPREV_FORMAT_WORDS_FOLDING_H
 
 #include "fprev/Model/Model.h"
 
@@ -62,4 +62,4 @@ private:
 
 } // namespace fprev
 
-#endif // FPREV_FORMAT_FOLDING_H
+#endif // FPREV_FORMAT_WORDS_FOLDING_H

@@ -1,5 +1,5 @@
-#ifndef FPREV_FORMAT_PATTERN_H
-#define FPREV_FORMAT_PATTERN_H
+#ifndef FPREV_FORMAT_WORDS_MODELWORDS_H
+#define FPREV_FORMAT_WORDS_MODELWORDS_H
 
 #include "fprev/Model/Model.h"
 
@@ -19,4 +19,4 @@ std::string counted(uint64_t Count, std::string_view Noun);
 
 } // namespace fprev
 
-#endif // FPREV_FORMAT_PATTERN_H
+#endif // FPREV_FORMAT_WORDS_MODELWORDS_H

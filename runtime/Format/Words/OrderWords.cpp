@@ -1,6 +1,6 @@
-#include "fprev/Format/Pattern.h"
+#include "Format/Words/ModelWords.h"
 
-#include "fprev/Format/Folding.h"
+#include "Format/Words/Folding.h"
 
 #include <algorithm>
 #include <bit>

@@ -1,12 +1,11 @@
-#include "fprev/Format/Screen.h"
+#include "Format/Words/Screen.h"
 
-#include "fprev/Format/Writers.h"
+#include "Support/Unicode.h"
 
 #include <fmt/format.h>
 
 namespace fprev {
 
-static constexpr size_t ScreenColumns = 100;
 static constexpr size_t LabelColumns = 12;
 
 std::string field(std::string_view Label, std::string_view Words, int Lines) {

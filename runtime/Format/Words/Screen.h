@@ -1,12 +1,14 @@
 // The layout that all text output shares: a label, then words.
 
-#ifndef FPREV_FORMAT_SCREEN_H
-#define FPREV_FORMAT_SCREEN_H
+#ifndef FPREV_FORMAT_WORDS_SCREEN_H
+#define FPREV_FORMAT_WORDS_SCREEN_H
 
 #include <span>
 #include <string>
 
 namespace fprev {
+
+constexpr size_t ScreenColumns = 100;
 
 /// \p Words after \p Label, wrapped to the screen and cut after \p Lines lines.
 std::string field(std::string_view Label, std::string_view Words,
@@ -25,4 +27,4 @@ std::string conjoined(std::span<const std::string> Items);
 
 } // namespace fprev
 
-#endif // FPREV_FORMAT_SCREEN_H
+#endif // FPREV_FORMAT_WORDS_SCREEN_H

@@ -1,7 +1,7 @@
-#include "fprev/Format/Subtree.h"
+#include "Format/Words/Subtree.h"
 
-#include "fprev/Format/Format.h"
-#include "fprev/Format/Pattern.h"
+#include "Format/Words/ModelWords.h"
+#include "fprev/Format/Expr.h"
 
 #include <fmt/core.h>
 

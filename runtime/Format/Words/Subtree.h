@@ -1,7 +1,7 @@
-#ifndef FPREV_FORMAT_SUBTREE_H
-#define FPREV_FORMAT_SUBTREE_H
+#ifndef FPREV_FORMAT_WORDS_SUBTREE_H
+#define FPREV_FORMAT_WORDS_SUBTREE_H
 
-#include "fprev/Model/Compare.h"
+#include "Model/Compare.h"
 
 namespace fprev {
 
@@ -11,4 +11,4 @@ std::string describeSide(const Model &M, NodeId Top, const Divergence &Found);
 
 } // namespace fprev
 
-#endif // FPREV_FORMAT_SUBTREE_H
+#endif // FPREV_FORMAT_WORDS_SUBTREE_H

@@ -1,6 +1,6 @@
-#include "fprev/Format/Format.h"
-#include "fprev/Format/Pattern.h"
-#include "fprev/Format/Writers.h"
+#include "fprev/Format/Warnings.h"
+#include "Format/Words/ModelWords.h"
+#include "Model/Sites.h"
 
 #include <algorithm>
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
 // NVIDIA does not document this container. The layout is what `fatbinary` of
 // CUDA 13 writes.
 
-#include "fprev/Gpu/Fatbin.h"
+#include "Gpu/Ptx/Fatbin.h"
 
 #include "fprev/Support/Error.h"
 

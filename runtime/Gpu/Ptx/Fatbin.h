@@ -1,7 +1,7 @@
-#ifndef FPREV_GPU_FATBIN_H
-#define FPREV_GPU_FATBIN_H
+#ifndef FPREV_GPU_PTX_FATBIN_H
+#define FPREV_GPU_PTX_FATBIN_H
 
-#include "fprev/Target/Device.h"
+#include "Abi/Device.h"
 
 namespace fprev::gpu {
 
@@ -12,4 +12,4 @@ std::string_view findPtx(const void *Wrapper, const GpuModel &Gpu);
 
 } // namespace fprev::gpu
 
-#endif // FPREV_GPU_FATBIN_H
+#endif // FPREV_GPU_PTX_FATBIN_H

@@ -1,5 +1,5 @@
-#ifndef FPREV_GPU_LEXER_H
-#define FPREV_GPU_LEXER_H
+#ifndef FPREV_GPU_PTX_LEXER_H
+#define FPREV_GPU_PTX_LEXER_H
 
 #include "fprev/Support/Error.h"
 
@@ -80,4 +80,4 @@ private:
 
 } // namespace fprev::gpu
 
-#endif // FPREV_GPU_LEXER_H
+#endif // FPREV_GPU_PTX_LEXER_H

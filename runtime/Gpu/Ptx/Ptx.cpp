@@ -1,6 +1,6 @@
-#include "fprev/Gpu/Ptx.h"
+#include "Gpu/Ptx/Ptx.h"
 
-#include "fprev/Gpu/Lexer.h"
+#include "Gpu/Ptx/Lexer.h"
 #include "fprev/Model/Real.h"
 
 #include <bit>

@@ -2,8 +2,8 @@
 // the instructions is left to Program.h, so that a module may hold anything as
 // long as no thread gets there.
 
-#ifndef FPREV_GPU_PTX_H
-#define FPREV_GPU_PTX_H
+#ifndef FPREV_GPU_PTX_PTX_H
+#define FPREV_GPU_PTX_PTX_H
 
 #include "fprev/Model/FloatType.h"
 
@@ -103,4 +103,4 @@ struct Module {
 
 } // namespace fprev::gpu
 
-#endif // FPREV_GPU_PTX_H
+#endif // FPREV_GPU_PTX_PTX_H

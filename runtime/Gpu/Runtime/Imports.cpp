@@ -1,7 +1,7 @@
-#include "fprev/Gpu/Imports.h"
+#include "Gpu/Runtime/Imports.h"
 
+#include "Support/Process.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Support/Process.h"
 
 #include <algorithm>
 #include <array>

@@ -1,5 +1,5 @@
-#ifndef FPREV_GPU_IMPORTS_H
-#define FPREV_GPU_IMPORTS_H
+#ifndef FPREV_GPU_RUNTIME_IMPORTS_H
+#define FPREV_GPU_RUNTIME_IMPORTS_H
 
 #include <string>
 
@@ -18,4 +18,4 @@ std::string callSite();
 
 } // namespace fprev::gpu
 
-#endif // FPREV_GPU_IMPORTS_H
+#endif // FPREV_GPU_RUNTIME_IMPORTS_H

@@ -3,10 +3,10 @@
 // toolkit. Work is done at once, and a failure ends the call of the kernel, so
 // every function returns cudaSuccess.
 
-#include "fprev/Gpu/Imports.h"
-#include "fprev/Gpu/Interface.h"
-#include "fprev/Gpu/Properties.h"
-#include "fprev/Gpu/Simulator.h"
+#include "Abi/SimulatorInterface.h"
+#include "Gpu/Runtime/Imports.h"
+#include "Gpu/Simulator/Properties.h"
+#include "Gpu/Simulator/Simulator.h"
 
 #include <algorithm>
 #include <atomic>

@@ -1,7 +1,7 @@
 // Lanes may come to one exchange by different instructions, so each lane's
 // operands are those of its own.
 
-#include "fprev/Gpu/Launch.h"
+#include "Gpu/Simulator/Launch.h"
 
 namespace fprev::gpu {
 

@@ -1,4 +1,4 @@
-#include "fprev/Gpu/Decoder.h"
+#include "Gpu/Simulator/Decoder.h"
 
 #include <ranges>
 

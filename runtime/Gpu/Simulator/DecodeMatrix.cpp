@@ -1,7 +1,7 @@
 // Which lane holds which element of a matrix. The PTX ISA gives this for mma
 // and ldmatrix. For wmma it is unspecified, and any layout will do.
 
-#include "fprev/Gpu/Decoder.h"
+#include "Gpu/Simulator/Decoder.h"
 
 #include <cstdio>
 #include <fmt/core.h>

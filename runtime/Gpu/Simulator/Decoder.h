@@ -1,9 +1,9 @@
 // What the files that turn statements into instructions share.
 
-#ifndef FPREV_GPU_DECODER_H
-#define FPREV_GPU_DECODER_H
+#ifndef FPREV_GPU_SIMULATOR_DECODER_H
+#define FPREV_GPU_SIMULATOR_DECODER_H
 
-#include "fprev/Gpu/Program.h"
+#include "Gpu/Simulator/Program.h"
 
 #include <algorithm>
 
@@ -98,4 +98,4 @@ void decodeMatrix(Instruction &Step, Modifiers &Words, Linker &Names);
 
 } // namespace fprev::gpu
 
-#endif // FPREV_GPU_DECODER_H
+#endif // FPREV_GPU_SIMULATOR_DECODER_H

@@ -1,4 +1,4 @@
-#include "fprev/Gpu/Launch.h"
+#include "Gpu/Simulator/Launch.h"
 
 #include <fmt/core.h>
 

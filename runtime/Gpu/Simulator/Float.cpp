@@ -1,4 +1,4 @@
-#include "fprev/Gpu/Scalar.h"
+#include "Gpu/Simulator/Scalar.h"
 
 #include <bit>
 #include <cmath>

@@ -5,13 +5,13 @@
 // sides of a branch and of the lanes of an atomic, and what memory holds before
 // it is written. A result that depends on any of these varies between calls.
 
-#ifndef FPREV_GPU_LAUNCH_H
-#define FPREV_GPU_LAUNCH_H
+#ifndef FPREV_GPU_SIMULATOR_LAUNCH_H
+#define FPREV_GPU_SIMULATOR_LAUNCH_H
 
-#include "fprev/Gpu/Memory.h"
-#include "fprev/Gpu/Tracer.h"
+#include "Gpu/Simulator/Memory.h"
+#include "Gpu/Simulator/Tracer.h"
+#include "Support/Random.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Support/Random.h"
 
 #include <bit>
 #include <cstring>
@@ -189,4 +189,4 @@ template <typename Fn> void forEachLane(Mask Lanes, Fn Visit) {
 
 } // namespace fprev::gpu
 
-#endif // FPREV_GPU_LAUNCH_H
+#endif // FPREV_GPU_SIMULATOR_LAUNCH_H

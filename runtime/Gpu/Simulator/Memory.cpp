@@ -1,4 +1,4 @@
-#include "fprev/Gpu/Memory.h"
+#include "Gpu/Simulator/Memory.h"
 
 #include "fprev/Support/Error.h"
 

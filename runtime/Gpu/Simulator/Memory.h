@@ -1,5 +1,5 @@
-#ifndef FPREV_GPU_MEMORY_H
-#define FPREV_GPU_MEMORY_H
+#ifndef FPREV_GPU_SIMULATOR_MEMORY_H
+#define FPREV_GPU_SIMULATOR_MEMORY_H
 
 #include <cstdint>
 #include <map>
@@ -47,4 +47,4 @@ private:
 
 } // namespace fprev::gpu
 
-#endif // FPREV_GPU_MEMORY_H
+#endif // FPREV_GPU_SIMULATOR_MEMORY_H

@@ -1,5 +1,5 @@
-#include "fprev/Gpu/Decoder.h"
-#include "fprev/Trace/Hooks.h"
+#include "Abi/TraceHooks.h"
+#include "Gpu/Simulator/Decoder.h"
 
 #include <cxxabi.h>
 #include <filesystem>

@@ -1,10 +1,10 @@
 // One kernel and the functions that it calls, in the form that is executed.
 
-#ifndef FPREV_GPU_PROGRAM_H
-#define FPREV_GPU_PROGRAM_H
+#ifndef FPREV_GPU_SIMULATOR_PROGRAM_H
+#define FPREV_GPU_SIMULATOR_PROGRAM_H
 
-#include "fprev/Gpu/Ptx.h"
-#include "fprev/Gpu/TensorCore.h"
+#include "Gpu/Ptx/Ptx.h"
+#include "Gpu/Simulator/TensorCore.h"
 
 #include <memory>
 #include <utility>
@@ -207,7 +207,7 @@ struct Program {
 
   /// As in "ld.global.f32 at sum.cu:12 (line 57 of the PTX)".
   std::string describe(const Instruction &Step) const;
-  /// In the form of Trace/Hooks.h.
+  /// In the form of Abi/TraceHooks.h.
   std::string site(const Instruction &Step) const;
 
   const Module *Source = nullptr;
@@ -228,4 +228,4 @@ std::string demangle(std::string_view Symbol);
 
 } // namespace fprev::gpu
 
-#endif // FPREV_GPU_PROGRAM_H
+#endif // FPREV_GPU_SIMULATOR_PROGRAM_H

@@ -1,4 +1,4 @@
-#include "fprev/Gpu/Properties.h"
+#include "Gpu/Simulator/Properties.h"
 
 #include <cstdint>
 #include <cstring>

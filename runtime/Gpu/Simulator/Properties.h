@@ -1,9 +1,9 @@
 // What a simulated GPU says about itself.
 
-#ifndef FPREV_GPU_PROPERTIES_H
-#define FPREV_GPU_PROPERTIES_H
+#ifndef FPREV_GPU_SIMULATOR_PROPERTIES_H
+#define FPREV_GPU_SIMULATOR_PROPERTIES_H
 
-#include "fprev/Target/Device.h"
+#include "Abi/Device.h"
 
 #include <optional>
 
@@ -21,4 +21,4 @@ void fillProperties(const GpuModel &Gpu, void *Properties);
 
 } // namespace fprev::gpu
 
-#endif // FPREV_GPU_PROPERTIES_H
+#endif // FPREV_GPU_SIMULATOR_PROPERTIES_H

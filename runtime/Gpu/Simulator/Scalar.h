@@ -1,9 +1,9 @@
 // What the instructions that involve only one lane's registers compute.
 
-#ifndef FPREV_GPU_SCALAR_H
-#define FPREV_GPU_SCALAR_H
+#ifndef FPREV_GPU_SIMULATOR_SCALAR_H
+#define FPREV_GPU_SIMULATOR_SCALAR_H
 
-#include "fprev/Gpu/Program.h"
+#include "Gpu/Simulator/Program.h"
 
 namespace fprev::gpu {
 
@@ -41,4 +41,4 @@ inline Evaluator evaluatorFor(Op What, const Instruction &Step) {
 
 } // namespace fprev::gpu
 
-#endif // FPREV_GPU_SCALAR_H
+#endif // FPREV_GPU_SIMULATOR_SCALAR_H

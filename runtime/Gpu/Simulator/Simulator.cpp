@@ -1,7 +1,7 @@
-#include "fprev/Gpu/Simulator.h"
+#include "Gpu/Simulator/Simulator.h"
 
-#include "fprev/Gpu/Fatbin.h"
-#include "fprev/Gpu/Properties.h"
+#include "Gpu/Ptx/Fatbin.h"
+#include "Gpu/Simulator/Properties.h"
 
 #include <fmt/format.h>
 

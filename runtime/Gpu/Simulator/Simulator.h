@@ -1,7 +1,7 @@
-#ifndef FPREV_GPU_SIMULATOR_H
-#define FPREV_GPU_SIMULATOR_H
+#ifndef FPREV_GPU_SIMULATOR_SIMULATOR_H
+#define FPREV_GPU_SIMULATOR_SIMULATOR_H
 
-#include "fprev/Gpu/Launch.h"
+#include "Gpu/Simulator/Launch.h"
 
 namespace fprev::gpu {
 
@@ -42,4 +42,4 @@ private:
 
 } // namespace fprev::gpu
 
-#endif // FPREV_GPU_SIMULATOR_H
+#endif // FPREV_GPU_SIMULATOR_SIMULATOR_H

@@ -1,4 +1,4 @@
-#include "fprev/Gpu/TensorCore.h"
+#include "Gpu/Simulator/TensorCore.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,11 +1,11 @@
 // The arithmetic of NVIDIA's Tensor Cores. docs/cuda.md gives the rules, and
 // says which of them recorded cases confirm.
 
-#ifndef FPREV_GPU_TENSORCORE_H
-#define FPREV_GPU_TENSORCORE_H
+#ifndef FPREV_GPU_SIMULATOR_TENSORCORE_H
+#define FPREV_GPU_SIMULATOR_TENSORCORE_H
 
+#include "Abi/Device.h"
 #include "fprev/Model/Real.h"
-#include "fprev/Target/Device.h"
 
 #include <span>
 #include <vector>
@@ -47,4 +47,4 @@ private:
 
 } // namespace fprev::gpu
 
-#endif // FPREV_GPU_TENSORCORE_H
+#endif // FPREV_GPU_SIMULATOR_TENSORCORE_H

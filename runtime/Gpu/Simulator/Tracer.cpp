@@ -1,4 +1,4 @@
-#include "fprev/Gpu/Tracer.h"
+#include "Gpu/Simulator/Tracer.h"
 
 #include <algorithm>
 #include <cstring>

@@ -1,8 +1,8 @@
-#ifndef FPREV_GPU_TRACER_H
-#define FPREV_GPU_TRACER_H
+#ifndef FPREV_GPU_SIMULATOR_TRACER_H
+#define FPREV_GPU_SIMULATOR_TRACER_H
 
-#include "fprev/Gpu/Scalar.h"
-#include "fprev/Trace/Recorder.h"
+#include "Gpu/Simulator/Scalar.h"
+#include "Trace/Recorder/Recorder.h"
 
 namespace fprev::gpu {
 
@@ -13,7 +13,7 @@ public:
   using Labels = std::array<trace::Label, 8>;
   using Inputs = std::array<const uint64_t *, 4>;
 
-  /// See Trace/Interface.h.
+  /// See Abi/TraceInterface.h.
   Tracer(const void *X, const void *Y, const Geometry &Where);
   std::vector<std::byte> finish(const void *Out, size_t ResultBytes);
 
@@ -52,4 +52,4 @@ private:
 
 } // namespace fprev::gpu
 
-#endif // FPREV_GPU_TRACER_H
+#endif // FPREV_GPU_SIMULATOR_TRACER_H

@@ -1,7 +1,8 @@
-#include "fprev/Reveal/Experiments.h"
+#include "Reveal/Arithmetic/Experiments.h"
 
-#include "fprev/Reveal/Finishes.h"
-#include "fprev/Support/Random.h"
+#include "Reveal/Arithmetic/Finishes.h"
+#include "Reveal/Replay/Boundaries.h"
+#include "Support/Random.h"
 
 #include <algorithm>
 #include <cmath>

@@ -6,10 +6,10 @@
 // where an experiment is about the leaves, and so pass unchanged through nodes
 // that have not been measured yet.
 
-#ifndef FPREV_REVEAL_EXPERIMENTS_H
-#define FPREV_REVEAL_EXPERIMENTS_H
+#ifndef FPREV_REVEAL_ARITHMETIC_EXPERIMENTS_H
+#define FPREV_REVEAL_ARITHMETIC_EXPERIMENTS_H
 
-#include "fprev/Reveal/Terms.h"
+#include "Reveal/Probe/TermEncoding.h"
 
 namespace fprev {
 
@@ -64,4 +64,4 @@ Experiment designExperiment(const Model &M, const Terms &Sum,
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_EXPERIMENTS_H
+#endif // FPREV_REVEAL_ARITHMETIC_EXPERIMENTS_H

@@ -1,4 +1,4 @@
-#include "fprev/Reveal/Finishes.h"
+#include "Reveal/Arithmetic/Finishes.h"
 
 #include <algorithm>
 #include <cmath>

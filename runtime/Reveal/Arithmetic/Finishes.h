@@ -1,7 +1,7 @@
-#ifndef FPREV_REVEAL_FINISHES_H
-#define FPREV_REVEAL_FINISHES_H
+#ifndef FPREV_REVEAL_ARITHMETIC_FINISHES_H
+#define FPREV_REVEAL_ARITHMETIC_FINISHES_H
 
-#include "fprev/Reveal/Terms.h"
+#include "Reveal/Probe/TermEncoding.h"
 
 namespace fprev {
 
@@ -12,4 +12,4 @@ std::vector<std::vector<FinalStep>> possibleFinishes(const Terms &Sum,
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_FINISHES_H
+#endif // FPREV_REVEAL_ARITHMETIC_FINISHES_H

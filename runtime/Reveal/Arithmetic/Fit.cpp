@@ -1,9 +1,9 @@
-#include "fprev/Reveal/Fit.h"
+#include "Reveal/Arithmetic/Fit.h"
 
-#include "fprev/Reveal/Experiments.h"
-#include "fprev/Reveal/Placement.h"
-#include "fprev/Reveal/SparseInputs.h"
-#include "fprev/Support/Random.h"
+#include "Reveal/Arithmetic/Experiments.h"
+#include "Reveal/Arithmetic/Placement.h"
+#include "Reveal/Probe/SparseInputs.h"
+#include "Support/Random.h"
 
 #include <algorithm>
 #include <fmt/core.h>

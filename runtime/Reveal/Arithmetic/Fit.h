@@ -1,8 +1,8 @@
-#ifndef FPREV_REVEAL_FIT_H
-#define FPREV_REVEAL_FIT_H
+#ifndef FPREV_REVEAL_ARITHMETIC_FIT_H
+#define FPREV_REVEAL_ARITHMETIC_FIT_H
 
-#include "fprev/Reveal/Prober.h"
-#include "fprev/Reveal/Terms.h"
+#include "Reveal/Probe/Prober.h"
+#include "Reveal/Probe/TermEncoding.h"
 
 namespace fprev {
 
@@ -33,4 +33,4 @@ void measureNegativeZero(Prober &Probe, Model &M);
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_FIT_H
+#endif // FPREV_REVEAL_ARITHMETIC_FIT_H

@@ -1,6 +1,6 @@
-#include "fprev/Reveal/Placement.h"
+#include "Reveal/Arithmetic/Placement.h"
 
-#include "fprev/Reveal/Experiments.h"
+#include "Reveal/Arithmetic/Experiments.h"
 
 #include <algorithm>
 #include <cassert>

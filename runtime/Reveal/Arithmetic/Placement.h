@@ -1,9 +1,9 @@
 // From an experiment's slots to the leaves around one node.
 
-#ifndef FPREV_REVEAL_PLACEMENT_H
-#define FPREV_REVEAL_PLACEMENT_H
+#ifndef FPREV_REVEAL_ARITHMETIC_PLACEMENT_H
+#define FPREV_REVEAL_ARITHMETIC_PLACEMENT_H
 
-#include "fprev/Reveal/Boundaries.h"
+#include "Reveal/Replay/Boundaries.h"
 
 #include <optional>
 
@@ -19,4 +19,4 @@ SparseInput withBallast(const Model &M, const Terms &Sum, SparseInput Trial,
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_PLACEMENT_H
+#endif // FPREV_REVEAL_ARITHMETIC_PLACEMENT_H

@@ -1,6 +1,6 @@
 #include "fprev/Target/BufferKernel.h"
 
-#include "fprev/Reveal/Executor.h"
+#include "Abi/Executor.h"
 
 namespace fprev {
 

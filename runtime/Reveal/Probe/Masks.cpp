@@ -1,6 +1,6 @@
-#include "fprev/Reveal/Masks.h"
+#include "Reveal/Probe/Masks.h"
 
-#include "fprev/Support/Random.h"
+#include "Support/Random.h"
 
 #include <algorithm>
 #include <bit>

@@ -2,12 +2,12 @@
 // that M swamps. Whatever meets a mask before the masks cancel is lost, so the
 // result counts the units outside.
 
-#ifndef FPREV_REVEAL_MASKS_H
-#define FPREV_REVEAL_MASKS_H
+#ifndef FPREV_REVEAL_PROBE_MASKS_H
+#define FPREV_REVEAL_PROBE_MASKS_H
 
-#include "fprev/Reveal/Oracle.h"
-#include "fprev/Reveal/Prober.h"
-#include "fprev/Reveal/Terms.h"
+#include "Reveal/Probe/Oracle.h"
+#include "Reveal/Probe/Prober.h"
+#include "Reveal/Probe/TermEncoding.h"
 
 namespace fprev {
 
@@ -86,4 +86,4 @@ std::array<bool, 3> survivals(Prober &Probe, const Terms &Sum,
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_MASKS_H
+#endif // FPREV_REVEAL_PROBE_MASKS_H

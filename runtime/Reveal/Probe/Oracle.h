@@ -1,5 +1,5 @@
-#ifndef FPREV_REVEAL_ORACLE_H
-#define FPREV_REVEAL_ORACLE_H
+#ifndef FPREV_REVEAL_PROBE_ORACLE_H
+#define FPREV_REVEAL_PROBE_ORACLE_H
 
 #include "fprev/Model/Tree.h"
 
@@ -57,4 +57,4 @@ public:
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_ORACLE_H
+#endif // FPREV_REVEAL_PROBE_ORACLE_H

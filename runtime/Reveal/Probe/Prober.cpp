@@ -1,8 +1,8 @@
-#include "fprev/Reveal/Prober.h"
+#include "Reveal/Probe/Prober.h"
 
-#include "fprev/Model/FastEvaluator.h"
-#include "fprev/Reveal/SparseInputs.h"
-#include "fprev/Support/Interrupt.h"
+#include "Model/FastEvaluator.h"
+#include "Reveal/Probe/SparseInputs.h"
+#include "Support/Interrupt.h"
 
 #include <bit>
 #include <cstring>

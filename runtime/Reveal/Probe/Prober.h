@@ -1,8 +1,8 @@
-#ifndef FPREV_REVEAL_PROBER_H
-#define FPREV_REVEAL_PROBER_H
+#ifndef FPREV_REVEAL_PROBE_PROBER_H
+#define FPREV_REVEAL_PROBE_PROBER_H
 
 #include "fprev/Model/Evaluate.h"
-#include "fprev/Reveal/Reveal.h"
+#include "fprev/Reveal/Kernel.h"
 #include "fprev/Support/Error.h"
 
 #include <optional>
@@ -22,9 +22,12 @@ public:
 /// reports progress.
 class Prober {
 public:
-  explicit Prober(Kernel &Target, const RevealOptions &Options = {})
-      : Target(Target), Sig(Target.signature()), OnProgress(Options.OnProgress),
-        Jobs(Options.Jobs) {}
+  using ProgressFn = std::function<void(const Progress &)>;
+
+  /// \p Jobs is how many threads may make and evaluate inputs.
+  explicit Prober(Kernel &Target, ProgressFn OnProgress = {}, unsigned Jobs = 1)
+      : Target(Target), Sig(Target.signature()),
+        OnProgress(std::move(OnProgress)), Jobs(Jobs) {}
 
   const Signature &signature() const { return Sig; }
   uint32_t terms() const { return Sig.Terms; }
@@ -78,7 +81,7 @@ public:
 private:
   Kernel &Target;
   Signature Sig;
-  std::function<void(const Progress &)> OnProgress;
+  ProgressFn OnProgress;
   unsigned Jobs;
   std::string_view Phase;
   uint64_t Calls = 0;
@@ -91,4 +94,4 @@ private:
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_PROBER_H
+#endif // FPREV_REVEAL_PROBE_PROBER_H

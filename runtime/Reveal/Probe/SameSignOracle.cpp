@@ -1,6 +1,6 @@
-#include "fprev/Reveal/Nudges.h"
+#include "Reveal/Probe/SameSignOracle.h"
 
-#include "fprev/Reveal/Masks.h"
+#include "Reveal/Probe/Masks.h"
 
 #include <algorithm>
 #include <cmath>

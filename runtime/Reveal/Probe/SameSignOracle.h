@@ -7,12 +7,12 @@
 // changes. They are multiples of the ulp, so it does not matter where they
 // join.
 
-#ifndef FPREV_REVEAL_NUDGES_H
-#define FPREV_REVEAL_NUDGES_H
+#ifndef FPREV_REVEAL_PROBE_SAMESIGNORACLE_H
+#define FPREV_REVEAL_PROBE_SAMESIGNORACLE_H
 
-#include "fprev/Reveal/Oracle.h"
-#include "fprev/Reveal/Prober.h"
-#include "fprev/Reveal/Terms.h"
+#include "Reveal/Probe/Oracle.h"
+#include "Reveal/Probe/Prober.h"
+#include "Reveal/Probe/TermEncoding.h"
 
 namespace fprev {
 
@@ -59,4 +59,4 @@ private:
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_NUDGES_H
+#endif // FPREV_REVEAL_PROBE_SAMESIGNORACLE_H

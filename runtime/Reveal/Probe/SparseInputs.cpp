@@ -1,4 +1,4 @@
-#include "fprev/Reveal/SparseInputs.h"
+#include "Reveal/Probe/SparseInputs.h"
 
 #include <algorithm>
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
 // Inputs as a list of terms: to and from full arrays, shorter, and in words.
 
-#ifndef FPREV_REVEAL_SPARSEINPUTS_H
-#define FPREV_REVEAL_SPARSEINPUTS_H
+#ifndef FPREV_REVEAL_PROBE_SPARSEINPUTS_H
+#define FPREV_REVEAL_PROBE_SPARSEINPUTS_H
 
 #include "fprev/Model/Evaluate.h"
 
@@ -23,4 +23,4 @@ std::string describeInput(SparseInput In, FloatType Type, bool HasY);
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_SPARSEINPUTS_H
+#endif // FPREV_REVEAL_PROBE_SPARSEINPUTS_H

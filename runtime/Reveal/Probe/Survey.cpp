@@ -1,6 +1,6 @@
-#include "fprev/Reveal/Survey.h"
+#include "Reveal/Probe/Survey.h"
 
-#include "fprev/Support/Random.h"
+#include "Support/Random.h"
 
 #include <algorithm>
 #include <bit>

@@ -1,11 +1,11 @@
 // The first probes: is this a sum at all, of what, and does each term count
 // exactly once? The paper's masks assume all three.
 
-#ifndef FPREV_REVEAL_SURVEY_H
-#define FPREV_REVEAL_SURVEY_H
+#ifndef FPREV_REVEAL_PROBE_SURVEY_H
+#define FPREV_REVEAL_PROBE_SURVEY_H
 
-#include "fprev/Reveal/Prober.h"
-#include "fprev/Reveal/Terms.h"
+#include "Reveal/Probe/Prober.h"
+#include "Reveal/Probe/TermEncoding.h"
 
 namespace fprev {
 
@@ -20,4 +20,4 @@ uint32_t findExtent(Prober &Probe);
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_SURVEY_H
+#endif // FPREV_REVEAL_PROBE_SURVEY_H

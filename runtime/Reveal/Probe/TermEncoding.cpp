@@ -1,4 +1,4 @@
-#include "fprev/Reveal/Terms.h"
+#include "Reveal/Probe/TermEncoding.h"
 
 #include <algorithm>
 #include <bit>

@@ -1,5 +1,5 @@
-#ifndef FPREV_REVEAL_TERMS_H
-#define FPREV_REVEAL_TERMS_H
+#ifndef FPREV_REVEAL_PROBE_TERMENCODING_H
+#define FPREV_REVEAL_PROBE_TERMENCODING_H
 
 #include "fprev/Model/Evaluate.h"
 #include "fprev/Reveal/Kernel.h"
@@ -78,4 +78,4 @@ double keepDigits(double Value, int Digits);
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_TERMS_H
+#endif // FPREV_REVEAL_PROBE_TERMENCODING_H

@@ -1,6 +1,6 @@
-#include "fprev/Reveal/Boundaries.h"
+#include "Reveal/Replay/Boundaries.h"
 
-#include "fprev/Support/Random.h"
+#include "Support/Random.h"
 
 #include <algorithm>
 #include <cmath>

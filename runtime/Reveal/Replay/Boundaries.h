@@ -5,11 +5,11 @@
 // a further term of 2^-24 the first gives 1 + 2^-23 and the second still 1, so
 // the last digit shows. Such further terms are ballast.
 
-#ifndef FPREV_REVEAL_BOUNDARIES_H
-#define FPREV_REVEAL_BOUNDARIES_H
+#ifndef FPREV_REVEAL_REPLAY_BOUNDARIES_H
+#define FPREV_REVEAL_REPLAY_BOUNDARIES_H
 
-#include "fprev/Reveal/Terms.h"
-#include "fprev/Support/Random.h"
+#include "Reveal/Probe/TermEncoding.h"
+#include "Support/Random.h"
 
 namespace fprev {
 
@@ -51,4 +51,4 @@ std::vector<SparseInput> makeFinalTies(const Model &M, const Terms &Sum,
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_BOUNDARIES_H
+#endif // FPREV_REVEAL_REPLAY_BOUNDARIES_H

@@ -1,7 +1,7 @@
-#include "fprev/Reveal/Telling.h"
+#include "Reveal/Replay/ChooseReplays.h"
 
-#include "fprev/Reveal/Replays.h"
-#include "fprev/Support/Interrupt.h"
+#include "Reveal/Replay/Replays.h"
+#include "Support/Interrupt.h"
 
 #include <algorithm>
 #include <optional>

@@ -1,5 +1,5 @@
-#ifndef FPREV_REVEAL_TELLING_H
-#define FPREV_REVEAL_TELLING_H
+#ifndef FPREV_REVEAL_REPLAY_CHOOSEREPLAYS_H
+#define FPREV_REVEAL_REPLAY_CHOOSEREPLAYS_H
 
 #include "fprev/Model/Model.h"
 
@@ -13,4 +13,4 @@ std::vector<unsigned> chooseTellingReplays(const Model &M, size_t Count);
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_TELLING_H
+#endif // FPREV_REVEAL_REPLAY_CHOOSEREPLAYS_H

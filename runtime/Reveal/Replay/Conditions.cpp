@@ -1,7 +1,7 @@
-#include "fprev/Reveal/Conditions.h"
+#include "Reveal/Replay/Conditions.h"
 
-#include "fprev/Reveal/SparseInputs.h"
-#include "fprev/Support/Files.h"
+#include "Reveal/Probe/SparseInputs.h"
+#include "Support/Files.h"
 
 #include <algorithm>
 #include <cmath>

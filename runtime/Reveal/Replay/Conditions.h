@@ -2,11 +2,11 @@
 // Code often treats them apart, as nansum does. It then keeps its tree, under a
 // stated condition.
 
-#ifndef FPREV_REVEAL_CONDITIONS_H
-#define FPREV_REVEAL_CONDITIONS_H
+#ifndef FPREV_REVEAL_REPLAY_CONDITIONS_H
+#define FPREV_REVEAL_REPLAY_CONDITIONS_H
 
-#include "fprev/Reveal/Prober.h"
-#include "fprev/Reveal/Terms.h"
+#include "Reveal/Probe/Prober.h"
+#include "Reveal/Probe/TermEncoding.h"
 
 namespace fprev {
 
@@ -24,4 +24,4 @@ void findConditions(Prober &Probe, Result &Revealed);
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_CONDITIONS_H
+#endif // FPREV_REVEAL_REPLAY_CONDITIONS_H

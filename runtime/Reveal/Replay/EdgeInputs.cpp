@@ -1,6 +1,6 @@
-#include "fprev/Reveal/EdgeInputs.h"
+#include "Reveal/Replay/EdgeInputs.h"
 
-#include "fprev/Support/Random.h"
+#include "Support/Random.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,10 +1,10 @@
 // Short inputs at the edges of ordinary data, which the replays seldom reach. A
 // model has to give the kernel's bits on all of them.
 
-#ifndef FPREV_REVEAL_EDGEINPUTS_H
-#define FPREV_REVEAL_EDGEINPUTS_H
+#ifndef FPREV_REVEAL_REPLAY_EDGEINPUTS_H
+#define FPREV_REVEAL_REPLAY_EDGEINPUTS_H
 
-#include "fprev/Reveal/Boundaries.h"
+#include "Reveal/Replay/Boundaries.h"
 
 namespace fprev {
 
@@ -16,4 +16,4 @@ std::vector<SparseInput> makeEdgeInputs(const Model &M, const Terms &Sum,
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_EDGEINPUTS_H
+#endif // FPREV_REVEAL_REPLAY_EDGEINPUTS_H

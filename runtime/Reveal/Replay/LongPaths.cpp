@@ -1,4 +1,4 @@
-#include "fprev/Reveal/Ladders.h"
+#include "Reveal/Replay/LongPaths.h"
 
 #include <algorithm>
 

@@ -6,8 +6,8 @@
 // each gets replays of its own. ((0+2)+4)+((1+3)+5) has two: from 0 to the
 // root, and from 1 to (1+3)+5.
 
-#ifndef FPREV_REVEAL_LADDERS_H
-#define FPREV_REVEAL_LADDERS_H
+#ifndef FPREV_REVEAL_REPLAY_LONGPATHS_H
+#define FPREV_REVEAL_REPLAY_LONGPATHS_H
 
 #include "fprev/Model/Tree.h"
 
@@ -24,4 +24,4 @@ std::vector<Ladder> findLadders(const Tree &Shape);
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_LADDERS_H
+#endif // FPREV_REVEAL_REPLAY_LONGPATHS_H

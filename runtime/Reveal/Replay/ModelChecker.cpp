@@ -1,9 +1,9 @@
-#include "fprev/Reveal/ModelChecker.h"
+#include "Reveal/Replay/ModelChecker.h"
 
-#include "fprev/Model/FastEvaluator.h"
-#include "fprev/Reveal/EdgeInputs.h"
-#include "fprev/Reveal/Ladders.h"
-#include "fprev/Reveal/Variation.h"
+#include "Model/FastEvaluator.h"
+#include "Reveal/Replay/EdgeInputs.h"
+#include "Reveal/Replay/LongPaths.h"
+#include "Reveal/Replay/Variation.h"
 
 #include <cassert>
 

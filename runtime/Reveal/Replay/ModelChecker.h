@@ -1,7 +1,7 @@
-#ifndef FPREV_REVEAL_MODELCHECKER_H
-#define FPREV_REVEAL_MODELCHECKER_H
+#ifndef FPREV_REVEAL_REPLAY_MODELCHECKER_H
+#define FPREV_REVEAL_REPLAY_MODELCHECKER_H
 
-#include "fprev/Reveal/Replays.h"
+#include "Reveal/Replay/Replays.h"
 
 namespace fprev {
 
@@ -40,4 +40,4 @@ private:
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_MODELCHECKER_H
+#endif // FPREV_REVEAL_REPLAY_MODELCHECKER_H

@@ -1,7 +1,7 @@
-#include "fprev/Reveal/ReplayMaker.h"
+#include "Reveal/Replay/ReplayMaker.h"
 
-#include "fprev/Reveal/Ladders.h"
-#include "fprev/Support/Random.h"
+#include "Reveal/Replay/LongPaths.h"
+#include "Support/Random.h"
 
 #include <algorithm>
 #include <bit>

@@ -11,10 +11,10 @@
 // The other replays are plain data: of any size, subnormal, or everyday
 // numbers. In all of them x and y take both signs.
 
-#ifndef FPREV_REVEAL_REPLAYMAKER_H
-#define FPREV_REVEAL_REPLAYMAKER_H
+#ifndef FPREV_REVEAL_REPLAY_REPLAYMAKER_H
+#define FPREV_REVEAL_REPLAY_REPLAYMAKER_H
 
-#include "fprev/Reveal/Terms.h"
+#include "Reveal/Probe/TermEncoding.h"
 
 namespace fprev {
 
@@ -91,4 +91,4 @@ constexpr bool hasLargeTerms(unsigned Index) {
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_REPLAYMAKER_H
+#endif // FPREV_REVEAL_REPLAY_REPLAYMAKER_H

@@ -1,10 +1,10 @@
-#include "fprev/Reveal/Replays.h"
+#include "Reveal/Replay/Replays.h"
 
-#include "fprev/Model/FastEvaluator.h"
-#include "fprev/Reveal/SparseInputs.h"
-#include "fprev/Support/Interrupt.h"
-#include "fprev/Support/Parallel.h"
-#include "fprev/Support/Random.h"
+#include "Model/FastEvaluator.h"
+#include "Reveal/Probe/SparseInputs.h"
+#include "Support/Interrupt.h"
+#include "Support/Parallel.h"
+#include "Support/Random.h"
 
 #include <algorithm>
 #include <bit>

@@ -1,8 +1,8 @@
-#ifndef FPREV_REVEAL_REPLAYS_H
-#define FPREV_REVEAL_REPLAYS_H
+#ifndef FPREV_REVEAL_REPLAY_REPLAYS_H
+#define FPREV_REVEAL_REPLAY_REPLAYS_H
 
-#include "fprev/Reveal/Prober.h"
-#include "fprev/Reveal/ReplayMaker.h"
+#include "Reveal/Probe/Prober.h"
+#include "Reveal/Replay/ReplayMaker.h"
 
 namespace fprev {
 
@@ -31,4 +31,4 @@ std::string explainMiss(Prober &Probe, const Model &M, const Miss &Failed);
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_REPLAYS_H
+#endif // FPREV_REVEAL_REPLAY_REPLAYS_H

@@ -1,5 +1,5 @@
-#include "fprev/Reveal/Variation.h"
-#include "fprev/Reveal/SparseInputs.h"
+#include "Reveal/Replay/Variation.h"
+#include "Reveal/Probe/SparseInputs.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,10 +1,10 @@
 // Whether one input always gives one result.
 
-#ifndef FPREV_REVEAL_VARIATION_H
-#define FPREV_REVEAL_VARIATION_H
+#ifndef FPREV_REVEAL_REPLAY_VARIATION_H
+#define FPREV_REVEAL_REPLAY_VARIATION_H
 
-#include "fprev/Reveal/Replays.h"
-#include "fprev/Support/Random.h"
+#include "Reveal/Replay/Replays.h"
+#include "Support/Random.h"
 
 namespace fprev {
 
@@ -21,4 +21,4 @@ void diagnoseVariation(Prober &Probe, const std::vector<bool> &Subtracted = {});
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_VARIATION_H
+#endif // FPREV_REVEAL_REPLAY_VARIATION_H

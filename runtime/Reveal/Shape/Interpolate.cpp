@@ -1,6 +1,6 @@
-#include "fprev/Reveal/Interpolate.h"
+#include "Reveal/Shape/Interpolate.h"
 
-#include "fprev/Support/Random.h"
+#include "Support/Random.h"
 
 #include <utility>
 

@@ -1,7 +1,7 @@
-#ifndef FPREV_REVEAL_INTERPOLATE_H
-#define FPREV_REVEAL_INTERPOLATE_H
+#ifndef FPREV_REVEAL_SHAPE_INTERPOLATE_H
+#define FPREV_REVEAL_SHAPE_INTERPOLATE_H
 
-#include "fprev/Reveal/Oracle.h"
+#include "Reveal/Probe/Oracle.h"
 
 namespace fprev {
 
@@ -24,4 +24,4 @@ std::vector<uint32_t> interpolateCounts(Oracle &Ask, NodeId Pivot,
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_INTERPOLATE_H
+#endif // FPREV_REVEAL_SHAPE_INTERPOLATE_H

@@ -1,8 +1,8 @@
-#include "fprev/Reveal/Levels.h"
+#include "Reveal/Shape/Levels.h"
 
-#include "fprev/Reveal/Interpolate.h"
-#include "fprev/Reveal/Prober.h"
-#include "fprev/Support/Random.h"
+#include "Reveal/Probe/Prober.h"
+#include "Reveal/Shape/Interpolate.h"
+#include "Support/Random.h"
 
 #include <algorithm>
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
-#ifndef FPREV_REVEAL_LEVELS_H
-#define FPREV_REVEAL_LEVELS_H
+#ifndef FPREV_REVEAL_SHAPE_LEVELS_H
+#define FPREV_REVEAL_SHAPE_LEVELS_H
 
-#include "fprev/Reveal/Oracle.h"
+#include "Reveal/Probe/Oracle.h"
 
 namespace fprev {
 
@@ -21,4 +21,4 @@ std::vector<uint32_t> sortIntoLevels(Oracle &Ask, NodeId Pivot,
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_LEVELS_H
+#endif // FPREV_REVEAL_SHAPE_LEVELS_H

@@ -1,7 +1,7 @@
-#include "fprev/Reveal/Paper.h"
+#include "Reveal/Shape/Paper.h"
 
-#include "fprev/Support/Interrupt.h"
-#include "fprev/Support/Random.h"
+#include "Support/Interrupt.h"
+#include "Support/Random.h"
 
 #include <algorithm>
 #include <cmath>

@@ -2,12 +2,12 @@
 // Accumulation Orders in Software/Hardware Implementations", USENIX ATC 2025.
 // They make the calls that the paper's make, but keep their own stacks.
 
-#ifndef FPREV_REVEAL_PAPER_H
-#define FPREV_REVEAL_PAPER_H
+#ifndef FPREV_REVEAL_SHAPE_PAPER_H
+#define FPREV_REVEAL_SHAPE_PAPER_H
 
-#include "fprev/Reveal/Oracle.h"
-#include "fprev/Reveal/Prober.h"
-#include "fprev/Reveal/Terms.h"
+#include "Reveal/Probe/Oracle.h"
+#include "Reveal/Probe/Prober.h"
+#include "Reveal/Probe/TermEncoding.h"
 
 namespace fprev {
 
@@ -31,4 +31,4 @@ Tree modifiedFPRev(Oracle &Ask, Prober &Probe);
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_PAPER_H
+#endif // FPREV_REVEAL_SHAPE_PAPER_H

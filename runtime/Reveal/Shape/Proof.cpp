@@ -1,7 +1,7 @@
-#include "fprev/Reveal/Proof.h"
+#include "Reveal/Shape/Proof.h"
 
-#include "fprev/Reveal/Prober.h"
-#include "fprev/Support/Random.h"
+#include "Reveal/Probe/Prober.h"
+#include "Support/Random.h"
 
 #include <cassert>
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
-#ifndef FPREV_REVEAL_PROOF_H
-#define FPREV_REVEAL_PROOF_H
+#ifndef FPREV_REVEAL_SHAPE_PROOF_H
+#define FPREV_REVEAL_SHAPE_PROOF_H
 
-#include "fprev/Reveal/Oracle.h"
+#include "Reveal/Probe/Oracle.h"
 
 #include <optional>
 
@@ -33,4 +33,4 @@ void checkShape(Oracle &Ask, const Tree &Shape);
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_PROOF_H
+#endif // FPREV_REVEAL_SHAPE_PROOF_H

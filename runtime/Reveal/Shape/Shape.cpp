@@ -1,7 +1,7 @@
-#include "fprev/Reveal/Shape.h"
+#include "Reveal/Shape/Shape.h"
 
-#include "fprev/Reveal/Levels.h"
-#include "fprev/Support/Random.h"
+#include "Reveal/Shape/Levels.h"
+#include "Support/Random.h"
 
 #include <algorithm>
 #include <fmt/core.h>

@@ -1,8 +1,8 @@
-#ifndef FPREV_REVEAL_SHAPE_H
-#define FPREV_REVEAL_SHAPE_H
+#ifndef FPREV_REVEAL_SHAPE_SHAPE_H
+#define FPREV_REVEAL_SHAPE_SHAPE_H
 
-#include "fprev/Reveal/Oracle.h"
-#include "fprev/Reveal/Prober.h"
+#include "Reveal/Probe/Oracle.h"
+#include "Reveal/Probe/Prober.h"
 
 namespace fprev {
 
@@ -22,4 +22,4 @@ Tree findShape(Oracle &Ask, Prober &Probe, bool *Guessed = nullptr);
 
 } // namespace fprev
 
-#endif // FPREV_REVEAL_SHAPE_H
+#endif // FPREV_REVEAL_SHAPE_SHAPE_H

@@ -1,4 +1,4 @@
-#include "fprev/Trace/Graph.h"
+#include "Trace/Graph/Graph.h"
 
 #include "fprev/Support/Error.h"
 

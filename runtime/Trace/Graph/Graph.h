@@ -1,11 +1,11 @@
 // What a traced call computed, as it travels from the worker: a GraphHeader,
 // the nodes, and then the sites, each ended by a NUL.
 
-#ifndef FPREV_TRACE_GRAPH_H
-#define FPREV_TRACE_GRAPH_H
+#ifndef FPREV_TRACE_GRAPH_GRAPH_H
+#define FPREV_TRACE_GRAPH_GRAPH_H
 
+#include "Abi/TraceHooks.h"
 #include "fprev/Model/Result.h"
-#include "fprev/Trace/Hooks.h"
 
 namespace fprev::trace {
 
@@ -43,4 +43,4 @@ struct Graph : GraphHeader {
 
 } // namespace fprev::trace
 
-#endif // FPREV_TRACE_GRAPH_H
+#endif // FPREV_TRACE_GRAPH_GRAPH_H

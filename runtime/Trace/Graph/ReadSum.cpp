@@ -1,6 +1,6 @@
-#include "fprev/Trace/Interpret.h"
+#include "Trace/Graph/ReadSum.h"
 
-#include "fprev/Format/Writers.h"
+#include "Model/Sites.h"
 #include "fprev/Support/Error.h"
 
 #include <algorithm>

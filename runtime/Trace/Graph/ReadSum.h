@@ -1,10 +1,10 @@
-#ifndef FPREV_TRACE_INTERPRET_H
-#define FPREV_TRACE_INTERPRET_H
+#ifndef FPREV_TRACE_GRAPH_READSUM_H
+#define FPREV_TRACE_GRAPH_READSUM_H
 
+#include "Trace/Graph/Graph.h"
 #include "fprev/Model/Evaluate.h"
 #include "fprev/Reveal/Kernel.h"
 #include "fprev/Support/Error.h"
-#include "fprev/Trace/Graph.h"
 
 namespace fprev::trace {
 
@@ -25,4 +25,4 @@ Result interpret(const Graph &Traced, const Signature &Sig,
 
 } // namespace fprev::trace
 
-#endif // FPREV_TRACE_INTERPRET_H
+#endif // FPREV_TRACE_GRAPH_READSUM_H

@@ -1,6 +1,6 @@
-#include "fprev/Trace/Hooks.h"
+#include "Abi/TraceHooks.h"
 
-#include "fprev/Trace/Recorder.h"
+#include "Trace/Recorder/Recorder.h"
 
 #include <algorithm>
 #include <bit>

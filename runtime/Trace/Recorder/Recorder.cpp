@@ -1,4 +1,4 @@
-#include "fprev/Trace/Recorder.h"
+#include "Trace/Recorder/Recorder.h"
 
 #include "fprev/Model/Real.h"
 

@@ -1,8 +1,8 @@
-#ifndef FPREV_TRACE_RECORDER_H
-#define FPREV_TRACE_RECORDER_H
+#ifndef FPREV_TRACE_RECORDER_RECORDER_H
+#define FPREV_TRACE_RECORDER_RECORDER_H
 
-#include "fprev/Trace/Graph.h"
-#include "fprev/Trace/ShadowMemory.h"
+#include "Trace/Graph/Graph.h"
+#include "Trace/Recorder/ShadowMemory.h"
 
 #include <deque>
 #include <thread>
@@ -69,4 +69,4 @@ private:
 
 } // namespace fprev::trace
 
-#endif // FPREV_TRACE_RECORDER_H
+#endif // FPREV_TRACE_RECORDER_RECORDER_H

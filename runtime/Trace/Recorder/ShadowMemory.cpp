@@ -1,4 +1,4 @@
-#include "fprev/Trace/ShadowMemory.h"
+#include "Trace/Recorder/ShadowMemory.h"
 
 namespace fprev::trace {
 

@@ -1,5 +1,5 @@
-#ifndef FPREV_TRACE_SHADOWMEMORY_H
-#define FPREV_TRACE_SHADOWMEMORY_H
+#ifndef FPREV_TRACE_RECORDER_SHADOWMEMORY_H
+#define FPREV_TRACE_RECORDER_SHADOWMEMORY_H
 
 #include <array>
 #include <cstdint>
@@ -40,4 +40,4 @@ private:
 
 } // namespace fprev::trace
 
-#endif // FPREV_TRACE_SHADOWMEMORY_H
+#endif // FPREV_TRACE_RECORDER_SHADOWMEMORY_H

@@ -44,6 +44,12 @@ struct Batch {
   std::vector<Batch> split(size_t Parts) const;
 };
 
+struct Progress {
+  std::string_view Phase;
+  uint64_t CallsDone = 0;
+  uint64_t CallsLeft = 0; ///< An estimate.
+};
+
 /// A black box that reduces its inputs: all that the algorithms
 /// see of a compiled kernel, a library or a lambda.
 class Kernel {

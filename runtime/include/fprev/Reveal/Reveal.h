@@ -14,12 +14,6 @@ inline constexpr std::array<std::string_view, 6> AlgorithmNames = {
 
 inline constexpr uint32_t MostProvedTerms = 1 << 17;
 
-struct Progress {
-  std::string_view Phase;
-  uint64_t CallsDone = 0;
-  uint64_t CallsLeft = 0; ///< An estimate.
-};
-
 struct RevealOptions {
   Algorithm Method = Algorithm::Auto;
   /// Called often. It may throw, to cancel.

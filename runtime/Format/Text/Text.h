@@ -1,0 +1,25 @@
+// Results as text for a terminal.
+
+#ifndef FPREV_FORMAT_TEXT_TEXT_H
+#define FPREV_FORMAT_TEXT_TEXT_H
+
+#include "fprev/Model/Groups.h"
+
+namespace fprev {
+
+std::string writeText(const Result &Found);
+std::string writeText(const Groups &Found);
+
+/// A line with the file that a library was loaded from, unless the heading has
+/// it in full.
+std::string libraryField(const Origin &From);
+
+/// The passes that changed a result, and the remedies.
+std::string describeBlame(const Blame &Found);
+
+/// What \p Found rests on.
+std::string describeEvidence(const Result &Found);
+
+} // namespace fprev
+
+#endif // FPREV_FORMAT_TEXT_TEXT_H

@@ -1,0 +1,25 @@
+#include "Model/Sites.h"
+
+#include <algorithm>
+#include <filesystem>
+#include <fmt/core.h>
+
+namespace fprev {
+
+std::string describeSite(const Site &Where) {
+  auto Name = [](const Site::Frame &At) {
+    std::string File = std::filesystem::path(At.File).filename();
+    return At.Line ? fmt::format("{}:{}", File, At.Line)
+                   : fmt::format("{} in {}", At.Function, File);
+  };
+  if (Where.Frames.empty())
+    return "";
+  const Site::Frame &Inner = Where.Frames.front();
+  const Site::Frame &Outer = Where.Frames.back();
+  if (Inner.File == Outer.File)
+    return Name(Inner);
+  auto Caller = std::ranges::find(Where.Frames, Outer.File, &Site::Frame::File);
+  return fmt::format("{} from {}", Name(Inner), Name(*Caller));
+}
+
+} // namespace fprev

@@ -1,0 +1,14 @@
+#ifndef FPREV_MODEL_SITES_H
+#define FPREV_MODEL_SITES_H
+
+#include "fprev/Model/Result.h"
+
+namespace fprev {
+
+/// `file:line` for \p Where, followed by the outermost call that it was inlined
+/// into if that is in another file. Directories are left out.
+std::string describeSite(const Site &Where);
+
+} // namespace fprev
+
+#endif // FPREV_MODEL_SITES_H
