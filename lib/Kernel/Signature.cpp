@@ -189,8 +189,9 @@ bool Matcher::findResult() {
   if (Out != Reversed.end() && Likelihood(*Out) > 0 &&
       Inputs > Out->isInput()) {
     Out->IsGuess = Out->How == Argument::Begin && !Out->Extent &&
-                   !Body.StoredThrough.contains(Out->Declaration) &&
-                   llvm::count_if(Parameters, Likelihood) > 1;
+                   (Body.Advanced.contains(Out->Declaration) ||
+                    (!Body.StoredThrough.contains(Out->Declaration) &&
+                     llvm::count_if(Parameters, Likelihood) > 1));
     if (Out->How == Argument::Begin)
       Out->How = Argument::OutPointer;
     return Accept(Out->Element);

@@ -73,7 +73,12 @@ Uses::Uses(const Stmt *Body) {
           Scaled.insert(nameIn(Subscript->getBase()));
         return true;
       });
+    } else if (const auto *Unary = dyn_cast<UnaryOperator>(S)) {
+      if (Unary->isIncrementDecrementOp())
+        Advanced.insert(nameIn(Unary->getSubExpr()));
     } else if (const auto *Binary = dyn_cast<BinaryOperator>(S)) {
+      if (Binary->isCompoundAssignmentOp())
+        Advanced.insert(nameIn(Binary->getLHS()));
       if (isIntegerProduct(*Binary) && !InLaunchSizes.contains(Binary))
         Scaled.insert_range(
             std::array{nameIn(Binary->getLHS()), nameIn(Binary->getRHS())});

@@ -24,6 +24,8 @@ struct Uses {
   llvm::DenseSet<Declaration> Indexed;
   /// Assigned to as `*p` or `p[0]`.
   llvm::DenseSet<Declaration> StoredThrough;
+  /// Changed by ++, --, += or -=.
+  llvm::DenseSet<Declaration> Advanced;
   using Pairs = llvm::DenseSet<std::pair<Declaration, Declaration>>;
   /// Compared or subtracted, in both orders.
   Pairs Compared;
