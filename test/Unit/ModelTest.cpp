@@ -5,6 +5,7 @@
 
 #include "Format/Words/ModelWords.h"
 #include "Model/FastEvaluator.h"
+#include "Reveal/Replay/EdgeInputs.h"
 #include "Reveal/Replay/Replays.h"
 
 #include <cmath>
@@ -85,6 +86,27 @@ Generated mixedKernel(Random &Rng, uint32_t N) {
 TEST(Model, MixedPrecisionAndFusion) {
   forAll(150, 1, 40, [](Random &Rng, uint32_t N) {
     assertExact(mixedKernel(Rng, N), Rng);
+  });
+}
+
+TEST(Model, OneWiderSumAnywhere) {
+  forAll(12, 20, 30, [](Random &Rng, uint32_t N) {
+    Tree Shape = randomTree(Rng, N);
+    Model Narrow(Shape, F64, F32, TermKind::Value);
+    for (NodeId Sum : Shape.sums())
+      Narrow.set(Sum, {.Out = {F64}});
+    std::vector<SparseInput> Inputs =
+        makeLongPathInputs(Narrow, termsOf(Narrow));
+    for (NodeId Sum = Shape.leaves(); Sum < Shape.root(); ++Sum) {
+      for (Arithmetic How :
+           {Arithmetic{.Out = {F80}}, Arithmetic{.Via = {F80}, .Out = {F64}}}) {
+        Model Wider = Narrow;
+        Wider.set(Sum, How);
+        RC_ASSERT(std::ranges::any_of(Inputs, [&](const SparseInput &In) {
+          return evaluate(Wider, In) != evaluate(Narrow, In);
+        }));
+      }
+    }
   });
 }
 

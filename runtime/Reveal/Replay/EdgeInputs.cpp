@@ -1,5 +1,6 @@
 #include "Reveal/Replay/EdgeInputs.h"
 
+#include "Reveal/Replay/LongPaths.h"
 #include "Support/Random.h"
 
 #include <algorithm>
@@ -51,6 +52,36 @@ std::vector<SparseInput> makeEdgeInputs(const Model &M, const Terms &Sum,
   std::erase_if(Inputs, [&](const SparseInput &In) {
     return !evaluate(M, In).isFinite();
   });
+  return Inputs;
+}
+
+std::vector<SparseInput> makeLongPathInputs(const Model &M, const Terms &Sum) {
+  // Evaluating a sparse input takes time quadratic in its length.
+  constexpr uint32_t MostTerms = 4096;
+  const Tree &Shape = M.tree();
+  if (!canCancel(Sum.Kind) || Shape.leaves() > MostTerms)
+    return {};
+  auto [Low, High] = ordinaryRange(M);
+  int Exponent = std::min(High - 1, std::max(Low + digitsAtRoot(M) + 3, 0));
+  double Large = std::ldexp(1.5, Exponent);
+
+  std::vector<SparseInput> Inputs;
+  for (auto [Top, Bottom] : findLadders(Shape)) {
+    SparseInput In{Sum.make(Bottom, Large)};
+    NodeId Node = Bottom;
+    for (; Node != Top && Shape.parent(Node) != Shape.root();
+         Node = Shape.parent(Node)) {
+      int Digits = precision(M.at(Shape.parent(Node)).Out.To);
+      if (int Ulp = Exponent + 1 - Digits; Ulp - 3 >= Low)
+        In.push_back(
+            Sum.makeJustBelow(nearLeaf(Shape, Shape.sibling(Node)),
+                              std::ldexp(In.size() == 1 ? 1.5 : 0.5, Ulp)));
+    }
+    if (In.size() == 1)
+      continue;
+    In.push_back(Sum.make(nearLeaf(Shape, Shape.sibling(Node)), -Large));
+    Inputs.push_back(std::move(In));
+  }
   return Inputs;
 }
 

@@ -43,6 +43,9 @@ std::optional<Miss> ModelChecker::findMiss(const Model &M, const Terms &Sum,
     return Failed;
   if (auto Failed = replay(Probe, M, makeEdgeInputs(M, Sum), OtherInputs))
     return Failed;
+  if (!Sum.Sig.SharesCalls)
+    if (auto Failed = replay(Probe, M, makeLongPathInputs(M, Sum), OtherInputs))
+      return Failed;
   if (OnLadders)
     if (auto Failed = replay(
             Probe, M, FirstLadderReplay,
