@@ -71,6 +71,7 @@ float wide_division(const float *x, int n) { float t = 0; FOR_EACH t += x[i]; re
 // RUN: fprev-cc %s -O2 --function=long_squares --reveal | FileCheck %s --check-prefixes=NORM,AGREES --implicit-check-not=FMA
 // RUN: fprev-cc %s -O2 -ffp-contract=off --function=wide_distance --reveal | FileCheck %s --check-prefixes=DISTANCE,AGREES
 // RUN: fprev-cc %s -O2 -lm --function=half_distance --reveal | FileCheck %s --check-prefixes=HALF,AGREES
+// RUN: fprev-cc %s -O2 --function=narrowed_distance --reveal | FileCheck %s --check-prefix=AGREES
 // DISTANCE: f64 adds, round to nearest; squared differences rounded to f64
 // HALF:     f32 adds, round to nearest; squared differences rounded to f16
 // AGREES:   trace agrees
@@ -84,4 +85,9 @@ _Float16 half_distance(const _Float16 *x, const _Float16 *y, int n) {
   float t = 0;
   FOR_EACH t += (x[i] - y[i]) * (x[i] - y[i]);
   return sqrtf(t);
+}
+float narrowed_distance(const float *x, const float *y, int n) {
+  float t = 0;
+  FOR_EACH t += (float)(((double)x[i] - y[i]) * ((double)x[i] - y[i]));
+  return t;
 }

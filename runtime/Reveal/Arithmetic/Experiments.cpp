@@ -62,6 +62,7 @@ private:
   void roundingTrials(FloatType Type);
   void mixedTrials(bool UsePartners);
   void underflowTrials(double Tiny, double Normal);
+  void twiceRoundedSquareTrials();
   void guessRootAndFinish();
   std::vector<Rounding> roundingsBelow(int Digits) const;
 
@@ -280,6 +281,30 @@ void Designer::underflowTrials(double Tiny, double Normal) {
   }
 }
 
+/// Squares that become a tie of the inputs' type when they are rounded to a
+/// wider one. With x the root of a tie, and y what x has too much, about one in
+/// a hundred is such a square.
+void Designer::twiceRoundedSquareTrials() {
+  FloatType Input = Sum.Sig.Input;
+  if (Input >= FloatType::F64)
+    return;
+  Rounding Wide{Input < FloatType::F32 ? FloatType::F32 : FloatType::F64};
+  Arithmetic Once{.Operands = Wide, .Out = {Input}};
+  Arithmetic Twice{.Operands = Wide, .Via = Wide, .Out = {Input}};
+  Random Ties(7);
+  for (int Draws = 1024, Wanted = 2; Draws && Wanted; --Draws) {
+    double Tie = keepDigits(16 + 15 * Ties.fraction(), precision(Input)) +
+                 std::ldexp(16, -precision(Input));
+    double X = keepDigits(std::sqrt(Tie), precision(Input));
+    double Y = Real(X - std::sqrt(Tie)).rounded(Input).toDouble();
+    if (evaluateTerm(Sum.Kind, Once, X, Y) !=
+        evaluateTerm(Sum.Kind, Twice, X, Y)) {
+      Plan.Trials.push_back({{A, X, Y}});
+      --Wanted;
+    }
+  }
+}
+
 void Designer::term() {
   int Digits = precision(Sum.Sig.Input);
   // A product is at least rounded to f32, if only by its range.
@@ -308,6 +333,13 @@ void Designer::term() {
       Arithmetic Value{Operands, {}, {}, Out, Now.Negate};
       if (!IsPossible(Value))
         continue;
+      // A difference that is kept in a wider type is also squared in it.
+      if (isSquare(Sum.Kind) && !Operands.isExact() &&
+          Operands.To > Sum.Sig.Input && Out.To < Operands.To) {
+        Value.Via = Operands;
+        guess(Value);
+        Value.Via = {};
+      }
       if (Out.To < Sum.Sig.Input && Operand < Whole) {
         Value.Via = {Sum.Sig.Input};
         guess(Value);
@@ -354,6 +386,8 @@ void Designer::term() {
       Plan.Extremes.push_back(
           {Sum.make(A, Least / 2), Sum.make(C, Odd * Least)});
   }
+  if (Sum.Kind == TermKind::SquaredDifference)
+    twiceRoundedSquareTrials();
   if (Sum.Kind == TermKind::Product)
     Plan.Trials.push_back({Sum.makeNearTie(A, 1), Sum.make(C, -1)});
   for (FloatType Type : AllFloatTypes) {

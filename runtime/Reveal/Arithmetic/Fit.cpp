@@ -374,13 +374,25 @@ static void flushRootLikeOperands(Model &M, const Terms &Sum) {
   M.set(Root, How);
 }
 
+/// Ballast misleads while the rounding of its own terms is not yet known, and
+/// may make one sum seem to round unlike the rest. Gives each sum of \p M under
+/// the root its arithmetic in \p FirstGuess again, if that can have happened.
+static bool forgetSumsSeenThroughBallast(Model &M, const Model &FirstGuess) {
+  auto Inner = M.tree().sums() | std::views::reverse | std::views::drop(1);
+  if (canCancel(M.Term) || !hidesDigits(M) ||
+      std::ranges::all_of(Inner, [&](NodeId Node) {
+        return M.kindOf(Node) == M.kindOf(Inner.front());
+      }))
+    return false;
+  for (NodeId Node : Inner)
+    M.set(Node, FirstGuess.at(Node));
+  return true;
+}
+
 std::optional<std::string> fitArithmetic(Model &M, Prober &Probe,
                                          const Terms &Sum, ExponentRange Range,
                                          Coverage Extent) {
-  // A trial can be spoilt by an aspect that is measured later. The second
-  // sweep has them all.
-  std::optional<std::string> Misfit;
-  for (int Sweep = 0; Sweep < 2; ++Sweep) {
+  auto Sweep = [&] {
     Fitter Fit(M, Probe, Sum, Range, Extent);
     for (int What = 0; What <= int(Aspect::SumFlush); ++What) {
       if (Aspect(What) == Aspect::Via)
@@ -388,10 +400,14 @@ std::optional<std::string> fitArithmetic(Model &M, Prober &Probe,
       else
         Fit.fit(Aspect(What));
     }
-    Misfit = Fit.Misfit;
-    if (!Misfit)
-      break;
-  }
+    return Fit.Misfit;
+  };
+  // A trial can be spoilt by an aspect that is measured later. The second
+  // sweep has them all.
+  Model FirstGuess = canCancel(M.Term) ? Model() : M;
+  std::optional<std::string> Misfit = Sweep();
+  if (forgetSumsSeenThroughBallast(M, FirstGuess) || Misfit)
+    Misfit = Sweep();
   flushRootLikeOperands(M, Sum);
   return Misfit;
 }
