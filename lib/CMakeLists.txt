@@ -6,9 +6,8 @@ function(add_llvm_layer)
   target_compile_options(${layer} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()
 
-add_llvm_layer(Failure USES Support)
 add_llvm_layer(Instrument USES Abi EXCEPT Plugin.cpp)
-add_llvm_layer(Kernel USES Target Failure)
+add_llvm_layer(Kernel USES Target)
 add_llvm_layer(Driver USES Kernel)
 add_llvm_layer(Study USES Driver Instrument Crosscheck)
 

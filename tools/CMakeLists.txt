@@ -36,7 +36,7 @@ if(FPREV_BUILD_COMPILER)
   add_dependencies(fprev-cc ${helpers} fprev-trace fprev-plugin)
   fprev_configure(fprev-cc)
   target_link_libraries(fprev-cc PRIVATE fprev-common fprev-study fprev-driver
-    fprev-kernel fprev-instrument fprev-failure fprev-llvm)
+    fprev-kernel fprev-instrument fprev-llvm)
   set_target_properties(fprev-cc PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS fprev-cc DESTINATION bin)
 endif()

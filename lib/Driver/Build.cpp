@@ -2,13 +2,13 @@
 
 #include "Driver/ShippedCode.h"
 #include "Driver/StandIns.h"
-#include "Failure/Failure.h"
 #include "Kernel/FindKernel.h"
 #include "Kernel/Harness.h"
 #include "Kernel/Readings.h"
 #include "Target/WorkerKernel.h"
 #include "fprev/Support/Error.h"
 
+#include "Support/Attempt.h"
 #include "llvm/Support/Path.h"
 #include "llvm/TargetParser/Host.h"
 #include "llvm/TargetParser/Triple.h"
@@ -60,15 +60,12 @@ static Arguments commandFor(const Build &Kernel, const CompilerArguments &With,
 }
 
 /// Text that makes \p File part of another file, and the flags that it needs.
-static Expected<std::string> includeSource(const Source &File, bool IsForNvcc,
-                                           Arguments &Flags) {
+static std::string includeSource(const Source &File, bool IsForNvcc,
+                                 Arguments &Flags) {
   std::filesystem::path Path = std::filesystem::absolute(File.Path);
-  Expected<std::string> Text =
-      attempt([&] { return decodeText(readFile(Path)); });
-  if (!Text)
-    return Text.takeError();
+  std::string Text = decodeText(readFile(Path));
   if (StringRef(Path.native()).find_first_of("\"\\\n\r?") == StringRef::npos &&
-      !StringRef(*Text).contains("__INCLUDE_LEVEL__"))
+      !StringRef(Text).contains("__INCLUDE_LEVEL__"))
     return "#include \"" + Path.string() + "\"\n";
   // An #include has no escapes, and a file may ask whether it is included. So
   // copy the text under its own name.
@@ -78,23 +75,20 @@ static Expected<std::string> includeSource(const Source &File, bool IsForNvcc,
   if (IsForNvcc || File.Lang == Language::Cuda)
     std::ranges::replace_if(
         Name, [](char C) { return StringRef("\"\\\n\r").contains(C); }, '_');
-  return "#line 1 " + stringLiteral(Name) + "\n" + *Text + "\n\n";
+  return "#line 1 " + stringLiteral(Name) + "\n" + Text + "\n\n";
 }
 
 /// Replaces \p Input with a file that includes it. nvcc builds shell commands
 /// from the name of its input, and `#pragma once` has no effect in a main file.
-static Error compileIndirectly(Build::Unit &Input, const Build &Kernel) {
-  Expected<std::string> Text = includeSource(
+static void compileIndirectly(Build::Unit &Input, const Build &Kernel) {
+  std::string Text = includeSource(
       Input.File, Kernel.Using.Kind == Compiler::Nvcc, Input.Flags);
-  if (!Text)
-    return Text.takeError();
-  return Kernel.Space
-      .write("source-" + Twine(Kernel.Units.size()) + ".inc", *Text)
-      .moveInto(Input.File.Path);
+  Input.File.Path =
+      Kernel.Space.write("source-" + Twine(Kernel.Units.size()) + ".inc", Text);
 }
 
 /// Lists what to compile. The first unit includes harness.h.
-static Error addUnits(Build &To, const KernelEntry &Entry) {
+static void addUnits(Build &To, const KernelEntry &Entry) {
   Build::Unit Harness{{"", Language::C}, {}, Entry.Home.Path};
   std::string Text;
   for (const Source &File : To.Inputs.Sources) {
@@ -103,33 +97,24 @@ static Error addUnits(Build &To, const KernelEntry &Entry) {
       To.Units.push_back({{File.Path, Lang}, {}, File.Path});
       if (To.Using.Kind == Compiler::Nvcc ||
           sys::path::extension(File.Path).starts_with(".h"))
-        if (Error Failed = compileIndirectly(To.Units.back(), To))
-          return Failed;
+        compileIndirectly(To.Units.back(), To);
       continue;
     }
     Harness.File.Lang = File.Lang;
-    if (Error Failed =
-            includeSource(File, To.Using.Kind == Compiler::Nvcc, Harness.Flags)
-                .moveInto(Text))
-      return Failed;
+    Text = includeSource(File, To.Using.Kind == Compiler::Nvcc, Harness.Flags);
   }
-  if (Error Failed =
-          To.Space
-              .write(Harness.File.Lang == Language::C      ? "harness.c"
+  Harness.File.Path =
+      To.Space.write(Harness.File.Lang == Language::C      ? "harness.c"
                      : Harness.File.Lang == Language::Cuda ? "harness.cu"
                                                            : "harness.cpp",
                      Text + "#ifndef " + NoHarnessMacro +
-                         "\n#include \"harness.h\"\n#endif\n")
-              .moveInto(Harness.File.Path))
-    return Failed;
+                         "\n#include \"harness.h\"\n#endif\n");
   To.Units.insert(To.Units.begin(), Harness);
-  return Error::success();
 }
 
 /// Only this tool's Clang can show its AST. It reads a source that is meant for
 /// another compiler as well as it can.
-static Expected<KernelEntry> findKernelOf(Build &Kernel,
-                                          const KernelRequest &Request) {
+static KernelEntry findKernelOf(Build &Kernel, const KernelRequest &Request) {
   Build Reader = Kernel.withOwnClang(/*ForHost=*/false);
   auto Find = [&](const CompilerArguments &With, bool Tolerant) {
     for (Source &File : Kernel.Inputs.Sources)
@@ -144,69 +129,52 @@ static Expected<KernelEntry> findKernelOf(Build &Kernel,
   CompilerArguments Exact = Reader.Inputs;
   copy_if(Kernel.Inputs.Flags, std::back_inserter(Exact.Flags),
           [](const Flag &Each) { return Each.Kind == Flag::Machine; });
-  Expected<KernelEntry> Entry = Find(Exact, /*Tolerant=*/false);
-  if (Entry)
-    return Entry;
-  for (const CompilerArguments *With : {&Exact, &Reader.Inputs}) {
-    Expected<KernelEntry> Retried = Find(*With, /*Tolerant=*/true);
-    if (Retried) {
-      consumeError(Entry.takeError());
-      return Retried;
-    }
-    consumeError(Retried.takeError());
+  try {
+    return Find(Exact, /*Tolerant=*/false);
+  } catch (const RunError &) {
+    for (const CompilerArguments *With : {&Exact, &Reader.Inputs})
+      if (auto Entry = attempt([&] { return Find(*With, /*Tolerant=*/true); }))
+        return *Entry;
+    throw;
   }
-  return Entry;
 }
 
-Expected<Build> Build::prepare(CompilerArguments Inputs,
-                               const std::string &CompilerName,
-                               const KernelRequest &Request,
-                               const Workspace &Space) {
-  Expected<Compiler> Using =
-      Compiler::identify(CompilerName, Inputs.Target, Space);
-  if (!Using)
-    return Using.takeError();
-  Build Made{std::move(Inputs), *Using, Space};
-  if (Made.Inputs.hasCuda()) {
-    if (Error Failed =
-            CudaToolkit::find(*Using, Made.Inputs, Request.Device, Space)
-                .moveInto(Made.Cuda))
-      return Failed;
-  } else if (Using->Kind == Compiler::Nvcc || !Request.Device.empty()) {
-    return cannotRun(Twine(Request.Device.empty() ? "nvcc" : "--device") +
-                     " is for CUDA, and there is no .cu file");
+Build Build::prepare(CompilerArguments Inputs, const std::string &CompilerName,
+                     const KernelRequest &Request, const Workspace &Space) {
+  Compiler Using = Compiler::identify(CompilerName, Inputs.Target, Space);
+  Build Made{std::move(Inputs), Using, Space};
+  if (Made.Inputs.hasCuda())
+    Made.Cuda = CudaToolkit::find(Using, Made.Inputs, Request.Device, Space);
+  else if (Using.Kind == Compiler::Nvcc || !Request.Device.empty())
+    throw RunError(std::string(Request.Device.empty() ? "nvcc" : "--device") +
+                   " is for CUDA, and there is no .cu file");
+  KernelEntry Entry = findKernelOf(Made, Request);
+  Entry.Info.IsCuda = Made.Cuda.has_value();
+  if (!Entry.Info.Terms)
+    Entry.Info.Terms = Request.Terms.value_or(0);
+  if (Request.Size && Entry.Info.Form != KernelInfo::Outputs::Fixed &&
+      Entry.Info.Form != KernelInfo::Outputs::One) {
+    Entry.Info.From.Size = *Request.Size;
+    Entry.HasShape = true;
   }
-  Expected<KernelEntry> Entry = findKernelOf(Made, Request);
-  if (!Entry)
-    return Entry.takeError();
-  Entry->Info.IsCuda = Made.Cuda.has_value();
-  if (!Entry->Info.Terms)
-    Entry->Info.Terms = Request.Terms.value_or(0);
-  if (Request.Size && Entry->Info.Form != KernelInfo::Outputs::Fixed &&
-      Entry->Info.Form != KernelInfo::Outputs::One) {
-    Entry->Info.From.Size = *Request.Size;
-    Entry->HasShape = true;
-  }
-  if (isGuessed(*Entry, /*MayBeResized=*/!Made.Inputs.Output.empty()))
-    Entry->Info.GuessedCall = spellCall(*Entry);
-  Entry->Info.From.Compiler = Using->Version;
-  Entry->Info.From.Flags = Made.Inputs.flags();
-  Made.Info = Entry->Info;
-  if (Error Failed = addUnits(Made, *Entry))
-    return Failed;
-  append_range(Entry->Info.From.Warnings,
-               findInlinedCopies(Made, Entry->LocalFunctions));
-  Entry->Info.From.ProgramFlushes = onlyProgramsFlush(Made);
-  if (Error Failed = Made.setEntry(*Entry))
-    return Failed;
+  if (isGuessed(Entry, /*MayBeResized=*/!Made.Inputs.Output.empty()))
+    Entry.Info.GuessedCall = spellCall(Entry);
+  Entry.Info.From.Compiler = Using.Version;
+  Entry.Info.From.Flags = Made.Inputs.flags();
+  Made.Info = Entry.Info;
+  addUnits(Made, Entry);
+  append_range(Entry.Info.From.Warnings,
+               findInlinedCopies(Made, Entry.LocalFunctions));
+  Entry.Info.From.ProgramFlushes = onlyProgramsFlush(Made);
+  Made.setEntry(Entry);
   return Made;
 }
 
-Error Build::setEntry(const KernelEntry &Call) {
+void Build::setEntry(const KernelEntry &Call) {
   Entry = Call;
   Info = Call.Info;
   References = std::make_shared<ReferenceCache>(*this);
-  return Space.write("harness.h", writeHarness(Call)).takeError();
+  Space.write("harness.h", writeHarness(Call));
 }
 
 Build Build::copyIn(const Twine &Directory) const {
@@ -251,24 +219,21 @@ bool Build::isCross() const {
 }
 
 /// Runs \p Command, which makes \p Output.
-static Expected<std::string> make(const Workspace &Space, Arguments Command,
-                                  const Twine &Output, const Twine &Failure,
-                                  std::string *Log) {
+static std::string make(const Workspace &Space, Arguments Command,
+                        const Twine &Output, const Twine &Failure,
+                        std::string *Log) {
   append_values(Command, "-o", Space.path(Output));
-  Expected<std::string> Printed = Space.run(Command, Failure);
-  if (!Printed)
-    return Printed.takeError();
+  std::string Printed = Space.run(Command, Failure);
   if (Log)
-    *Log = std::move(*Printed);
+    *Log = std::move(Printed);
   return Space.path(Output);
 }
 
-Expected<std::string> Build::compile(const Unit &Input, const Arguments &Extra,
-                                     const Twine &Output,
-                                     std::string *Log) const {
+std::string Build::compile(const Unit &Input, const Arguments &Extra,
+                           const Twine &Output, std::string *Log) const {
   Language Lang = Input.File.Lang;
   if (Lang == Language::Ir && Using.Kind == Compiler::Gcc)
-    return cannotRun("GCC cannot compile the LLVM IR in '" + Input.Name + "'");
+    throw RunError("GCC cannot compile the LLVM IR in '" + Input.Name + "'");
   bool IsNvcc = Using.Kind == Compiler::Nvcc;
   Arguments Command = commandFor(*this, Inputs, Lang);
   Command.insert(Command.begin() + 1, Input.Flags.begin(), Input.Flags.end());
@@ -280,8 +245,7 @@ Expected<std::string> Build::compile(const Unit &Input, const Arguments &Extra,
                   IsNvcc && Lang == Language::Cuda ? "cu" : languageName(Lang));
   append_values(Command, "-c", Input.File.Path);
   if (IsNvcc)
-    if (Error Failed = checkForNvcc(Command))
-      return Failed;
+    checkForNvcc(Command);
   return make(Space, Command, Output, "cannot compile '" + Input.Name + "'",
               Log);
 }
@@ -322,32 +286,31 @@ std::set<std::string> Build::findUndefined(const Arguments &Objects,
   // A linker lists only its first few errors, but all its warnings.
   append_values(Extra, "-Wl,--warn-unresolved-symbols", "-Wl,--no-demangle");
   std::string Log;
-  if (Error Failed = make(Space, linkCommand(Objects, Extra), Output, "", &Log)
-                         .takeError())
-    Log = toString(std::move(Failed));
+  try {
+    make(Space, linkCommand(Objects, Extra), Output, "", &Log);
+  } catch (const CommandFailed &Failure) {
+    Log = Failure.Log;
+  }
   return undefinedSymbolsIn(Log);
 }
 
 /// Returns the path of an object that defines \p Missing.
-static Expected<std::string>
-compileStandIns(const Build &Kernel, const Arguments &Objects,
-                const std::set<std::string> &Missing, const Twine &Stem) {
-  Expected<std::string> Text = writeStandIns(Kernel, Objects, Missing);
-  Expected<std::string> Path =
-      Text ? Kernel.Space.write(Stem + ".c", *Text) : Text.takeError();
-  if (!Path)
-    return Path.takeError();
+static std::string compileStandIns(const Build &Kernel,
+                                   const Arguments &Objects,
+                                   const std::set<std::string> &Missing,
+                                   const Twine &Stem) {
+  std::string Path =
+      Kernel.Space.write(Stem + ".c", writeStandIns(Kernel, Objects, Missing));
   Build Plain = Kernel;
   erase_if(Plain.Inputs.Flags, [](const Flag &Each) {
     return Each.Kind != Flag::Platform && !Each.Words[0].starts_with("-mabi");
   });
-  return Plain.compile({{*Path, Language::C}, {}, "the stand-ins"}, {"-w"},
+  return Plain.compile({{Path, Language::C}, {}, "the stand-ins"}, {"-w"},
                        Stem + ".o");
 }
 
-Expected<Build::Linked> Build::link(const Arguments &Objects,
-                                    const Arguments &Extra,
-                                    const Twine &Output) const {
+Build::Linked Build::link(const Arguments &Objects, const Arguments &Extra,
+                          const Twine &Output) const {
   std::string Failure = "cannot link the kernel";
   if (isCross())
     Failure += (" (on Debian, g++-" + Triple(Info.From.Target).getArchName() +
@@ -356,23 +319,20 @@ Expected<Build::Linked> Build::link(const Arguments &Objects,
   Linked Object{Space.path(Output)};
   Arguments Flags = Extra;
   while (true) {
-    Error Failed =
-        make(Space, linkCommand(Objects, Flags), Output, Failure, &Object.Log)
-            .takeError();
-    if (!Failed)
+    try {
+      make(Space, linkCommand(Objects, Flags), Output, Failure, &Object.Log);
       return Object;
-    size_t Known = Object.Missing.size();
-    Object.Missing.merge(findUndefined(Objects, Flags, Output));
-    if (Object.Missing.size() == Known)
-      return Failed;
-    consumeError(std::move(Failed));
-    Expected<std::string> StandIns =
+    } catch (const CommandFailed &) {
+      size_t Known = Object.Missing.size();
+      Object.Missing.merge(findUndefined(Objects, Flags, Output));
+      if (Object.Missing.size() == Known)
+        throw;
+    }
+    std::string StandIns =
         compileStandIns(*this, Objects, Object.Missing, Output + "-stand-ins");
-    if (!StandIns)
-      return StandIns.takeError();
     // They rewrite the table of constructors.
     Flags = Extra;
-    append_values(Flags, *StandIns, "-Wl,-z,norelro");
+    append_values(Flags, StandIns, "-Wl,-z,norelro");
   }
 }
 
@@ -382,79 +342,61 @@ Arguments Build::withPrebuiltObjects(Arguments Objects) const {
   return Objects;
 }
 
-Expected<Arguments> Build::compileAll(const Arguments &Extra,
-                                      const Twine &Stem) const {
+Arguments Build::compileAll(const Arguments &Extra, const Twine &Stem) const {
   Arguments Objects;
   for (auto [Index, Input] : enumerate(Units)) {
     std::string Warnings;
-    if (Error Failed =
-            compile(Input, Extra, Stem + "-" + Twine(Index) + ".o", &Warnings)
-                .moveInto(Objects.emplace_back()))
-      return Failed;
+    Objects.push_back(
+        compile(Input, Extra, Stem + "-" + Twine(Index) + ".o", &Warnings));
     if (ShowsWarnings)
       std::fputs(Warnings.c_str(), stderr);
   }
   return Objects;
 }
 
-Expected<const ReferenceGraph &> Build::references() const {
+const ReferenceGraph &Build::references() const {
   assert(References && "every build comes from prepare");
   std::lock_guard Held(References->Lock);
   if (References->Graph)
     return *References->Graph;
   Build Apart = References->Original.copyIn("references");
-  Expected<Arguments> Objects = Apart.compileAll(
+  Arguments Objects = Apart.compileAll(
       Apart.Using.Kind == Compiler::Nvcc
           ? Arguments{"-Xcompiler=-ffunction-sections,-fdata-sections"}
           : Arguments{"-ffunction-sections", "-fdata-sections", "-fno-lto"},
       "sections");
-  if (!Objects)
-    return Objects.takeError();
-  return References->Graph.emplace(Apart.withPrebuiltObjects(*Objects));
+  return References->Graph.emplace(Apart.withPrebuiltObjects(Objects));
 }
 
 /// An object that is kept should work. If its kernel can reach a missing
 /// symbol, one call has to show that it does not use it.
-static Error checkRunsWithout(const Build &Kernel,
-                              const Build::Linked &Object) {
+static void checkRunsWithout(const Build &Kernel, const Build::Linked &Object) {
   if (Object.Missing.empty())
-    return Error::success();
-  Expected<const ReferenceGraph &> Graph = Kernel.references();
-  if (!Graph)
-    return Graph.takeError();
+    return;
   std::set<std::string> Reached =
-      reachedAmong(Object.Missing, Graph->ofKernel());
+      reachedAmong(Object.Missing, Kernel.references().ofKernel());
   if (Reached.empty())
-    return Error::success();
-  return attempt([&] {
-    try {
-      WorkerKernel Trial(Object.Path, {});
-    } catch (const NoTreeError &) {
-      return; // That is for the probes to report.
-    } catch (const RunError &) {
-      throw RunError("cannot link the kernel: " + describeMissing(Reached));
-    }
-  });
+    return;
+  try {
+    WorkerKernel Trial(Object.Path, {});
+  } catch (const NoTreeError &) {
+    return; // That is for the probes to report.
+  } catch (const RunError &) {
+    throw RunError("cannot link the kernel: " + describeMissing(Reached));
+  }
 }
 
-Expected<std::string> Build::buildKernel() const {
-  Expected<Arguments> Objects = compileAll({}, "kernel");
-  if (!Objects)
-    return Objects.takeError();
+std::string Build::buildKernel() const {
+  Arguments Objects = compileAll({}, "kernel");
   // What nvcc compiles needs no more than any linker does.
-  Expected<Linked> Object =
+  Linked Object =
       (Using.Kind == Compiler::Nvcc ? withOwnClang(/*ForHost=*/false) : *this)
-          .link(*Objects, {}, KernelFile);
-  if (!Object)
-    return Object.takeError();
-  if (Inputs.Output.empty())
-    return Object->Path;
-  if (Error Failed = checkRunsWithout(*this, *Object))
-    return Failed;
-  return attempt([&] {
-    writeFile(Inputs.Output, readFile(Object->Path), /*Executable=*/true);
-    return Object->Path;
-  });
+          .link(Objects, {}, KernelFile);
+  if (!Inputs.Output.empty()) {
+    checkRunsWithout(*this, Object);
+    writeFile(Inputs.Output, readFile(Object.Path), /*Executable=*/true);
+  }
+  return Object.Path;
 }
 
 } // namespace fprev

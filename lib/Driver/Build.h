@@ -12,17 +12,16 @@ namespace fprev {
 /// An experiment copies a build and changes the copy.
 struct Build {
   /// Finds the kernel and writes its harness. \p CompilerName is --cc's value.
-  static llvm::Expected<Build> prepare(CompilerArguments Inputs,
-                                       const std::string &CompilerName,
-                                       const KernelRequest &Request,
-                                       const Workspace &Space);
+  static Build prepare(CompilerArguments Inputs,
+                       const std::string &CompilerName,
+                       const KernelRequest &Request, const Workspace &Space);
 
   /// Writes the harness that makes \p Call.
-  llvm::Error setEntry(const KernelEntry &Call);
+  void setEntry(const KernelEntry &Call);
 
   /// Builds the shared object that is probed, and copies it to the -o file if
   /// there is one. Returns its path in the workspace.
-  llvm::Expected<std::string> buildKernel() const;
+  std::string buildKernel() const;
   std::string kernelPath() const { return Space.path(KernelFile); }
   static constexpr const char *KernelFile = "kernel.so";
 
@@ -35,6 +34,7 @@ struct Build {
   Build withoutPrebuiltCode() const;
   /// Whether it is for another kind of CPU than this one.
   bool isCross() const;
+  bool runsOnGpu() const { return Cuda.has_value(); }
 
   /// One file to compile, with any flags that it alone needs.
   struct Unit {
@@ -47,13 +47,12 @@ struct Build {
 
   /// Compiles \p Input with the user's flags and then \p Extra. Returns the
   /// path of \p Output in the workspace. The compiler's messages go to \p Log.
-  llvm::Expected<std::string> compile(const Unit &Input, const Arguments &Extra,
-                                      const llvm::Twine &Output,
-                                      std::string *Log = nullptr) const;
+  std::string compile(const Unit &Input, const Arguments &Extra,
+                      const llvm::Twine &Output,
+                      std::string *Log = nullptr) const;
 
   /// The same for every unit, into files whose names start with \p Stem.
-  llvm::Expected<Arguments> compileAll(const Arguments &Extra,
-                                       const llvm::Twine &Stem) const;
+  Arguments compileAll(const Arguments &Extra, const llvm::Twine &Stem) const;
 
   /// The command, less its -o, that links a shared object or else a program.
   Arguments linkCommand(const Arguments &Objects, const Arguments &Extra,
@@ -70,13 +69,13 @@ struct Build {
     std::set<std::string> Missing = {};
   };
   /// Links \p Objects with the user's libraries, and then \p Extra.
-  llvm::Expected<Linked> link(const Arguments &Objects, const Arguments &Extra,
-                              const llvm::Twine &Output) const;
+  Linked link(const Arguments &Objects, const Arguments &Extra,
+              const llvm::Twine &Output) const;
 
   /// What the code of the units and of the user's object files refers to,
   /// function by function. It is worked out once, for this build and its
   /// copies.
-  llvm::Expected<const ReferenceGraph &> references() const;
+  const ReferenceGraph &references() const;
   /// \p Objects, and then the object files on the user's command line.
   Arguments withPrebuiltObjects(Arguments Objects) const;
 

@@ -11,9 +11,8 @@ struct Compiler {
   static Compiler own();
   /// Asks the program \p Name what it is. GCC has one program for each target,
   /// so with a \p Target, `gcc` stands for `TARGET-gcc`.
-  static llvm::Expected<Compiler> identify(const std::string &Name,
-                                           const std::string &Target,
-                                           const Workspace &Space);
+  static Compiler identify(const std::string &Name, const std::string &Target,
+                           const Workspace &Space);
   /// It answers no question about macros, so its name has to tell.
   static bool isNvcc(llvm::StringRef Name);
 

@@ -1,9 +1,9 @@
 #include "Driver/CompilerArguments.h"
 
 #include "Driver/Cuda.h"
-#include "Failure/Failure.h"
 #include "Support/Files.h"
 
+#include "fprev/Support/Error.h"
 #include "clang/Driver/Types.h"
 #include "clang/Options/Options.h"
 #include "llvm/Option/ArgList.h"
@@ -23,12 +23,12 @@ static SmallVector<const char *> pointersTo(const Arguments &Words) {
   return Pointers;
 }
 
-Expected<Arguments> expandResponseFiles(const Arguments &Words) {
+Arguments expandResponseFiles(const Arguments &Words) {
   SmallVector<const char *> Pointers = pointersTo(Words);
   BumpPtrAllocator Storage;
   if (Error Failed = cl::ExpansionContext(Storage, cl::TokenizeGNUCommandLine)
                          .expandResponseFiles(Pointers))
-    return Failed;
+    throw RunError(toString(std::move(Failed)));
   return Arguments(Pointers.begin(), Pointers.end());
 }
 
@@ -61,35 +61,32 @@ bool hasSourceSuffix(StringRef Path) {
   return languageOf(Path, types::TY_INVALID).has_value();
 }
 
-static Error addInput(CompilerArguments &Parsed, const std::string &Path,
-                      types::ID Stated) {
+static void addInput(CompilerArguments &Parsed, const std::string &Path,
+                     types::ID Stated) {
   if (Path == "-")
-    return cannotRun("the source has to be a file, not standard input");
+    throw RunError("the source has to be a file, not standard input");
   // Reading it also finds what is missing, unreadable or a directory.
-  Expected<std::string> Bytes = attempt([&] { return readFile(Path); });
-  if (!Bytes)
-    return Bytes.takeError();
+  std::string Bytes = readFile(Path);
   std::optional<Language> Lang = languageOf(Path, Stated);
   // As Eigen's and the standard library's headers are named.
   if (!Lang && !sys::path::has_extension(Path) &&
-      Bytes->find('\0') == std::string::npos &&
-      StringRef(*Bytes).contains("#include"))
+      Bytes.find('\0') == std::string::npos &&
+      StringRef(Bytes).contains("#include"))
     Lang = Language::Header;
-  if (Lang && isUtf16(*Bytes))
-    return cannotRun("'" + Path +
-                     "' is encoded in UTF-16, which Clang does "
-                     "not read. Save it as UTF-8, or convert it with `iconv "
-                     "-f UTF-16 -t UTF-8`");
+  if (Lang && isUtf16(Bytes))
+    throw RunError("'" + Path +
+                   "' is encoded in UTF-16, which Clang does "
+                   "not read. Save it as UTF-8, or convert it with `iconv "
+                   "-f UTF-16 -t UTF-8`");
   if (Lang) {
     Parsed.Sources.push_back({Path, *Lang});
-    return Error::success();
+    return;
   }
   // A library with no soname is loaded by the path that it was linked by.
   std::filesystem::path Absolute = std::filesystem::absolute(Path);
   Parsed.LinkInputs.push_back(Absolute);
   if (Absolute.filename().string().find(".so") != std::string::npos)
     Parsed.LibraryDirectories.push_back(Absolute.parent_path());
-  return Error::success();
 }
 
 static Flag::Role roleOf(const opt::Option &Option) {
@@ -116,7 +113,7 @@ static bool writesDependencies(const opt::Arg &Arg) {
 
 /// A sanitizer's library has to be the first in a process, and its checks
 /// change the code that is to be measured.
-static Error rejectSanitizers(const opt::InputArgList &List) {
+static void rejectSanitizers(const opt::InputArgList &List) {
   std::vector<StringRef> Enabled;
   for (const opt::Arg *Arg :
        List.filtered(options::OPT_fsanitize_EQ, options::OPT_fno_sanitize_EQ))
@@ -126,13 +123,12 @@ static Error rejectSanitizers(const opt::InputArgList &List) {
       else
         erase_if(Enabled,
                  [&](StringRef Each) { return Name == "all" || Name == Each; });
-  if (Enabled.empty())
-    return Error::success();
-  return cannotRun("sanitizers are not supported: leave out -fsanitize=" +
-                   Enabled[0] + ", or add -fno-sanitize=all");
+  if (!Enabled.empty())
+    throw RunError("sanitizers are not supported: leave out -fsanitize=" +
+                   Enabled[0].str() + ", or add -fno-sanitize=all");
 }
 
-Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Given) {
+CompilerArguments CompilerArguments::parse(const Arguments &Given) {
   Arguments Words = joinNvccOptions(Given);
   unsigned MissingIndex = 0;
   unsigned MissingCount = 0;
@@ -141,10 +137,9 @@ Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Given) {
       Pointers, MissingIndex, MissingCount,
       opt::Visibility(options::ClangOption));
   if (MissingCount)
-    return cannotRun(Words[MissingIndex] + " needs a value");
+    throw RunError(Words[MissingIndex] + " needs a value");
 
-  if (Error Failed = rejectSanitizers(List))
-    return Failed;
+  rejectSanitizers(List);
 
   CompilerArguments Parsed;
   types::ID Stated = types::TY_INVALID;
@@ -158,12 +153,11 @@ Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Given) {
     if (Option.matches(options::OPT_INPUT) ||
         Option.matches(options::OPT__DASH_DASH)) {
       for (const char *Path : Arg->getValues())
-        if (Error Failed = addInput(Parsed, Path, Stated))
-          return Failed;
+        addInput(Parsed, Path, Stated);
     } else if (Option.matches(options::OPT_x)) {
       Stated = types::lookupTypeForTypeSpecifier(Arg->getValue());
       if (Stated == types::TY_INVALID)
-        return cannotRun(Twine("-x names no language: ") + Arg->getValue());
+        throw RunError(std::string("-x names no language: ") + Arg->getValue());
     } else if (Option.matches(options::OPT_o)) {
       Parsed.Output = Arg->getValue();
     } else if (Option.matches(options::OPT_c)) {
@@ -172,9 +166,9 @@ Expected<CompilerArguments> CompilerArguments::parse(const Arguments &Given) {
                Option.matches(options::OPT_emit_llvm) ||
                Option.matches(options::OPT_M) ||
                Option.matches(options::OPT_MM)) {
-      return cannotRun(Spelling[0] +
-                       " does not apply: fprev-cc always builds a "
-                       "shared object. --save-temps keeps the other files");
+      throw RunError(Spelling[0] +
+                     " does not apply: fprev-cc always builds a "
+                     "shared object. --save-temps keeps the other files");
     } else if (writesDependencies(*Arg)) {
       continue;
     } else if (Option.hasFlag(options::LinkerInput) &&

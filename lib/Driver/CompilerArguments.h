@@ -3,7 +3,7 @@
 
 #include "Kernel/Entry.h"
 
-#include "llvm/Support/Error.h"
+#include "llvm/ADT/StringRef.h"
 
 namespace fprev {
 
@@ -25,7 +25,7 @@ struct Flag {
 /// The part of a command line that is meant for the compiler.
 struct CompilerArguments {
   /// Sorts \p Given by Clang's own table of options.
-  static llvm::Expected<CompilerArguments> parse(const Arguments &Given);
+  static CompilerArguments parse(const Arguments &Given);
 
   bool hasCuda() const;
   Arguments flags() const;
@@ -51,7 +51,7 @@ struct CompilerArguments {
 bool hasSourceSuffix(llvm::StringRef Path);
 
 /// \p Words with each @file replaced by the words in that file.
-llvm::Expected<Arguments> expandResponseFiles(const Arguments &Words);
+Arguments expandResponseFiles(const Arguments &Words);
 
 } // namespace fprev
 

@@ -1,8 +1,8 @@
 #include "Driver/Cuda.h"
 
 #include "Abi/Device.h"
-#include "Failure/Failure.h"
 
+#include "Support/Attempt.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/Program.h"
 
@@ -35,11 +35,12 @@ static unsigned architectureOf(const Device &Chosen, const Workspace &Space) {
   if (Chosen.Simulated)
     return Chosen.Simulated->architecture();
   std::string Answer =
-      expectedToStdOptional(Space.run({"nvidia-smi", "--query-gpu=compute_cap",
-                                       "--format=csv,noheader",
-                                       "--id=" + std::to_string(Chosen.Index)},
-                                      ""))
-          .value_or("");
+      attempt([&] {
+        return Space.run({"nvidia-smi", "--query-gpu=compute_cap",
+                          "--format=csv,noheader",
+                          "--id=" + std::to_string(Chosen.Index)},
+                         "");
+      }).value_or("");
   erase(Answer, '.');
   unsigned Capability = 0;
   return StringRef(Answer).trim().getAsInteger(10, Capability)
@@ -47,18 +48,18 @@ static unsigned architectureOf(const Device &Chosen, const Workspace &Space) {
              : Capability;
 }
 
-Expected<CudaToolkit> CudaToolkit::find(const Compiler &Using,
-                                        const CompilerArguments &Inputs,
-                                        const std::string &DeviceName,
-                                        const Workspace &Space) {
+CudaToolkit CudaToolkit::find(const Compiler &Using,
+                              const CompilerArguments &Inputs,
+                              const std::string &DeviceName,
+                              const Workspace &Space) {
   if (Using.Kind == Compiler::Gcc)
-    return cannotRun("GCC cannot compile CUDA; use Clang, or --cc=nvcc");
+    throw RunError("GCC cannot compile CUDA; use Clang, or --cc=nvcc");
   CudaToolkit Found;
   Arguments Flags = Inputs.flags();
   Found.Root = fs::absolute(toolkitRoot(Using, Flags));
   std::error_code Ignored;
   if (!fs::exists(Found.Root / "include/cuda_runtime.h", Ignored))
-    return cannotRun(
+    throw RunError(
         "a .cu file needs the CUDA Toolkit, and there is none in '" +
         Found.Root.string() +
         "'. Install it, or set CUDA_PATH to its directory. No GPU or driver is "
@@ -139,12 +140,11 @@ bool isNvccFlag(StringRef Word) {
          Word.starts_with("-expt-");
 }
 
-Error checkForNvcc(const Arguments &Command) {
+void checkForNvcc(const Arguments &Command) {
   for (StringRef Word : Command)
     if (Word.find_first_of("$`\\\n") != StringRef::npos)
-      return cannotRun("nvcc would let a shell expand '" + Word +
-                       "'; leave out any $, ` or \\, or use Clang");
-  return Error::success();
+      throw RunError("nvcc would let a shell expand '" + Word.str() +
+                     "'; leave out any $, ` or \\, or use Clang");
 }
 
 } // namespace fprev

@@ -12,10 +12,10 @@ class CudaToolkit {
 public:
   /// \p DeviceName is --device's value. It picks the architecture, unless the
   /// user's flags do.
-  static llvm::Expected<CudaToolkit> find(const Compiler &Using,
-                                          const CompilerArguments &Inputs,
-                                          const std::string &DeviceName,
-                                          const Workspace &Space);
+  static CudaToolkit find(const Compiler &Using,
+                          const CompilerArguments &Inputs,
+                          const std::string &DeviceName,
+                          const Workspace &Space);
 
   /// To come before the user's flags.
   Arguments compileFlags(const Compiler &Using) const;
@@ -35,7 +35,7 @@ Arguments joinNvccOptions(const Arguments &Words);
 bool isNvccFlag(llvm::StringRef Word);
 
 /// nvcc hands its arguments to a shell, which would expand some of them.
-llvm::Error checkForNvcc(const Arguments &Command);
+void checkForNvcc(const Arguments &Command);
 
 } // namespace fprev
 

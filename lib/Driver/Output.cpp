@@ -1,6 +1,5 @@
 #include "Driver/Output.h"
-
-#include "Failure/Failure.h"
+#include "fprev/Support/Error.h"
 
 #include <fstream>
 
@@ -29,18 +28,17 @@ static bool holdsData(const fs::path &Path) {
   return !isLibraryName(Path) || Start.find_first_of("{(<#") != Start.npos;
 }
 
-Expected<std::optional<std::string>>
-checkOutput(const CompilerArguments &Inputs) {
+std::optional<std::string> checkOutput(const CompilerArguments &Inputs) {
   const std::string &Output = Inputs.Output;
   if (Output.empty())
     return std::nullopt;
   std::error_code Ignored;
   for (const Source &File : Inputs.Sources)
     if (fs::equivalent(File.Path, Output, Ignored))
-      return cannotRun("-o would overwrite the source '" + File.Path + "'");
+      throw RunError("-o would overwrite the source '" + File.Path + "'");
   for (const std::string &File : Inputs.LinkInputs)
     if (fs::equivalent(File, Output, Ignored))
-      return cannotRun("-o would overwrite the input '" + File + "'");
+      throw RunError("-o would overwrite the input '" + File + "'");
 
   constexpr const char *Advice =
       ". It writes a kernel object, as in -o kernel.so. To save a result, "
@@ -51,12 +49,12 @@ checkOutput(const CompilerArguments &Inputs) {
     bool IsResult = is_contained({".json", ".svg", ".dot"},
                                  StringRef(Name.extension().native()).lower());
     if (IsResult || hasSourceSuffix(Name.native()))
-      return cannotRun("-o will not write '" + Output + "', which names a " +
-                       (IsResult ? "saved result" : "source") + Advice);
+      throw RunError("-o will not write '" + Output + "', which names a " +
+                     (IsResult ? "saved result" : "source") + Advice);
   }
   if (holdsData(Output))
-    return cannotRun("-o would overwrite '" + Output +
-                     "', which is not a kernel object" + Advice);
+    throw RunError("-o would overwrite '" + Output +
+                   "', which is not a kernel object" + Advice);
 
   if (isLibraryName(Output) || fs::is_other(Output, Ignored))
     return std::nullopt;

@@ -7,8 +7,7 @@ namespace fprev {
 
 /// Fails if -o names an input, a source or a saved result. Returns a warning if
 /// the user seems to expect an object file or a program there.
-llvm::Expected<std::optional<std::string>>
-checkOutput(const CompilerArguments &Inputs);
+std::optional<std::string> checkOutput(const CompilerArguments &Inputs);
 
 } // namespace fprev
 

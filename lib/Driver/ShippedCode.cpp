@@ -90,11 +90,12 @@ std::vector<std::string> findInlinedCopies(const Build &Kernel,
       }))
     return {};
   // If the file does not compile, the build that follows says why.
-  std::optional<std::string> Path = expectedToStdOptional(
-      Kernel.compile(Kernel.Units[0],
-                     {std::string("-D") + NoHarnessMacro, "-g",
-                      "-gno-split-dwarf", "-gz=none", "-fno-lto", "-w"},
-                     "without-harness.o"));
+  std::optional<std::string> Path = attempt([&] {
+    return Kernel.compile(Kernel.Units[0],
+                          {std::string("-D") + NoHarnessMacro, "-g",
+                           "-gno-split-dwarf", "-gz=none", "-fno-lto", "-w"},
+                          "without-harness.o");
+  });
   auto File = expectedToStdOptional(
       object::ObjectFile::createObjectFile(Path.value_or("")));
   if (!File)
@@ -118,9 +119,10 @@ bool onlyProgramsFlush(const Build &Kernel) {
       }))
     return false;
   auto Flushes = [&](bool IsProgram) {
-    std::optional<std::string> Commands =
-        expectedToStdOptional(Kernel.Space.run(
-            Kernel.linkCommand({"/dev/null"}, {"-###"}, IsProgram), ""));
+    std::optional<std::string> Commands = attempt([&] {
+      return Kernel.Space.run(
+          Kernel.linkCommand({"/dev/null"}, {"-###"}, IsProgram), "");
+    });
     return Commands && StringRef(*Commands).contains("crtfastmath.o");
   };
   return Flushes(/*IsProgram=*/true) && !Flushes(/*IsProgram=*/false);

@@ -1,10 +1,10 @@
 #include "Driver/StandIns.h"
 
 #include "Abi/Harness.h"
-#include "Failure/Failure.h"
 #include "Kernel/Harness.h"
 #include "Support/Host.h"
 
+#include "fprev/Support/Error.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Demangle/Demangle.h"
 #include "llvm/Support/FormatVariadic.h"
@@ -107,9 +107,8 @@ static std::string writeSlots(const Build &Kernel, const SymbolSet &Symbols) {
                  Labels);
 }
 
-Expected<std::string> writeStandIns(const Build &Kernel,
-                                    const Arguments &Objects,
-                                    const SymbolSet &Missing) {
+std::string writeStandIns(const Build &Kernel, const Arguments &Objects,
+                          const SymbolSet &Missing) {
   std::string Text = "#define _GNU_SOURCE\n";
   SymbolSet Guarded = Missing;
   std::optional<std::string> Stop;
@@ -117,15 +116,13 @@ Expected<std::string> writeStandIns(const Build &Kernel,
   ReferenceGraph Rough(Kernel.withPrebuiltObjects(Objects));
   if (!Rough.isComplete() || Rough.hasConstructors() ||
       !Rough.threadLocals().empty()) {
-    Expected<const ReferenceGraph &> Graph = Kernel.references();
-    if (!Graph)
-      return Graph.takeError();
-    Stop = findHarmlessStop(*Graph, Missing);
+    const ReferenceGraph &Graph = Kernel.references();
+    Stop = findHarmlessStop(Graph, Missing);
     // A thread's variables cannot be guarded, so the kernel must not reach one.
-    SymbolSet Unguarded = reachedAmong(Missing, {Graph->threadLocals(), {}});
-    if (SymbolSet Used = reachedAmong(Unguarded, Graph->ofKernel());
+    SymbolSet Unguarded = reachedAmong(Missing, {Graph.threadLocals(), {}});
+    if (SymbolSet Used = reachedAmong(Unguarded, Graph.ofKernel());
         !Used.empty())
-      return cannotRun("cannot link the kernel: " + describeMissing(Used));
+      throw RunError("cannot link the kernel: " + describeMissing(Used));
     for (auto [Index, Symbol] : enumerate(Unguarded)) {
       Guarded.erase(Symbol);
       Text += formatv("__thread long fprev_local{0}[64] __asm__({1});\n", Index,
@@ -143,10 +140,8 @@ Expected<std::string> writeStandIns(const Build &Kernel,
   }
   Text += formatv("enum {{ MayCutShort = {0}, CannotRun = {1} };\n",
                   int(Stop.has_value()), harness::CannotRun);
-  return attempt([&] {
-    return Text + writeSlots(Kernel, Guarded) +
-           readFile(helperPath("StandInRuntime.c"));
-  });
+  return Text + writeSlots(Kernel, Guarded) +
+         readFile(helperPath("StandInRuntime.c"));
 }
 
 } // namespace fprev

@@ -27,9 +27,8 @@ std::set<std::string> reachedAmong(const std::set<std::string> &Symbols,
                                    const ReferenceGraph::Reach &Reached);
 
 /// C source that defines \p Missing for a link of \p Objects.
-llvm::Expected<std::string> writeStandIns(const Build &Kernel,
-                                          const Arguments &Objects,
-                                          const std::set<std::string> &Missing);
+std::string writeStandIns(const Build &Kernel, const Arguments &Objects,
+                          const std::set<std::string> &Missing);
 
 } // namespace fprev
 

@@ -1,6 +1,5 @@
 #include "Driver/Workspace.h"
-
-#include "Failure/Failure.h"
+#include "fprev/Support/Error.h"
 
 #include <cstdio>
 
@@ -8,29 +7,25 @@ using namespace llvm;
 
 namespace fprev {
 
-Expected<Workspace> Workspace::create(const std::string &KeepIn, bool Verbose) {
-  Workspace Made;
-  Made.Verbose = Verbose;
-  if (Error Failed =
-          attempt([&] { Made.Temporary = std::make_shared<TempDirectory>(); }))
-    return Failed;
-  Made.Directory = Made.Temporary->path();
-  if (!KeepIn.empty()) {
-    Made.Directory = std::filesystem::absolute(KeepIn);
-    std::error_code Code;
-    std::filesystem::create_directories(Made.Directory, Code);
-    if (Code)
-      return cannotRun("cannot make '" + KeepIn + "': " + Code.message());
-  }
-  return Made;
+CommandFailed::CommandFailed(const std::string &Summary, std::string Printed)
+    : RunError(Summary + ":\n" + StringRef(Printed).rtrim().str()),
+      Log(std::move(Printed)) {}
+
+Workspace::Workspace(const std::string &KeepIn, bool Verbose)
+    : Temporary(std::make_shared<TempDirectory>()),
+      Directory(Temporary->path()), Verbose(Verbose) {
+  if (KeepIn.empty())
+    return;
+  Directory = std::filesystem::absolute(KeepIn);
+  std::error_code Code;
+  std::filesystem::create_directories(Directory, Code);
+  if (Code)
+    throw RunError("cannot make '" + KeepIn + "': " + Code.message());
 }
 
-Expected<std::string> Workspace::write(const Twine &Name,
-                                       StringRef Bytes) const {
-  return attempt([&] {
-    writeFile(path(Name), Bytes);
-    return path(Name);
-  });
+std::string Workspace::write(const Twine &Name, StringRef Bytes) const {
+  writeFile(path(Name), Bytes);
+  return path(Name);
 }
 
 Workspace Workspace::nested(const Twine &Name) const {
@@ -42,25 +37,19 @@ Workspace Workspace::nested(const Twine &Name) const {
   return Made;
 }
 
-Expected<std::string> Workspace::run(const Arguments &Command,
-                                     const Twine &Failure) const {
+std::string Workspace::run(const Arguments &Command,
+                           const Twine &Failure) const {
   if (Verbose)
     std::fputs((quoteCommand(Command) + '\n').c_str(), stderr);
+  // The compiler's own temporary files then go when ours do, and the linker
+  // names undefined symbols in English.
+  Process Child(Command, {"TMPDIR=" + Temporary->path().string(), "LANGUAGE=C"},
+                /*LogLimit=*/1 << 29);
   std::string Log;
-  Expected<int> Status = attempt([&] {
-    // The compiler's own temporary files then go when ours do, and the linker
-    // names undefined symbols in English.
-    Process Child(Command,
-                  {"TMPDIR=" + Temporary->path().string(), "LANGUAGE=C"},
-                  /*LogLimit=*/1 << 29);
-    int Ended = Child.wait(&Log);
-    Log += Child.log();
-    return Ended;
-  });
-  if (!Status)
-    return Status.takeError();
-  if (*Status != 0)
-    return cannotRun(Failure + ":\n" + StringRef(Log).rtrim());
+  int Status = Child.wait(&Log);
+  Log += Child.log();
+  if (Status != 0)
+    throw CommandFailed(Failure.str(), Log);
   return Log;
 }
 

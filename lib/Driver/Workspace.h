@@ -4,11 +4,20 @@
 #include "Support/Files.h"
 #include "Support/Process.h"
 
-#include "llvm/Support/Error.h"
+#include "fprev/Support/Error.h"
+#include "llvm/ADT/StringRef.h"
+#include "llvm/ADT/Twine.h"
 
 #include <memory>
 
 namespace fprev {
+
+/// A compiler, or another program, ended in failure.
+struct CommandFailed : RunError {
+  CommandFailed(const std::string &Summary, std::string Printed);
+  /// All that it printed.
+  std::string Log;
+};
 
 /// Where intermediate files go, and how the programs that make them are run.
 /// Several threads may use one.
@@ -16,23 +25,20 @@ class Workspace {
 public:
   /// With \p KeepIn, the files go to that directory and stay. With \p Verbose,
   /// each command is printed.
-  static llvm::Expected<Workspace> create(const std::string &KeepIn,
-                                          bool Verbose);
+  Workspace(const std::string &KeepIn, bool Verbose);
 
   std::string path(const llvm::Twine &Name) const {
     return Directory / Name.str();
   }
   /// Returns the file's path.
-  llvm::Expected<std::string> write(const llvm::Twine &Name,
-                                    llvm::StringRef Bytes) const;
+  std::string write(const llvm::Twine &Name, llvm::StringRef Bytes) const;
 
   /// A workspace in a subdirectory of this one.
   Workspace nested(const llvm::Twine &Name) const;
 
-  /// Runs \p Command and returns all that it printed. If it fails, the error is
-  /// \p Failure and that output.
-  llvm::Expected<std::string> run(const Arguments &Command,
-                                  const llvm::Twine &Failure) const;
+  /// Runs \p Command and returns all that it printed. If it fails, throws a
+  /// CommandFailed with \p Failure for its summary.
+  std::string run(const Arguments &Command, const llvm::Twine &Failure) const;
 
 private:
   std::shared_ptr<TempDirectory> Temporary;

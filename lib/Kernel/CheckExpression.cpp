@@ -1,4 +1,3 @@
-#include "Failure/Failure.h"
 #include "Kernel/Conversions.h"
 #include "Kernel/Harness.h"
 #include "Kernel/OpaqueCalls.h"
@@ -7,6 +6,7 @@
 #include "Kernel/Spelling.h"
 #include "Kernel/Uses.h"
 
+#include "Support/Attempt.h"
 #include "clang/Basic/SourceManager.h"
 #include "clang/Sema/Sema.h"
 #include "llvm/Support/FormatVariadic.h"
@@ -143,20 +143,29 @@ static std::vector<OpaqueCall> rewritesOf(Sema &S, StringRef Expression,
 static bool parses(const Source &File, const Arguments &Command,
                    StringRef Trial) {
   bool IsSound = false;
-  consumeError(parseSource(File, Command, Trial, [&](Sema &S) {
-    const Expr *Call = findExpression(findTrial(S.getASTContext()));
-    IsSound = Call && !Call->containsErrors();
-  }));
-  return IsSound;
+  return attempt([&] {
+           parseSource(File, Command, Trial, [&](Sema &S) {
+             const Expr *Call = findExpression(findTrial(S.getASTContext()));
+             IsSound = Call && !Call->containsErrors();
+           });
+           return IsSound;
+         })
+      .value_or(false);
+}
+
+static bool parsesAlone(const Source &File, const Arguments &Command) {
+  return attempt([&] {
+           parseSource(File, Command, "", [](Sema &) {});
+           return true;
+         })
+      .has_value();
 }
 
 /// Checks the expression with \p In for x and y, and \p Out for out.
 /// \p HasErrors is set if it is accepted only because errors are tolerated.
-static llvm::Expected<KernelEntry> checkWithTypes(const Source &File,
-                                                  const Arguments &Command,
-                                                  const KernelRequest &Request,
-                                                  FloatType In, FloatType Out,
-                                                  bool &HasErrors) {
+static KernelEntry checkWithTypes(const Source &File, const Arguments &Command,
+                                  const KernelRequest &Request, FloatType In,
+                                  FloatType Out, bool &HasErrors) {
   KernelEntry Entry;
   Entry.Home = File;
   Entry.Expression = StringRef(Request.Call).trim("; \t\n");
@@ -181,12 +190,10 @@ static llvm::Expected<KernelEntry> checkWithTypes(const Source &File,
     if (Problem.empty() && !HasErrors)
       Rewrites = rewritesOf(S, Entry.Expression, std::move(Tokens));
   };
-  if (llvm::Error Failed = parseSource(
-          File, Command, writeTrial(Entry, Out, {"", Entry.Expression}), Visit,
-          Watch))
-    return Failed;
+  parseSource(File, Command, writeTrial(Entry, Out, {"", Entry.Expression}),
+              Visit, Watch);
   if (!Problem.empty())
-    return cannotRun(Problem);
+    throw RunError(Problem);
 
   // C++ has many ways to make a function impossible to name.
   auto Valid = llvm::find_if(Rewrites, [&](const OpaqueCall &Rewrite) {
@@ -221,25 +228,30 @@ typesToTry(const KernelRequest &Request) {
   return Types;
 }
 
-llvm::Expected<KernelEntry> checkExpression(const Source &File,
-                                            const Arguments &Command,
-                                            const KernelRequest &Request) {
+KernelEntry checkExpression(const Source &File, const Arguments &Command,
+                            const KernelRequest &Request) {
   std::vector<std::pair<FloatType, FloatType>> Types = typesToTry(Request);
   bool HasErrors = false;
-  llvm::Expected<KernelEntry> First = checkWithTypes(
-      File, Command, Request, Types[0].first, Types[0].second, HasErrors);
-  if (First ? !HasErrors
-            : llvm::errorToBool(parseSource(File, Command, "", [](Sema &) {})))
-    return First;
-  for (auto [In, Out] : llvm::drop_begin(Types)) {
-    std::optional<KernelEntry> Entry = llvm::expectedToStdOptional(
-        checkWithTypes(File, Command, Request, In, Out, HasErrors));
-    if (Entry && !HasErrors) {
-      consumeError(First.takeError());
-      return *Entry;
-    }
+  auto Check = [&](std::pair<FloatType, FloatType> Each) {
+    return checkWithTypes(File, Command, Request, Each.first, Each.second,
+                          HasErrors);
+  };
+  auto TryOtherTypes = [&]() -> std::optional<KernelEntry> {
+    for (std::pair<FloatType, FloatType> Each : llvm::drop_begin(Types))
+      if (auto Entry = attempt([&] { return Check(Each); });
+          Entry && !HasErrors)
+        return Entry;
+    return std::nullopt;
+  };
+  try {
+    KernelEntry First = Check(Types[0]);
+    return HasErrors ? TryOtherTypes().value_or(First) : First;
+  } catch (const RunError &) {
+    if (parsesAlone(File, Command))
+      if (std::optional<KernelEntry> Entry = TryOtherTypes())
+        return *Entry;
+    throw;
   }
-  return First;
 }
 
 } // namespace fprev

@@ -1,8 +1,8 @@
 #include "Kernel/FindKernel.h"
 
-#include "Failure/Failure.h"
 #include "Kernel/Search.h"
 
+#include "Support/Attempt.h"
 #include "llvm/Support/FormatVariadic.h"
 
 using namespace llvm;
@@ -13,16 +13,16 @@ namespace fprev {
 template <typename Fn> static auto inItsLanguage(Source &File, Fn Look) {
   if (File.Lang != Language::Header)
     return Look();
-  File.Lang = Language::Cxx;
-  auto AsCxx = Look();
-  if (AsCxx)
-    return AsCxx;
-  File.Lang = Language::C;
-  auto AsC = Look();
-  bool IsC = bool(AsC);
-  consumeError((IsC ? AsCxx : AsC).takeError());
-  File.Lang = IsC ? Language::C : Language::Header;
-  return IsC ? std::move(AsC) : std::move(AsCxx);
+  try {
+    File.Lang = Language::Cxx;
+    return Look();
+  } catch (const RunError &) {
+    File.Lang = Language::C;
+    if (auto AsC = attempt(Look))
+      return std::move(*AsC);
+    File.Lang = Language::Header;
+    throw;
+  }
 }
 
 /// Turns a kernel that the options contradict into a function that is none.
@@ -95,8 +95,8 @@ static std::string list(ArrayRef<Sighting> Seen) {
   return Text;
 }
 
-static Error noKernel(std::vector<Sighting> Seen,
-                      const KernelRequest &Request) {
+[[noreturn]] static void noKernel(std::vector<Sighting> Seen,
+                                  const KernelRequest &Request) {
   // What the file itself declares is what its author will look for.
   if (any_of(Seen, [](const Sighting &Found) { return Found.Rank == 0; }))
     erase_if(Seen, [](const Sighting &Found) { return Found.Rank % 2; });
@@ -104,13 +104,13 @@ static Error noKernel(std::vector<Sighting> Seen,
                          ? "no kernel found"
                          : "no kernel named '" + Request.Function + "' found";
   Text += Seen.empty() ? "." : ". These functions were seen:" + list(Seen);
-  return cannotRun(
+  throw RunError(
       Text + "\nA kernel takes one or two floating-point arrays and gives one "
              "number, like `float sum(const float *x, int n)`. For any other "
              "signature, write the call: --call='f(n, x, 1)'");
 }
 
-static Expected<std::vector<Sighting>>
+static std::vector<Sighting>
 searchAll(MutableArrayRef<Source> Sources,
           function_ref<Arguments(Language)> CommandFor,
           const KernelRequest &Request) {
@@ -123,9 +123,7 @@ searchAll(MutableArrayRef<Source> Sources,
                  ? searchModule(File, Request)
                  : searchFunctions(File, CommandFor(File.Lang), Request);
     });
-    if (!Found)
-      return Found.takeError();
-    for (Sighting &Next : *Found) {
+    for (Sighting &Next : Found) {
       applyRequest(Next, Request);
       // Two sources may include one header.
       if (none_of(Seen, [&](const Sighting &Earlier) {
@@ -139,50 +137,43 @@ searchAll(MutableArrayRef<Source> Sources,
 }
 
 /// The expression belongs to the first source in which it compiles.
-static Expected<KernelEntry>
-findExpression(MutableArrayRef<Source> Sources,
-               function_ref<Arguments(Language)> CommandFor,
-               const KernelRequest &Request) {
+static KernelEntry findExpression(MutableArrayRef<Source> Sources,
+                                  function_ref<Arguments(Language)> CommandFor,
+                                  const KernelRequest &Request) {
   std::string FirstProblem;
   for (Source &File : Sources) {
     if (File.Lang == Language::Other || File.Lang == Language::Ir)
       continue;
-    Expected<KernelEntry> Entry = inItsLanguage(File, [&] {
-      return checkExpression(File, CommandFor(File.Lang), Request);
-    });
-    if (Entry)
-      return Entry;
-    std::string Problem = toString(Entry.takeError());
-    if (FirstProblem.empty())
-      FirstProblem = Problem;
+    try {
+      return inItsLanguage(File, [&] {
+        return checkExpression(File, CommandFor(File.Lang), Request);
+      });
+    } catch (const RunError &Problem) {
+      if (FirstProblem.empty())
+        FirstProblem = Problem.what();
+    }
   }
-  return cannotRun(
+  throw RunError(
       FirstProblem.empty()
           ? "--call needs a C or C++ source that declares what it calls"
           : FirstProblem);
 }
 
-Expected<KernelEntry> findKernel(MutableArrayRef<Source> Sources,
-                                 function_ref<Arguments(Language)> CommandFor,
-                                 const KernelRequest &Request) {
+KernelEntry findKernel(MutableArrayRef<Source> Sources,
+                       function_ref<Arguments(Language)> CommandFor,
+                       const KernelRequest &Request) {
   if (!Request.Call.empty())
     return findExpression(Sources, CommandFor, Request);
-  Expected<std::vector<Sighting>> Seen =
-      searchAll(Sources, CommandFor, Request);
-  if (!Seen)
-    return Seen.takeError();
-  if (Seen->empty() && !Request.Function.empty()) {
-    KernelRequest Any;
-    Seen = searchAll(Sources, CommandFor, Any);
-    return Seen ? noKernel(*Seen, Request) : Seen.takeError();
-  }
+  std::vector<Sighting> Seen = searchAll(Sources, CommandFor, Request);
+  if (Seen.empty() && !Request.Function.empty())
+    noKernel(searchAll(Sources, CommandFor, KernelRequest()), Request);
 
   auto Preference = [&](const Sighting &Found) {
     return std::tuple(!Found.Entry, Found.Name != Request.Function, Found.Rank,
                       Found.IsHelper);
   };
   std::vector<Sighting> Best;
-  for (const Sighting &Found : *Seen) {
+  for (const Sighting &Found : Seen) {
     if (!Best.empty() && Preference(Found) < Preference(Best[0]))
       Best.clear();
     if (Best.empty() || Preference(Found) == Preference(Best[0]))
@@ -194,14 +185,14 @@ Expected<KernelEntry> findKernel(MutableArrayRef<Source> Sources,
   constexpr int DeclaredInHeader = 3;
   if (Best.size() > 1 && Request.Function.empty() &&
       Best[0].Rank == DeclaredInHeader &&
-      is_contained(map_range(*Seen, std::mem_fn(&Sighting::Rank)), 0))
+      is_contained(map_range(Seen, std::mem_fn(&Sighting::Rank)), 0))
     Entry.reset();
   if (!Entry)
-    return noKernel(*Seen, Request);
+    noKernel(Seen, Request);
   if (Best.size() > 1)
-    return cannotRun(
-        formatv("{0} functions could be the kernel; choose one:{1}",
-                Best.size(), list(Best)));
+    throw RunError(formatv("{0} functions could be the kernel; choose one:{1}",
+                           Best.size(), list(Best))
+                       .str());
   Entry->Info.From.Kernel = Best[0].Signature;
   Entry->Info.From.Location = Best[0].Location;
   return *Entry;

@@ -5,7 +5,6 @@
 
 #include "llvm/ADT/ArrayRef.h"
 #include "llvm/ADT/STLFunctionalExtras.h"
-#include "llvm/Support/Error.h"
 
 namespace fprev {
 
@@ -13,10 +12,9 @@ namespace fprev {
 /// the language of each header. If there are several or none, the error lists
 /// what was seen and what to type next. \p CommandFor gives the compiler and
 /// its flags for a language.
-llvm::Expected<KernelEntry>
-findKernel(llvm::MutableArrayRef<Source> Sources,
-           llvm::function_ref<Arguments(Language)> CommandFor,
-           const KernelRequest &Request);
+KernelEntry findKernel(llvm::MutableArrayRef<Source> Sources,
+                       llvm::function_ref<Arguments(Language)> CommandFor,
+                       const KernelRequest &Request);
 
 } // namespace fprev
 

@@ -1,8 +1,8 @@
 #include "Kernel/Parse.h"
 
-#include "Failure/Failure.h"
 #include "Support/Files.h"
 
+#include "fprev/Support/Error.h"
 #include "clang/Frontend/CompilerInstance.h"
 #include "clang/Frontend/TextDiagnosticPrinter.h"
 #include "clang/Lex/Preprocessor.h"
@@ -70,14 +70,11 @@ private:
 
 } // namespace
 
-llvm::Error parseSource(const Source &File, const Arguments &Command,
-                        StringRef Suffix, Visitor Visit, Watcher Watch) {
-  llvm::Expected<std::string> Text =
-      attempt([&] { return readFile(File.Path); });
-  if (!Text)
-    return Text.takeError();
+void parseSource(const Source &File, const Arguments &Command, StringRef Suffix,
+                 Visitor Visit, Watcher Watch) {
+  std::string Text = readFile(File.Path);
   // The file may include itself.
-  *Text += "\n\n#if __INCLUDE_LEVEL__ == 0\n" + Suffix.str() + "\n#endif\n";
+  Text += "\n\n#if __INCLUDE_LEVEL__ == 0\n" + Suffix.str() + "\n#endif\n";
   auto Manager = llvm::makeIntrusiveRefCnt<FileManager>(FileSystemOptions());
 
   // Warnings are left to the compilation that follows.
@@ -98,14 +95,13 @@ llvm::Error parseSource(const Source &File, const Arguments &Command,
       Visit(S);
   };
   tooling::ToolInvocation Run(
-      Words, std::make_unique<Action>(*Text, VisitIfSound, Watch),
+      Words, std::make_unique<Action>(Text, VisitIfSound, Watch),
       Manager.get());
   Run.setDiagnosticConsumer(&Printer);
   Run.run();
   if (!Visited)
-    return cannotRun("cannot compile '" + File.Path + "':\n" +
-                     StringRef(Log).rtrim());
-  return llvm::Error::success();
+    throw RunError("cannot compile '" + File.Path + "':\n" +
+                   StringRef(Log).rtrim().str());
 }
 
 } // namespace fprev

@@ -6,24 +6,22 @@
 #include "Kernel/Entry.h"
 
 #include "llvm/ADT/StringRef.h"
-#include "llvm/Support/Error.h"
 
 namespace fprev {
 
 /// The functions of a C or C++ file that \p Request does not rule out by name.
 /// \p Command is the compiler and its flags.
-llvm::Expected<std::vector<Sighting>>
-searchFunctions(const Source &File, const Arguments &Command,
-                const KernelRequest &Request);
+std::vector<Sighting> searchFunctions(const Source &File,
+                                      const Arguments &Command,
+                                      const KernelRequest &Request);
 
 /// The same for a file of LLVM IR.
-llvm::Expected<std::vector<Sighting>>
-searchModule(const Source &File, const KernelRequest &Request);
+std::vector<Sighting> searchModule(const Source &File,
+                                   const KernelRequest &Request);
 
 /// The kernel that the expression of \p Request is at the end of \p File.
-llvm::Expected<KernelEntry> checkExpression(const Source &File,
-                                            const Arguments &Command,
-                                            const KernelRequest &Request);
+KernelEntry checkExpression(const Source &File, const Arguments &Command,
+                            const KernelRequest &Request);
 
 /// Whether --function=\p Wanted can mean \p Name. It may leave out scopes.
 bool matchesName(llvm::StringRef Name, llvm::StringRef Wanted);

@@ -195,9 +195,9 @@ void Search::run() {
   markHelpers();
 }
 
-llvm::Expected<std::vector<Sighting>>
-searchFunctions(const Source &File, const Arguments &Command,
-                const KernelRequest &Request) {
+std::vector<Sighting> searchFunctions(const Source &File,
+                                      const Arguments &Command,
+                                      const KernelRequest &Request) {
   std::vector<Sighting> Seen;
   std::vector<std::string> Untried;
   auto Look = [&](Sema &S) {
@@ -206,12 +206,9 @@ searchFunctions(const Source &File, const Arguments &Command,
     Seen = std::move(Pass.Seen);
     Untried = std::move(Pass.Untried);
   };
-  if (llvm::Error Failed = parseSource(File, Command, "", Look))
-    return Failed;
+  parseSource(File, Command, "", Look);
   if (!Untried.empty())
-    if (llvm::Error Failed =
-            parseSource(File, Command, mentionTemplates(Untried), Look))
-      return Failed;
+    parseSource(File, Command, mentionTemplates(Untried), Look);
   return Seen;
 }
 

@@ -1,7 +1,7 @@
-#include "Failure/Failure.h"
 #include "Kernel/Harness.h"
 #include "Kernel/Search.h"
 
+#include "fprev/Support/Error.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/Demangle/Demangle.h"
@@ -123,8 +123,8 @@ static std::string match(const Function &F, const KernelRequest &Request,
   return "";
 }
 
-Expected<std::vector<Sighting>> searchModule(const Source &File,
-                                             const KernelRequest &Request) {
+std::vector<Sighting> searchModule(const Source &File,
+                                   const KernelRequest &Request) {
   LLVMContext Context;
   SMDiagnostic Diagnostic;
   std::unique_ptr<Module> M = parseIRFile(File.Path, Diagnostic, Context);
@@ -132,8 +132,8 @@ Expected<std::vector<Sighting>> searchModule(const Source &File,
     std::string Message;
     raw_string_ostream Stream(Message);
     Diagnostic.print(nullptr, Stream, /*ShowColors=*/false);
-    return cannotRun("cannot read the IR in '" + File.Path + "':\n" +
-                     StringRef(Message).rtrim());
+    throw RunError("cannot read the IR in '" + File.Path + "':\n" +
+                   StringRef(Message).rtrim().str());
   }
 
   std::vector<Sighting> Seen;

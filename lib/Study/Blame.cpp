@@ -1,7 +1,6 @@
 #include "Study/Blame.h"
 
 #include "Driver/StandIns.h"
-#include "Failure/Failure.h"
 #include "Format/Words/Screen.h"
 #include "Format/Words/Subtree.h"
 #include "Model/Sites.h"
@@ -11,6 +10,7 @@
 #include "Study/TracedBuild.h"
 #include "Support/Parallel.h"
 
+#include "Support/Attempt.h"
 #include "llvm/Demangle/Demangle.h"
 
 using namespace llvm;
@@ -29,22 +29,23 @@ static bool isChange(const Verdict &Before, const Verdict &After) {
 /// Probes between any two known points that differ, until those are neighbours.
 /// A change that a later pass undoes may go unseen; it does not reach the
 /// result.
-static Expected<History> bisect(const Pipeline &Passes,
-                                const WorkerOptions &Worker, unsigned Jobs) {
+static History bisect(const Pipeline &Passes, const WorkerOptions &Worker,
+                      unsigned Jobs) {
   History Known;
   size_t Last = Passes.passes().size();
   std::vector<size_t> Next{0, Last - 2, Last - 1, Last};
   Next.erase(unique(Next), Next.end());
   while (!Next.empty()) {
     std::vector<Verdict> Found(Next.size());
-    if (Error Failed = attempt([&] {
-          parallelFor(Next.size(), Jobs, [&](size_t Index) {
-            Found[Index] = valueOrThrow(
-                Verdict::of(Passes.buildAfter(Next[Index]), Worker));
-          });
-        }))
-      return cannotRun("cannot take the compiler's passes one by one: " +
-                       toString(std::move(Failed)));
+    try {
+      parallelFor(Next.size(), Jobs, [&](size_t Index) {
+        Found[Index] = Verdict::of(Passes.buildAfter(Next[Index]), Worker);
+      });
+    } catch (const std::runtime_error &Failure) {
+      throw RunError(
+          std::string("cannot take the compiler's passes one by one: ") +
+          Failure.what());
+    }
     for (auto [Count, State] : zip(Next, Found))
       Known[Count] = std::move(State);
 
@@ -65,12 +66,11 @@ static Expected<History> bisect(const Pipeline &Passes,
 /// The trace before any pass has merged or dropped a line, if there is one.
 static std::optional<Result> traceSource(const Build &Kernel,
                                          const WorkerOptions &Worker) {
-  Expected<TracedBuild> Ir =
-      TracedBuild::create(Kernel.copyIn("source"), PassLimit{0, 0});
-  Expected<std::string> Object =
-      Ir ? Ir->build(TracedBuild::Variant::Instrumented) : Ir.takeError();
-  return expectedToOptional(Object ? Ir->trace(*Object, Worker)
-                                   : Object.takeError());
+  return attempt([&] {
+    TracedBuild Ir =
+        TracedBuild::create(Kernel.copyIn("source"), PassLimit{0, 0});
+    return Ir.trace(Ir.build(TracedBuild::Variant::Instrumented), Worker);
+  });
 }
 
 /// Where the source adds the terms that meet at \p Node of \p Shape.
@@ -84,73 +84,61 @@ static const Site *siteOf(const Result &Source, const Tree &Shape,
 
 /// The symbols that \p User's kernel needs from code that was not compiled
 /// here. It is linked without that code, and has to give \p Actual even so.
-static Expected<std::set<std::string>>
-findPrebuiltCallees(const Build &User, const Verdict &Actual,
-                    const WorkerOptions &Worker) {
+static std::set<std::string> findPrebuiltCallees(const Build &User,
+                                                 const Verdict &Actual,
+                                                 const WorkerOptions &Worker) {
   Build Alone = User.copyIn("alone").withoutPrebuiltCode();
-  Expected<const ReferenceGraph &> Graph = Alone.references();
-  Expected<Arguments> Objects =
-      Graph ? Alone.compileAll({}, "kernel") : Graph.takeError();
-  if (!Objects)
-    return Objects.takeError();
-  ReferenceGraph::Reach Reached = Graph->ofKernel();
+  ReferenceGraph::Reach Reached = Alone.references().ofKernel();
+  Arguments Objects = Alone.compileAll({}, "kernel");
   if (Reached.Undefined.contains("dlsym"))
     return std::set<std::string>{"dlsym"};
   std::set<std::string> Callees =
-      reachedAmong(Alone.findUndefined(*Objects, {}, "partial.so"), Reached);
+      reachedAmong(Alone.findUndefined(Objects, {}, "partial.so"), Reached);
   if (Callees.empty())
     return Callees;
   std::optional<Verdict> Trial =
-      expectedToOptional(Verdict::of(Alone.buildKernel(), Worker));
+      attempt([&] { return Verdict::of(Alone.buildKernel(), Worker); });
   return Trial && Trial->matches(Actual) ? std::set<std::string>() : Callees;
 }
 
 /// Why some of \p Probed's arithmetic is out of sight, or nothing.
-static Expected<std::string> describeUnseenCode(const Build &Kernel,
-                                                const Result &Probed,
-                                                const WorkerOptions &Worker) {
+static std::string describeUnseenCode(const Build &Kernel, const Result &Probed,
+                                      const WorkerOptions &Worker) {
   // A trace sees only the operations in the IR that was compiled here. With
   // LTO, it also sees the IR in objects.
   if (Probed.Check.Status != Crosscheck::Unavailable && !Kernel.Inputs.UsesLto)
     return "";
-  Expected<std::set<std::string>> Callees =
+  std::set<std::string> Callees =
       findPrebuiltCallees(Kernel, {withoutFlush(Probed.Spec)}, Worker);
-  if (!Callees)
-    return Callees.takeError();
-  if (Callees->empty())
+  if (Callees.empty())
     return "";
   constexpr size_t MostListed = 3;
   std::vector<std::string> Names;
-  for (const std::string &Symbol : *Callees | std::views::take(MostListed))
+  for (const std::string &Symbol : Callees | std::views::take(MostListed))
     Names.push_back(demangle(Symbol));
-  if (Callees->size() > MostListed)
-    Names.push_back(std::to_string(Callees->size() - MostListed) + " more");
+  if (Callees.size() > MostListed)
+    Names.push_back(std::to_string(Callees.size() - MostListed) + " more");
   return "the kernel needs code that was not compiled here (" +
          conjoined(Names) +
          "), and the passes that made it are not known. Give its source in "
          "place of the object or library";
 }
 
-Expected<Blame> blame(const Build &User, const Result &Probed,
-                      const WorkerOptions &Worker, unsigned Jobs) {
+Blame blame(const Build &User, const Result &Probed,
+            const WorkerOptions &Worker, unsigned Jobs) {
   Build Kernel = User.copyIn("blame");
-  Expected<std::unique_ptr<Pipeline>> Made = Pipeline::create(Kernel);
-  Expected<History> Known =
-      Made ? bisect(**Made, Worker, Jobs) : Made.takeError();
-  if (!Known)
-    return Known.takeError();
-  std::vector<Pipeline::Pass> Passes = (*Made)->passes();
+  std::unique_ptr<Pipeline> Compilation = Pipeline::create(Kernel);
+  History Known = bisect(*Compilation, Worker, Jobs);
+  std::vector<Pipeline::Pass> Passes = Compilation->passes();
   // The passes have to add up to the object that was probed.
   Passes.push_back({"an unknown step: the passes, run one by one, do not give "
                     "the probed result",
                     "", /*IsGroup=*/true});
-  const Verdict &Actual = (*Known)[Passes.size()] = {withoutFlush(Probed.Spec)};
-  const Verdict &Source = Known->at(0);
+  const Verdict &Actual = Known[Passes.size()] = {withoutFlush(Probed.Spec)};
+  const Verdict &Source = Known.at(0);
 
   Blame Found{Source.describe()};
-  if (Error Failed =
-          describeUnseenCode(Kernel, Probed, Worker).moveInto(Found.CannotTell))
-    return Failed;
+  Found.CannotTell = describeUnseenCode(Kernel, Probed, Worker);
   if (!Source.isRepeatable())
     Found.CannotTell = "with no pass run, " + Source.Refusal;
   if (Found.CannotTell.empty() && Source.matches(Actual) &&
@@ -166,34 +154,27 @@ Expected<Blame> blame(const Build &User, const Result &Probed,
   FlagTrials Trials(Kernel, Worker, Jobs);
   PermissionSearch Permissions(Kernel, Worker, Source, Actual);
   std::optional<Result> Lines = traceSource(Kernel, Worker);
-  if (Error Failed = attempt([&] {
-        Found.Remedies = Trials.findRemedies(Source, Actual);
-        for (auto [Low, High] : zip(*Known, drop_begin(*Known))) {
-          const Verdict &Before = Low.second;
-          const Verdict &After = High.second;
-          if (!isChange(Before, After))
-            continue;
-          const Pipeline::Pass &Pass = Passes[Low.first];
-          Blame::Change Change{
-              Pass.Name, Pass.Function,
-              std::filesystem::path(Probed.From.Location).filename(),
-              Before.describe(), After.describe()};
-          if (Before.Spec && After.Spec &&
-              areComparable(*Before.Spec, *After.Spec)) {
-            Divergence At = findDivergence(*Before.Spec, *After.Spec);
-            Change.SubtreeBefore = describeSide(*Before.Spec, At.First, At);
-            Change.SubtreeAfter = describeSide(*After.Spec, At.Second, At);
-            if (const Site *Line =
-                    Lines ? siteOf(*Lines, Before.Spec->tree(), At.First)
-                          : nullptr)
-              Change.Location = describeSite(*Line);
-          }
-          Change.Permission =
-              Permissions.describe(Before, After, !Pass.IsGroup);
-          Found.Changes.push_back(std::move(Change));
-        }
-      }))
-    return Failed;
+  Found.Remedies = Trials.findRemedies(Source, Actual);
+  for (auto [Low, High] : zip(Known, drop_begin(Known))) {
+    const Verdict &Before = Low.second;
+    const Verdict &After = High.second;
+    if (!isChange(Before, After))
+      continue;
+    const Pipeline::Pass &Pass = Passes[Low.first];
+    Blame::Change Change{Pass.Name, Pass.Function,
+                         std::filesystem::path(Probed.From.Location).filename(),
+                         Before.describe(), After.describe()};
+    if (Before.Spec && After.Spec && areComparable(*Before.Spec, *After.Spec)) {
+      Divergence At = findDivergence(*Before.Spec, *After.Spec);
+      Change.SubtreeBefore = describeSide(*Before.Spec, At.First, At);
+      Change.SubtreeAfter = describeSide(*After.Spec, At.Second, At);
+      if (const Site *Line =
+              Lines ? siteOf(*Lines, Before.Spec->tree(), At.First) : nullptr)
+        Change.Location = describeSite(*Line);
+    }
+    Change.Permission = Permissions.describe(Before, After, !Pass.IsGroup);
+    Found.Changes.push_back(std::move(Change));
+  }
   return Found;
 }
 

@@ -8,8 +8,8 @@ namespace fprev {
 
 /// Finds the passes that took \p Kernel from its source's order to \p Probed,
 /// what permitted each, and the flags that undo it all.
-llvm::Expected<Blame> blame(const Build &Kernel, const Result &Probed,
-                            const WorkerOptions &Worker, unsigned Jobs);
+Blame blame(const Build &Kernel, const Result &Probed,
+            const WorkerOptions &Worker, unsigned Jobs);
 
 } // namespace fprev
 

@@ -1,7 +1,5 @@
 #include "Study/Licences.h"
 
-#include "Failure/Failure.h"
-
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/FormatVariadic.h"
 #include "llvm/Support/Path.h"
@@ -64,7 +62,7 @@ void Licences::findInText(size_t Unit) {
   }
 }
 
-Expected<Licences> Licences::find(const Build &Kernel) {
+Licences Licences::find(const Build &Kernel) {
   Licences All(Kernel);
   for (auto [Index, Given] : enumerate(Kernel.Inputs.Flags))
     if (mayPermit(Given))
@@ -74,13 +72,8 @@ Expected<Licences> Licences::find(const Build &Kernel) {
   for (auto [Index, Input] : enumerate(Kernel.Units)) {
     if (Input.File.Lang != Language::C && Input.File.Lang != Language::Cxx)
       continue;
-    Expected<std::string> Path = Kernel.compile(
-        Input, {"-E", "-w"}, "preprocessed-" + Twine(Index) + ".i");
-    if (!Path)
-      return Path.takeError();
-    if (Error Failed =
-            attempt([&] { return readFile(*Path); }).moveInto(All.Texts[Index]))
-      return Failed;
+    All.Texts[Index] = readFile(Kernel.compile(
+        Input, {"-E", "-w"}, "preprocessed-" + Twine(Index) + ".i"));
     All.findInText(Index);
   }
   All.List.push_back({Licence::DefaultContraction,
@@ -91,8 +84,7 @@ Expected<Licences> Licences::find(const Build &Kernel) {
   return All;
 }
 
-Expected<Build> Licences::keepOnly(const BitVector &Kept,
-                                   const Twine &Directory) const {
+Build Licences::keepOnly(const BitVector &Kept, const Twine &Directory) const {
   assert(Kept.size() == List.size() && "there is one bit for each licence");
   Build Edited = Kernel.copyIn(Directory);
   std::vector<Flag> &Flags = Edited.Inputs.Flags;
@@ -116,9 +108,7 @@ Expected<Build> Licences::keepOnly(const BitVector &Kept,
   for (auto [Index, Input, Text] : enumerate(Edited.Units, Remaining)) {
     Input.IsPreprocessed = !Text.empty();
     if (Input.IsPreprocessed)
-      if (Error Failed = Edited.Space.write("unit-" + Twine(Index) + ".i", Text)
-                             .moveInto(Input.File.Path))
-        return Failed;
+      Input.File.Path = Edited.Space.write("unit-" + Twine(Index) + ".i", Text);
   }
   return Edited;
 }

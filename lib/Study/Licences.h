@@ -13,7 +13,7 @@ namespace fprev {
 
 class Licences {
 public:
-  static llvm::Expected<Licences> find(const Build &Kernel);
+  static Licences find(const Build &Kernel);
 
   struct Licence {
     enum Origin : uint8_t { CommandLine, SourceText, DefaultContraction };
@@ -31,8 +31,8 @@ public:
 
   /// The kernel with only the \p Kept ones of list(), to be built in
   /// \p Directory.
-  llvm::Expected<Build> keepOnly(const llvm::BitVector &Kept,
-                                 const llvm::Twine &Directory) const;
+  Build keepOnly(const llvm::BitVector &Kept,
+                 const llvm::Twine &Directory) const;
 
 private:
   explicit Licences(Build Kernel) : Kernel(std::move(Kernel)) {}

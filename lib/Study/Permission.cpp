@@ -1,11 +1,11 @@
 #include "Study/Permission.h"
 
-#include "Failure/Failure.h"
 #include "Format/Text/BlameText.h"
 #include "Format/Words/Screen.h"
 #include "Model/Compare.h"
 #include "Support/Interrupt.h"
 
+#include "Support/Attempt.h"
 #include "llvm/Support/Regex.h"
 
 using namespace llvm;
@@ -36,18 +36,17 @@ PermissionSearch::PermissionSearch(const Build &Kernel, WorkerOptions Worker,
                                    Verdict Source, Verdict Actual)
     : Worker(std::move(Worker)), Source(std::move(Source)),
       Actual(std::move(Actual)),
-      All(expectedToOptional(Licences::find(Kernel))) {}
+      All(attempt([&] { return Licences::find(Kernel); })) {}
 
 const Verdict *PermissionSearch::verdictOf(const BitVector &Kept) {
   auto [Entry, IsNew] =
       Tried.try_emplace({Kept.set_bits_begin(), Kept.set_bits_end()});
-  if (IsNew && All) {
-    Expected<Build> Edited =
-        All->keepOnly(Kept, "licences-" + Twine(Tried.size()));
-    Entry->second = expectedToOptional(Verdict::of(
-        Edited ? Edited->buildKernel() : Edited.takeError(), Worker));
-    checkInterrupt();
-  }
+  if (IsNew && All)
+    Entry->second = attempt([&] {
+      return Verdict::of(
+          All->keepOnly(Kept, "licences-" + Twine(Tried.size())).buildKernel(),
+          Worker);
+    });
   return Entry->second ? &*Entry->second : nullptr;
 }
 
@@ -77,9 +76,11 @@ static bool hasStrictIr(const Build &Kernel) {
   return all_of(Kernel.Units, [&](const Build::Unit &Input) {
     if (Input.File.Lang == Language::Other)
       return true;
-    std::optional<std::string> Path = expectedToOptional(Kernel.compile(
-        Input, {"-S", "-emit-llvm", "-Xclang", "-disable-llvm-passes"},
-        "strict.ll"));
+    std::optional<std::string> Path = attempt([&] {
+      return Kernel.compile(
+          Input, {"-S", "-emit-llvm", "-Xclang", "-disable-llvm-passes"},
+          "strict.ll");
+    });
     return Path && !Freedom.match(readFile(*Path));
   });
 }
@@ -90,14 +91,13 @@ std::string PermissionSearch::describeUnlicensed(StringRef Aspect,
                      "is withdrawn";
   if (!All || !IsOnePass || (Aspect != "order" && Aspect != "fusion"))
     return notKnown(Seen);
-  Build Strict =
-      valueOrThrow(All->keepOnly(BitVector(All->list().size()), "strict"));
+  Build Strict = All->keepOnly(BitVector(All->list().size()), "strict");
   if (Strict.Using.Kind != Compiler::Gcc && !hasStrictIr(Strict))
     return notKnown(Seen + ", but the IR has flags of its own");
   // A wrapper or a configuration file may add flags.
   Strict.Inputs.Flags.push_back(
       {{"-fno-fast-math", "-fno-associative-math", "-ffp-contract=off"}});
-  Verdict Trial = valueOrThrow(Verdict::of(Strict.buildKernel(), Worker));
+  Verdict Trial = Verdict::of(Strict.buildKernel(), Worker);
   if (!Trial.Spec || !differsIn(Aspect, Trial, Source))
     return notKnown(Seen + ", but not with -fno-fast-math -ffp-contract=off");
   return std::string(NothingPermitsPrefix) +

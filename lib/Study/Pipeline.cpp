@@ -19,8 +19,8 @@ namespace {
 class ClangPipeline : public Pipeline {
 public:
   explicit ClangPipeline(Build Kernel) : Kernel(std::move(Kernel)) {}
-  Error listPasses();
-  Expected<std::string> buildAfter(size_t Count) const override;
+  void listPasses();
+  std::string buildAfter(size_t Count) const override;
 
 private:
   void readLog(size_t Stage, StringRef Log);
@@ -40,7 +40,7 @@ public:
     for (const char *Name : Suspects)
       Passes.push_back({std::string("tree-") + Name});
   }
-  Expected<std::string> buildAfter(size_t Count) const override;
+  std::string buildAfter(size_t Count) const override;
 
 private:
   /// Those that reassociate or fuse, in their order in GCC's passes.def.
@@ -71,24 +71,20 @@ void ClangPipeline::readLog(size_t Stage, StringRef Log) {
   }
 }
 
-Error ClangPipeline::listPasses() {
+void ClangPipeline::listPasses() {
   for (auto [Index, Input] : enumerate(Kernel.Units)) {
     if (Input.File.Lang == Language::Other)
       continue;
-    Expected<std::string> Path =
+    std::string Path =
         Kernel.compile(Input,
                        {"-gline-tables-only", "-emit-llvm", "-fno-lto",
                         "-Xclang", "-disable-llvm-passes"},
                        "unoptimised-" + Twine(Index) + ".bc");
-    if (!Path)
-      return Path.takeError();
-    Input = {{*Path, Language::Ir}, {}, Input.Name};
+    Input = {{Path, Language::Ir}, {}, Input.Name};
   }
-  Expected<TracedBuild> Whole =
+  TracedBuild Whole =
       TracedBuild::create(Kernel, PassLimit{Kernel.Units.size()});
-  if (!Whole)
-    return Whole.takeError();
-  for (auto [Stage, Log] : enumerate(Whole->logs()))
+  for (auto [Stage, Log] : enumerate(Whole.logs()))
     readLog(Stage, Log);
 
   Triple Target(Kernel.Info.From.Target);
@@ -99,23 +95,20 @@ Error ClangPipeline::listPasses() {
                 : Target.isRISCV()   ? "-riscv-enable-machine-combiner=false"
                                      : "-ppc-machine-combiner=false";
   Passes.push_back({"machine-combiner"});
-  return Error::success();
 }
 
-Expected<std::string> ClangPipeline::buildAfter(size_t Count) const {
-  Expected<TracedBuild> Ir = TracedBuild::create(
+std::string ClangPipeline::buildAfter(size_t Count) const {
+  TracedBuild Ir = TracedBuild::create(
       Kernel.copyIn("after-" + Twine(Count)),
       Count < Limits.size() ? std::optional(Limits[Count]) : std::nullopt);
-  if (!Ir)
-    return Ir.takeError();
   if (Count < Limits.size())
-    return Ir->build(TracedBuild::Variant::Unfused);
-  return Ir->build(TracedBuild::Variant::Free,
-                   Count == Passes.size() ? Arguments()
-                                          : Arguments{"-mllvm", CombinerOff});
+    return Ir.build(TracedBuild::Variant::Unfused);
+  return Ir.build(TracedBuild::Variant::Free,
+                  Count == Passes.size() ? Arguments()
+                                         : Arguments{"-mllvm", CombinerOff});
 }
 
-Expected<std::string> GccPipeline::buildAfter(size_t Count) const {
+std::string GccPipeline::buildAfter(size_t Count) const {
   Build Cut = Kernel.copyIn("after-" + Twine(Count));
   Arguments Flags;
   if (Count == 0)
@@ -127,12 +120,11 @@ Expected<std::string> GccPipeline::buildAfter(size_t Count) const {
   return Cut.buildKernel();
 }
 
-Expected<std::unique_ptr<Pipeline>> Pipeline::create(const Build &Kernel) {
+std::unique_ptr<Pipeline> Pipeline::create(const Build &Kernel) {
   if (Kernel.Using.Kind == Compiler::Gcc)
     return std::make_unique<GccPipeline>(Kernel);
   auto Made = std::make_unique<ClangPipeline>(Kernel);
-  if (Error Failed = Made->listPasses())
-    return Failed;
+  Made->listPasses();
   return Made;
 }
 

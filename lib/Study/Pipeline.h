@@ -10,7 +10,7 @@ namespace fprev {
 /// A compiler's passes in order, and the kernel as it is after any of them.
 class Pipeline {
 public:
-  static llvm::Expected<std::unique_ptr<Pipeline>> create(const Build &Kernel);
+  static std::unique_ptr<Pipeline> create(const Build &Kernel);
   virtual ~Pipeline() = default;
 
   struct Pass {
@@ -24,7 +24,7 @@ public:
 
   /// A shared object in which only the first \p Count passes have had their
   /// way. Several counts may be built at once.
-  virtual llvm::Expected<std::string> buildAfter(size_t Count) const = 0;
+  virtual std::string buildAfter(size_t Count) const = 0;
 
 protected:
   std::vector<Pass> Passes;

@@ -30,8 +30,7 @@ void FlagTrials::tryAll(ArrayRef<Edit> Changes) {
     Build Edited = Kernel.copyIn("flags-" + Twine(First + Index));
     apply(*Fresh[Index].first, Edited.Inputs.Flags);
     *Fresh[Index].second =
-        expectedToOptional(Verdict::of(Edited.buildKernel(), Worker));
-    checkInterrupt();
+        attempt([&] { return Verdict::of(Edited.buildKernel(), Worker); });
   });
 }
 

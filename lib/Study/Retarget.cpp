@@ -1,7 +1,6 @@
 #include "Study/Retarget.h"
 
-#include "Failure/Failure.h"
-
+#include "fprev/Support/Error.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringSwitch.h"
 #include "llvm/Demangle/Demangle.h"
@@ -29,18 +28,18 @@ static std::string obstacleIn(const Instruction &I) {
   return Callee && Callee->isTargetIntrinsic() ? Callee->getName().str() : "";
 }
 
-static Error changeArchitecture(Module &M, const Triple &Host) {
+static void changeArchitecture(Module &M, const Triple &Host) {
   for (Function &F : M)
     for (const Instruction &I : instructions(F))
       if (std::string Obstacle = obstacleIn(I); !Obstacle.empty())
-        return cannotRun("the trace cannot follow " + Obstacle + " in " +
-                         demangle(F.getName()) + ": it runs the IR for " +
-                         M.getTargetTriple().getArchName() + " on this CPU");
+        throw RunError("the trace cannot follow " + Obstacle + " in " +
+                       demangle(F.getName()) + ": it runs the IR for " +
+                       M.getTargetTriple().getArchName().str() +
+                       " on this CPU");
   M.setTargetTriple(Host);
   M.setDataLayout(Host.computeDataLayout());
   if (NamedMDNode *Flags = M.getModuleFlagsMetadata())
     M.eraseNamedMetadata(Flags);
-  return Error::success();
 }
 
 /// The extension that an x86 intrinsic is named after, in LLVM's spelling:
@@ -110,13 +109,13 @@ stopAtLackedInstructions(Module &M,
   }
 }
 
-Error retargetToHost(Module &M,
-                     std::map<std::string, std::string> &StopMessages) {
+void retargetToHost(Module &M,
+                    std::map<std::string, std::string> &StopMessages) {
   Triple Host(sys::getProcessTriple());
   if (M.getTargetTriple().getArch() == Host.getArch())
     stopAtLackedInstructions(M, StopMessages);
-  else if (Error Failed = changeArchitecture(M, Host))
-    return Failed;
+  else
+    changeArchitecture(M, Host);
   SubtargetFeatures Features;
   for (const auto &[Name, IsOn] : sys::getHostCPUFeatures())
     Features.AddFeature(Name, IsOn);
@@ -127,7 +126,6 @@ Error retargetToHost(Module &M,
     if (!F.isIntrinsic())
       F.addFnAttr("target-features", Features.getString());
   }
-  return Error::success();
 }
 
 } // namespace fprev

@@ -1,8 +1,6 @@
 #ifndef FPREV_LIB_STUDY_RETARGET_H
 #define FPREV_LIB_STUDY_RETARGET_H
 
-#include "llvm/Support/Error.h"
-
 #include <map>
 
 namespace llvm {
@@ -16,10 +14,9 @@ namespace fprev {
 /// targets are 64-bit and little-endian, and lay out structures alike.
 ///
 /// An instruction that this CPU lacks becomes a call of an undefined symbol,
-/// and
-/// \p StopMessages gets what to say if that call is ever made.
-llvm::Error retargetToHost(llvm::Module &M,
-                           std::map<std::string, std::string> &StopMessages);
+/// and \p StopMessages gets what to say if that call is ever made.
+void retargetToHost(llvm::Module &M,
+                    std::map<std::string, std::string> &StopMessages);
 
 } // namespace fprev
 

@@ -1,9 +1,9 @@
 #include "Study/Retry.h"
 
-#include "Failure/Failure.h"
 #include "Kernel/Readings.h"
 #include "Target/Guess.h"
 
+#include "fprev/Support/Error.h"
 #include "llvm/Support/FormatVariadic.h"
 
 using namespace llvm;
@@ -21,7 +21,7 @@ static bool tryOthers(Build &Kernel, std::vector<KernelEntry> Readings,
     Reading.Info.From.Warnings.push_back(formatv(
         "the call was guessed to be {0}, after {1} had failed", Call, First));
     Reading.Info.GuessedCall.clear();
-    throwIfFailed(Kernel.setEntry(Reading));
+    Kernel.setEntry(Reading);
     try {
       Work();
     } catch (const NoTreeError &Refusal) {
@@ -39,9 +39,9 @@ static bool tryOthers(Build &Kernel, std::vector<KernelEntry> Readings,
     }
     Kernel.Inputs.Output = Output;
     Reading.Info.GuessedCall = Call;
-    throwIfFailed(Kernel.setEntry(Reading));
+    Kernel.setEntry(Reading);
     if (!Output.empty())
-      valueOrThrow(Kernel.buildKernel());
+      Kernel.buildKernel();
     return true;
   }
   return false;

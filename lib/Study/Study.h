@@ -13,14 +13,12 @@ inline constexpr std::array<std::string_view, 3> MethodNames = {"both", "probe",
 /// Builds \p Kernel and reveals it. With both methods, the result is the probed
 /// one. A trace that finds no fixed tree vetoes it, and one that fails only
 /// makes its status `unavailable`.
-llvm::Expected<Result> study(const Build &Kernel, Method Using,
-                             const WorkerOptions &Worker,
-                             const RevealOptions &Options);
+Result study(const Build &Kernel, Method Using, const WorkerOptions &Worker,
+             const RevealOptions &Options);
 
 /// The same for all outputs. The first of each group is traced.
-llvm::Expected<Groups> studyOutputs(const Build &Kernel, Method Using,
-                                    const WorkerOptions &Worker,
-                                    const RevealOptions &Options);
+Groups studyOutputs(const Build &Kernel, Method Using,
+                    const WorkerOptions &Worker, const RevealOptions &Options);
 
 } // namespace fprev
 

@@ -1,11 +1,11 @@
 #include "Study/TracedBuild.h"
 
 #include "Crosscheck/TraceKernel.h"
-#include "Failure/Failure.h"
 #include "Instrument/TracePass.h"
 #include "Study/Retarget.h"
 #include "Support/Host.h"
 
+#include "fprev/Support/Error.h"
 #include "llvm/BinaryFormat/Magic.h"
 #include "llvm/Bitcode/BitcodeWriter.h"
 #include "llvm/IR/DebugInfo.h"
@@ -22,7 +22,7 @@ using namespace llvm;
 
 namespace fprev {
 
-Error TracedBuild::optimizeAtLinkTime(const Arguments &Extra) {
+void TracedBuild::optimizeAtLinkTime(const Arguments &Extra) {
   auto SavedModules = [&] {
     Arguments Paths;
     std::error_code Ignored;
@@ -39,21 +39,21 @@ Error TracedBuild::optimizeAtLinkTime(const Arguments &Extra) {
   append_range(Inputs, Objects);
   Arguments Flags = Extra;
   Flags.emplace_back("-Wl,--save-temps=precodegen");
-  Expected<Build::Linked> Linked = Kernel.link(Inputs, Flags, "lto.so");
-  Modules = SavedModules();
-  if (Linked)
-    Logs.push_back(Linked->Log);
-  if (Linked || Kernel.Using.Kind == Compiler::OwnClang)
-    return Linked.takeError();
-  consumeError(Linked.takeError());
-  return cannotRun("only LLD 15 or later saves the IR after link-time "
+  try {
+    Logs.push_back(Kernel.link(Inputs, Flags, "lto.so").Log);
+  } catch (const RunError &) {
+    if (Kernel.Using.Kind == Compiler::OwnClang)
+      throw;
+    throw RunError("only LLD 15 or later saves the IR after link-time "
                    "optimisation; add -fuse-ld=lld");
+  }
+  Modules = SavedModules();
 }
 
-Expected<TracedBuild> TracedBuild::create(const Build &Kernel,
-                                          std::optional<PassLimit> Limit) {
+TracedBuild TracedBuild::create(const Build &Kernel,
+                                std::optional<PassLimit> Limit) {
   if (Kernel.Using.Kind == Compiler::Gcc)
-    return cannotRun("GCC makes no LLVM IR to trace");
+    throw RunError("GCC makes no LLVM IR to trace");
   auto Bisect = [&](size_t Stage) {
     // -1 would stop some versions from listing the passes.
     int Count = Stage > Limit->Stage                       ? 0
@@ -69,21 +69,17 @@ Expected<TracedBuild> TracedBuild::create(const Build &Kernel,
       Flags = {"-gline-tables-only", "-emit-llvm"};
     if (HasIr && Limit)
       append_values(Flags, "-mllvm", Bisect(Index));
-    if (Error Failed =
-            Kernel
-                .compile(Input, Flags,
-                         "optimised-" + Twine(Index) + (HasIr ? ".bc" : ".o"),
-                         &Made.Logs.emplace_back())
-                .moveInto((HasIr ? Made.Modules : Made.Objects).emplace_back()))
-      return Failed;
+    (HasIr ? Made.Modules : Made.Objects)
+        .push_back(Kernel.compile(
+            Input, Flags, "optimised-" + Twine(Index) + (HasIr ? ".bc" : ".o"),
+            &Made.Logs.emplace_back()));
   }
   if (!Kernel.Inputs.UsesLto)
     return Made;
   Arguments Flags;
   if (Limit)
     Flags = {"-Wl,--thinlto-jobs=1,-mllvm," + Bisect(Kernel.Units.size())};
-  if (Error Failed = Made.optimizeAtLinkTime(Flags))
-    return Failed;
+  Made.optimizeAtLinkTime(Flags);
   return Made;
 }
 
@@ -99,9 +95,9 @@ static void dropUnreachable(Module &M, ModuleAnalysisManager &Analyses) {
 
 /// Returns the bitcode of a variant of the module in \p Path, which \p Maker is
 /// to compile. \p IsAlone says that it is all the user's code.
-static Expected<std::string> transform(const std::string &Path,
-                                       TracedBuild::Variant Which, bool ForHost,
-                                       bool IsAlone, Build &Maker) {
+static std::string transform(const std::string &Path,
+                             TracedBuild::Variant Which, bool ForHost,
+                             bool IsAlone, Build &Maker) {
   static std::once_flag Once;
   std::call_once(Once, [] {
     InitializeAllTargetInfos();
@@ -112,8 +108,8 @@ static Expected<std::string> transform(const std::string &Path,
   SMDiagnostic Diagnostic;
   std::unique_ptr<Module> M = parseIRFile(Path, Diagnostic, Context);
   if (!M)
-    return cannotRun("cannot read this compiler's IR: " +
-                     Diagnostic.getMessage());
+    throw RunError("cannot read this compiler's IR: " +
+                   Diagnostic.getMessage().str());
   // A pipeline that was cut short may not have inlined these.
   for (Function &F : *M)
     if (F.hasAvailableExternallyLinkage())
@@ -128,8 +124,7 @@ static Expected<std::string> transform(const std::string &Path,
     TracePass().run(*M, Analyses);
   StripDebugInfo(*M);
   if (ForHost)
-    if (Error Failed = retargetToHost(*M, Maker.StopMessages))
-      return Failed;
+    retargetToHost(*M, Maker.StopMessages);
 
   std::string Bitcode;
   raw_string_ostream Out(Bitcode);
@@ -140,18 +135,17 @@ static Expected<std::string> transform(const std::string &Path,
 /// Clang gives its code generator some options, -ffp-contract=fast among them,
 /// only when the input is a source. So IR that came from one is linked into an
 /// empty source.
-static Error wrapInSource(const Build &Kernel, Build::Unit &Ir) {
+static void wrapInSource(const Build &Kernel, Build::Unit &Ir) {
   if (Kernel.Inputs.UsesLto ||
       is_contained(map_range(Kernel.Inputs.Sources, std::mem_fn(&Source::Lang)),
                    Language::Ir))
-    return Error::success();
+    return;
   Ir.Flags = {"-Xclang", "-mlink-bitcode-file", "-Xclang", Ir.File.Path};
   Ir.File.Lang = Language::Other;
-  return Kernel.Space.write("empty.i", "").moveInto(Ir.File.Path);
+  Ir.File.Path = Kernel.Space.write("empty.i", "");
 }
 
-Expected<std::string> TracedBuild::build(Variant Which,
-                                         const Arguments &Extra) const {
+std::string TracedBuild::build(Variant Which, const Arguments &Extra) const {
   const char *Name =
       std::array{"free", "settled", "unfused", "traced"}[size_t(Which)];
   bool IsTraced = Which == Variant::Instrumented;
@@ -185,34 +179,21 @@ Expected<std::string> TracedBuild::build(Variant Which,
     std::string Stem = (Twine(Name) + "-" + Twine(Index)).str();
     Build::Unit Input{
         {Path, Language::Ir}, {}, "the " + std::string(Name) + " IR"};
-    if (Which != Variant::Free) {
-      Expected<std::string> Bitcode =
-          transform(Path, Which, ForHost, IsAlone, Maker);
-      if (!Bitcode)
-        return Bitcode.takeError();
-      if (Error Failed = Kernel.Space.write(Stem + ".bc", *Bitcode)
-                             .moveInto(Input.File.Path))
-        return Failed;
-    } else if (Error Failed = wrapInSource(Kernel, Input)) {
-      return Failed;
-    }
-    if (Error Failed = Maker.compile(Input, Flags, Stem + ".o")
-                           .moveInto(Inputs.emplace_back()))
-      return Failed;
+    if (Which == Variant::Free)
+      wrapInSource(Kernel, Input);
+    else
+      Input.File.Path = Kernel.Space.write(
+          Stem + ".bc", transform(Path, Which, ForHost, IsAlone, Maker));
+    Inputs.push_back(Maker.compile(Input, Flags, Stem + ".o"));
   }
-  Expected<Build::Linked> Linked =
-      Maker.link(Inputs, LinkFlags, Twine(Name) + ".so");
-  if (!Linked)
-    return Linked.takeError();
-  return Linked->Path;
+  return Maker.link(Inputs, LinkFlags, Twine(Name) + ".so").Path;
 }
 
-Expected<Result> TracedBuild::trace(const std::string &Object,
-                                    WorkerOptions Worker,
-                                    bool StandsAlone) const {
+Result TracedBuild::trace(const std::string &Object, WorkerOptions Worker,
+                          bool StandsAlone) const {
   if (Kernel.isCross())
     Worker.Launcher.clear();
-  return attempt([&] { return traceObject(Object, Worker, StandsAlone); });
+  return traceObject(Object, Worker, StandsAlone);
 }
 
 } // namespace fprev

@@ -18,8 +18,8 @@ struct PassLimit {
 /// object that is probed has none of the trace's flags.
 class TracedBuild {
 public:
-  static llvm::Expected<TracedBuild>
-  create(const Build &Kernel, std::optional<PassLimit> Limit = std::nullopt);
+  static TracedBuild create(const Build &Kernel,
+                            std::optional<PassLimit> Limit = std::nullopt);
 
   /// With a limit, what -opt-bisect-limit printed in each stage.
   llvm::ArrayRef<std::string> logs() const { return Logs; }
@@ -38,16 +38,15 @@ public:
     Instrumented,
   };
   /// Returns the path of a shared object. Variants may be built at once.
-  llvm::Expected<std::string> build(Variant Which,
-                                    const Arguments &Extra = {}) const;
+  std::string build(Variant Which, const Arguments &Extra = {}) const;
 
   /// Runs the \p Object of Variant::Instrumented.
-  llvm::Expected<Result> trace(const std::string &Object, WorkerOptions Worker,
-                               bool StandsAlone = false) const;
+  Result trace(const std::string &Object, WorkerOptions Worker,
+               bool StandsAlone = false) const;
 
 private:
   explicit TracedBuild(Build Kernel) : Kernel(std::move(Kernel)) {}
-  llvm::Error optimizeAtLinkTime(const Arguments &Extra);
+  void optimizeAtLinkTime(const Arguments &Extra);
 
   Build Kernel;
   Arguments Modules;

@@ -1,6 +1,5 @@
 #include "Study/Verdict.h"
 
-#include "Failure/Failure.h"
 #include "Format/Text/BlameText.h"
 #include "Format/Words/ModelWords.h"
 #include "Reveal/Outputs.h"
@@ -28,21 +27,14 @@ static std::vector<Bits> fingerprintOf(const std::string &Object,
   return {};
 }
 
-Expected<Verdict> Verdict::of(Expected<std::string> Object,
-                              const WorkerOptions &Worker,
-                              const RevealOptions &Options) {
-  if (!Object)
-    return Object.takeError();
-  return attempt([&]() -> Verdict {
-    try {
-      return {withoutFlush(revealObject(*Object, Worker, Options).Spec)};
-    } catch (const NoTreeError &Refusal) {
-      if (isFailureToRun(Refusal.cause()) ||
-          Refusal.cause() == Cause::VariesBetweenCalls)
-        return {std::nullopt, Refusal.what()};
-      return {std::nullopt, Refusal.what(), fingerprintOf(*Object, Worker)};
-    }
-  });
+Verdict Verdict::of(const std::string &Object, const WorkerOptions &Worker,
+                    const RevealOptions &Options) try {
+  return {withoutFlush(revealObject(Object, Worker, Options).Spec)};
+} catch (const NoTreeError &Refusal) {
+  if (isFailureToRun(Refusal.cause()) ||
+      Refusal.cause() == Cause::VariesBetweenCalls)
+    return {std::nullopt, Refusal.what()};
+  return {std::nullopt, Refusal.what(), fingerprintOf(Object, Worker)};
 }
 
 bool Verdict::matches(const Verdict &Other) const {

@@ -4,16 +4,13 @@
 #include "Crosscheck/Agreement.h"
 #include "fprev/Support/Error.h"
 
-#include "llvm/Support/Error.h"
-
 namespace fprev {
 
 /// What probing one build of an experiment found: a model, or that it has none.
 struct Verdict {
-  /// Fails only if \p Object was not built, or cannot be run.
-  static llvm::Expected<Verdict> of(llvm::Expected<std::string> Object,
-                                    const WorkerOptions &Worker,
-                                    const RevealOptions &Options = {});
+  /// Throws only if \p Object cannot be run.
+  static Verdict of(const std::string &Object, const WorkerOptions &Worker,
+                    const RevealOptions &Options = {});
 
   /// Whether they have one model. Two refusals match only if the kernels gave
   /// the same bits on every test input, whatever their causes.

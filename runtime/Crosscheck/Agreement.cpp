@@ -50,36 +50,4 @@ void compareWithTrace(Result &Probed, const Result &Traced) {
     Check.Location = describeSite(*Where);
 }
 
-void heedTraceRefusal(Result &Probed, const NoTreeError &Refusal) {
-  if (!isFailureToRun(Refusal.cause()) && Refusal.cause() != Cause::NotASum)
-    throw NoTreeError(Refusal.cause(),
-                      fmt::format("{}. The probes did not meet this, and "
-                                  "--method=probe shows the tree that they saw",
-                                  Refusal.what()));
-  Probed.Check = {Crosscheck::Unavailable, Refusal.what()};
-}
-
-void crosscheckOnDevice(Result &Probed, const std::filesystem::path &Object,
-                        const WorkerOptions &Worker) try {
-  if (!Probed.From.Device.empty() && Probed.From.Library.empty())
-    compareWithTrace(Probed,
-                     traceOnDevice(Object, Worker, /*StandsAlone=*/false));
-} catch (const NoTreeError &Refusal) {
-  heedTraceRefusal(Probed, Refusal);
-} catch (const std::runtime_error &Obstacle) {
-  Probed.Check = {Crosscheck::Unavailable, Obstacle.what()};
-}
-
-void crosscheckGroups(
-    Groups &All, const WorkerOptions &Worker,
-    const std::function<void(Result &, const WorkerOptions &)> &Check) {
-  All.forEachResult([&](Result &Probed) {
-    WorkerOptions One = Worker;
-    auto [Row, Column] = One.Output = Probed.From.Output;
-    Check(Probed, One);
-    if (Probed.Check.Status == Crosscheck::Mismatch)
-      All.Mismatches.push_back(Row * All.Size.Column + Column);
-  });
-}
-
 } // namespace fprev

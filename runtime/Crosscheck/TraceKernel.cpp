@@ -76,13 +76,13 @@ static std::pair<Result, trace::GraphHeader> traceOnce(WorkerKernel &Target,
   return {std::move(Found), Traced};
 }
 
-static Result traceUntilSure(const std::filesystem::path &Object,
-                             WorkerOptions Options, bool StandsAlone) {
+Result traceObject(const std::filesystem::path &Object, WorkerOptions Options,
+                   bool StandsAlone, bool AssumesThreads) {
   constexpr double Slowdown = 20;
   Options.Timeout *= Slowdown;
   WorkerKernel Target(Object, Options);
   auto [Found, Seen] = traceOnce(Target, 0);
-  Seen.Threaded |= StandsAlone && !Options.Device.empty();
+  Seen.Threaded |= AssumesThreads;
 
   uint32_t N = Found.n();
   unsigned Runs = Seen.Threaded && N <= 1 << 16    ? 64
@@ -117,18 +117,6 @@ static Result traceUntilSure(const std::filesystem::path &Object,
   Found.Basis.Calls = Runs + Probe.calls() + Target.extraCalls();
   Found.Check.Reason = "not probed";
   return std::move(Found);
-}
-
-Result traceObject(const std::filesystem::path &Object,
-                   const WorkerOptions &Options, bool StandsAlone) {
-  return traceUntilSure(Object, Options, StandsAlone);
-}
-
-Result traceOnDevice(const std::filesystem::path &Object,
-                     const WorkerOptions &Options, bool StandsAlone) {
-  if (!Device::parse(Options.Device).Simulated)
-    throw RunError("a GPU cannot be traced; --device=sim:MODEL can");
-  return traceUntilSure(Object, Options, StandsAlone);
 }
 
 } // namespace fprev

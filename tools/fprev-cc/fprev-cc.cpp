@@ -4,11 +4,11 @@
 #include "Common/Sweep.h"
 #include "Common/Tool.h"
 #include "Driver/Output.h"
-#include "Failure/Failure.h"
 #include "Study/Blame.h"
 #include "Study/Retry.h"
 #include "Study/Study.h"
 #include "fprev/Support/Error.h"
+#include "llvm/ADT/STLExtras.h"
 
 #include <mutex>
 
@@ -120,7 +120,7 @@ static Build prepare(const Settings &Chosen, const Variant &Setting,
   Request.Terms = Setting.Worker.Terms;
   Request.Size = Setting.Worker.Size;
   Request.Device = Setting.Worker.Device;
-  return valueOrThrow(Build::prepare(Inputs, Setting.Compiler, Request, Space));
+  return Build::prepare(Inputs, Setting.Compiler, Request, Space);
 }
 
 static Outcome revealOne(const Settings &Chosen, const Build &Kernel) {
@@ -128,13 +128,11 @@ static Outcome revealOne(const Settings &Chosen, const Build &Kernel) {
   ProgressLine Line;
   Probing.Reveal.OnProgress = [&](const Progress &Now) { Line.update(Now); };
   if (Probing.allOutputs())
-    return Chosen.Output.presentChecked(valueOrThrow(
-        studyOutputs(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal)));
-  Result Found =
-      valueOrThrow(study(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal));
+    return Chosen.Output.presentChecked(
+        studyOutputs(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal));
+  Result Found = study(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal);
   if (Chosen.Blames)
-    Found.Blamed =
-        valueOrThrow(blame(Kernel, Found, Chosen.Probing.Worker, Probing.Jobs));
+    Found.Blamed = blame(Kernel, Found, Chosen.Probing.Worker, Probing.Jobs);
   return Chosen.Output.presentChecked(std::move(Found));
 }
 
@@ -207,9 +205,9 @@ static Outcome revealMany(Settings &Chosen, const Arguments &Words,
     if (Setting.IsRepeat && Objects.contains(Index))
       return ProbeAgain(Setting, Index);
     Arguments All = Words;
-    llvm::append_range(All, valueOrThrow(expandResponseFiles(Setting.Flags)));
+    llvm::append_range(All, expandResponseFiles(Setting.Flags));
     Build Kernel =
-        prepare(Chosen, Setting, valueOrThrow(CompilerArguments::parse(All)),
+        prepare(Chosen, Setting, CompilerArguments::parse(All),
                 Space.nested("setting-" + llvm::Twine(Index + 1) +
                              (Setting.IsRepeat ? "-remainder" : "")));
     Kernel.ShowsWarnings = false;
@@ -221,11 +219,9 @@ static Outcome revealMany(Settings &Chosen, const Arguments &Words,
     Report Found;
     tryReadings(Kernel, [&] {
       if (AllOutputs && Kernel.Info.Form != KernelInfo::Outputs::One)
-        Found = valueOrThrow(
-            studyOutputs(Kernel, Chosen.Using, Setting.Worker, Options));
+        Found = studyOutputs(Kernel, Chosen.Using, Setting.Worker, Options);
       else
-        Found =
-            valueOrThrow(study(Kernel, Chosen.Using, Setting.Worker, Options));
+        Found = study(Kernel, Chosen.Using, Setting.Worker, Options);
     });
     return Found;
   };
@@ -251,19 +247,18 @@ static Outcome compileAndReveal(const Arguments &Words) {
   Settings Chosen;
   Chosen.addTo(Parser);
   AboutOptions About(Parser);
-  Arguments Rest = Parser.parse(valueOrThrow(expandResponseFiles(Words)));
+  Arguments Rest = Parser.parse(expandResponseFiles(Words));
   if (std::optional<Outcome> Answer =
           About.answer(Usage, "fprev-cc " FPREV_VERSION " (" +
                                   Compiler::own().Version + ")"))
     return *Answer;
-  CompilerArguments Inputs = valueOrThrow(CompilerArguments::parse(Rest));
+  CompilerArguments Inputs = CompilerArguments::parse(Rest);
   Chosen.Reveal |=
       Chosen.Blames || Chosen.Varying.isAskedFor() || Chosen.Output.Expected;
   checkUsage(Chosen, Inputs);
-  std::optional<std::string> Warning = valueOrThrow(checkOutput(Inputs));
+  std::optional<std::string> Warning = checkOutput(Inputs);
 
-  Workspace Space =
-      valueOrThrow(Workspace::create(Chosen.KeepIn, Chosen.Verbose));
+  Workspace Space(Chosen.KeepIn, Chosen.Verbose);
   if (Chosen.Varying.isAskedFor()) {
     Outcome Done = revealMany(Chosen, Rest, Inputs, Space);
     warnOfBareSweep(Words, Done);
@@ -275,7 +270,7 @@ static Outcome compileAndReveal(const Arguments &Words) {
   if (Chosen.Reveal) {
     tryReadings(Kernel, [&] { Done = revealOne(Chosen, Kernel); });
   } else {
-    valueOrThrow(Kernel.buildKernel());
+    Kernel.buildKernel();
     Done.Warnings = Kernel.Info.From.Warnings;
   }
   if (Warning)

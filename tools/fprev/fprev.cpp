@@ -3,7 +3,7 @@
 #include "Common/ProgressLine.h"
 #include "Common/Sweep.h"
 #include "Common/Tool.h"
-#include "Crosscheck/Agreement.h"
+#include "Crosscheck/Tracer.h"
 #include "Libraries.h"
 #include "Replay.h"
 #include "Support/Files.h"
@@ -51,23 +51,15 @@ static Outcome revealCommand(const Arguments &Words) {
   Output.checkFor(Probing, Varying.isAskedFor());
   std::string Object = Adapter ? *Adapter : Files[0];
 
-  auto Check = [&](Result &Probed, const WorkerOptions &Worker) {
-    crosscheckOnDevice(Probed, Object, Worker);
+  auto Checked = [&](Report Probed, const WorkerOptions &Worker) {
+    crosscheckObject(Probed, Object, Worker);
+    return Probed;
   };
-  auto RevealOne = [&](const WorkerOptions &Worker) {
-    Result Found = revealObject(Object, Worker, Probing.Reveal);
-    Check(Found, Worker);
-    return Found;
-  };
-  auto RevealVariant = [&](const Variant &Each, size_t) -> Report {
-    if (!Probing.sweepsAllOutputs())
-      return RevealOne(Each.Worker);
-    Report Found = revealWholeObject(Object, Each.Worker, Probing.Reveal);
-    if (auto *All = std::get_if<Groups>(&Found))
-      crosscheckGroups(*All, Each.Worker, Check);
-    else
-      Check(std::get<Result>(Found), Each.Worker);
-    return Found;
+  auto RevealVariant = [&](const Variant &Each, size_t) {
+    return Checked(Probing.sweepsAllOutputs()
+                       ? revealWholeObject(Object, Each.Worker, Probing.Reveal)
+                       : revealObject(Object, Each.Worker, Probing.Reveal),
+                   Each.Worker);
   };
   if (Varying.isAskedFor())
     return Output.present(
@@ -78,11 +70,11 @@ static Outcome revealCommand(const Arguments &Words) {
   Probing = Probing.alone();
   ProgressLine Line;
   Probing.Reveal.OnProgress = [&](const Progress &Now) { Line.update(Now); };
-  if (!Probing.allOutputs())
-    return Output.presentChecked(RevealOne(Probing.Worker));
-  Groups All = revealObjectOutputs(Object, Probing.Worker, Probing.Reveal);
-  crosscheckGroups(All, Probing.Worker, Check);
-  return Output.presentChecked(All);
+  return Output.presentChecked(Checked(
+      Probing.allOutputs()
+          ? Report(revealObjectOutputs(Object, Probing.Worker, Probing.Reveal))
+          : revealObject(Object, Probing.Worker, Probing.Reveal),
+      Probing.Worker));
 }
 
 static Groups mergeShards(const Arguments &Files) {
