@@ -26,41 +26,18 @@ struct Build::ReferenceCache {
   std::optional<ReferenceGraph> Graph = {};
 };
 
-/// The compiler and the user's \p Flags, after any that those may overrule.
-static Arguments commandFor(const Compiler &Using, const Arguments &Flags) {
-  if (Using.Kind == Compiler::Nvcc) {
-    Arguments Command = Flags;
-    Command.insert(Command.begin(), Using.Path);
-    return Command;
-  }
-  // Without this, -fPIC would keep GCC from inlining what it otherwise does.
-  Arguments Command{Using.Path, Using.Kind == Compiler::Gcc
-                                    ? "-fno-semantic-interposition"
-                                    : "-Qunused-arguments"};
-  for (size_t I = 0; I < Flags.size(); ++I) {
-    // GCC's target is in its name.
-    if (Using.Kind == Compiler::Gcc && Flags[I] == "-target")
-      ++I;
-    else if (Using.Kind != Compiler::Gcc || !Flags[I].starts_with("--target="))
-      Command.push_back(Flags[I]);
-  }
-  Command.emplace_back("-fPIC");
-  return Command;
-}
-
-/// The same for compiling \p Lang as part of \p Kernel.
+/// The command, less its input, that compiles \p Lang as part of \p Kernel.
 static Arguments commandFor(const Build &Kernel, const CompilerArguments &With,
                             Language Lang) {
   Arguments Flags;
-  if (Kernel.Cuda &&
-      (Lang == Language::Cuda || Kernel.Using.Kind == Compiler::Nvcc))
-    Flags = Kernel.Cuda->compileFlags(Kernel.Using);
+  if (Kernel.Cuda && (Lang == Language::Cuda || Kernel.Using->isOnlyForCuda()))
+    Flags = Kernel.Using->cudaFlags(*Kernel.Cuda);
   append_range(Flags, With.flagsFor(Lang));
-  return commandFor(Kernel.Using, Flags);
+  return Kernel.Using->command(Flags);
 }
 
 /// Text that makes \p File part of another file, and the flags that it needs.
-static std::string includeSource(const Source &File, bool IsForNvcc,
+static std::string includeSource(const Source &File, const Compiler &Using,
                                  Arguments &Flags) {
   std::filesystem::path Path = std::filesystem::absolute(File.Path);
   std::string Text = decodeText(readFile(Path));
@@ -69,20 +46,18 @@ static std::string includeSource(const Source &File, bool IsForNvcc,
     return "#include \"" + Path.string() + "\"\n";
   // An #include has no escapes, and a file may ask whether it is included. So
   // copy the text under its own name.
-  Flags = {IsForNvcc ? "-I" : "-iquote", Path.parent_path()};
-  // The name goes into the PTX, where ptxas reads no escaped quote.
+  Flags = {Using.usesShell() ? "-I" : "-iquote", Path.parent_path()};
   std::string Name = Path;
-  if (IsForNvcc || File.Lang == Language::Cuda)
+  if (Using.usesShell() || traits(File.Lang).NeedsPlainFileNames)
     std::ranges::replace_if(
         Name, [](char C) { return StringRef("\"\\\n\r").contains(C); }, '_');
   return "#line 1 " + stringLiteral(Name) + "\n" + Text + "\n\n";
 }
 
-/// Replaces \p Input with a file that includes it. nvcc builds shell commands
-/// from the name of its input, and `#pragma once` has no effect in a main file.
+/// Replaces \p Input with a file that includes it. A compiler may give the name
+/// of its input to a shell, and `#pragma once` has no effect in a main file.
 static void compileIndirectly(Build::Unit &Input, const Build &Kernel) {
-  std::string Text = includeSource(
-      Input.File, Kernel.Using.Kind == Compiler::Nvcc, Input.Flags);
+  std::string Text = includeSource(Input.File, *Kernel.Using, Input.Flags);
   Input.File.Path =
       Kernel.Space.write("source-" + Twine(Kernel.Units.size()) + ".inc", Text);
 }
@@ -95,20 +70,17 @@ static void addUnits(Build &To, const KernelEntry &Entry) {
     if (File.Path != Entry.Home.Path || File.Lang == Language::Ir) {
       Language Lang = File.Lang == Language::Header ? Language::Cxx : File.Lang;
       To.Units.push_back({{File.Path, Lang}, {}, File.Path});
-      if (To.Using.Kind == Compiler::Nvcc ||
+      if (To.Using->usesShell() ||
           sys::path::extension(File.Path).starts_with(".h"))
         compileIndirectly(To.Units.back(), To);
       continue;
     }
     Harness.File.Lang = File.Lang;
-    Text = includeSource(File, To.Using.Kind == Compiler::Nvcc, Harness.Flags);
+    Text = includeSource(File, *To.Using, Harness.Flags);
   }
-  Harness.File.Path =
-      To.Space.write(Harness.File.Lang == Language::C      ? "harness.c"
-                     : Harness.File.Lang == Language::Cuda ? "harness.cu"
-                                                           : "harness.cpp",
-                     Text + "#ifndef " + NoHarnessMacro +
-                         "\n#include \"harness.h\"\n#endif\n");
+  Harness.File.Path = To.Space.write(traits(Harness.File.Lang).HarnessFile,
+                                     Text + "#ifndef " + NoHarnessMacro +
+                                         "\n#include \"harness.h\"\n#endif\n");
   To.Units.insert(To.Units.begin(), Harness);
 }
 
@@ -123,7 +95,7 @@ static KernelEntry findKernelOf(Build &Kernel, const KernelRequest &Request) {
         Kernel.Inputs.Sources,
         [&](Language Lang) { return commandFor(Reader, With, Lang); }, Request);
   };
-  if (Kernel.Using.Kind == Compiler::OwnClang)
+  if (Kernel.Using->isOwn())
     return Find(Kernel.Inputs, /*Tolerant=*/false);
 
   CompilerArguments Exact = Reader.Inputs;
@@ -141,11 +113,11 @@ static KernelEntry findKernelOf(Build &Kernel, const KernelRequest &Request) {
 
 Build Build::prepare(CompilerArguments Inputs, const std::string &CompilerName,
                      const KernelRequest &Request, const Workspace &Space) {
-  Compiler Using = Compiler::identify(CompilerName, Inputs.Target, Space);
+  auto Using = Compiler::identify(CompilerName, Inputs.Target, Space);
   Build Made{std::move(Inputs), Using, Space};
   if (Made.Inputs.hasCuda())
-    Made.Cuda = CudaToolkit::find(Using, Made.Inputs, Request.Device, Space);
-  else if (Using.Kind == Compiler::Nvcc || !Request.Device.empty())
+    Made.Cuda = CudaToolkit::find(*Using, Made.Inputs, Request.Device, Space);
+  else if (Using->isOnlyForCuda() || !Request.Device.empty())
     throw RunError(std::string(Request.Device.empty() ? "nvcc" : "--device") +
                    " is for CUDA, and there is no .cu file");
   KernelEntry Entry = findKernelOf(Made, Request);
@@ -159,7 +131,7 @@ Build Build::prepare(CompilerArguments Inputs, const std::string &CompilerName,
   }
   if (isGuessed(Entry, /*MayBeResized=*/!Made.Inputs.Output.empty()))
     Entry.Info.GuessedCall = spellCall(Entry);
-  Entry.Info.From.Compiler = Using.Version;
+  Entry.Info.From.Compiler = Using->Version;
   Entry.Info.From.Flags = Made.Inputs.flags();
   Made.Info = Entry.Info;
   addUnits(Made, Entry);
@@ -187,7 +159,7 @@ Build Build::copyIn(const Twine &Directory) const {
 
 Build Build::withOwnClang(bool ForHost) const {
   Build Copy = *this;
-  if (Using.Kind == Compiler::OwnClang && !ForHost)
+  if (Using->isOwn() && !ForHost)
     return Copy;
   Copy.Using = Compiler::own();
   std::vector<Flag> &Flags = Copy.Inputs.Flags;
@@ -196,10 +168,11 @@ Build Build::withOwnClang(bool ForHost) const {
            (Each.Kind != Flag::Platform || ForHost);
   });
   if (ForHost)
-    Copy.Info.From.Target = Copy.Using.Triple;
-  else if (Triple(Using.Triple).getArch() !=
-           Triple(Copy.Using.Triple).getArch())
-    Flags.insert(Flags.begin(), {{"--target=" + Using.Triple}, Flag::Platform});
+    Copy.Info.From.Target = Copy.Using->Triple;
+  else if (Triple(Using->Triple).getArch() !=
+           Triple(Copy.Using->Triple).getArch())
+    Flags.insert(Flags.begin(),
+                 {{"--target=" + Using->Triple}, Flag::Platform});
   return Copy;
 }
 
@@ -232,20 +205,19 @@ static std::string make(const Workspace &Space, Arguments Command,
 std::string Build::compile(const Unit &Input, const Arguments &Extra,
                            const Twine &Output, std::string *Log) const {
   Language Lang = Input.File.Lang;
-  if (Lang == Language::Ir && Using.Kind == Compiler::Gcc)
-    throw RunError("GCC cannot compile the LLVM IR in '" + Input.Name + "'");
-  bool IsNvcc = Using.Kind == Compiler::Nvcc;
   Arguments Command = commandFor(*this, Inputs, Lang);
   Command.insert(Command.begin() + 1, Input.Flags.begin(), Input.Flags.end());
   append_range(Command, Extra);
   if (Input.IsPreprocessed)
     append_values(Command, "-x", isCxx(Lang) ? "c++-cpp-output" : "cpp-output");
   else if (Lang != Language::Other)
-    append_values(Command, "-x",
-                  IsNvcc && Lang == Language::Cuda ? "cu" : languageName(Lang));
+    append_values(Command, "-x", Using->languageName(Lang, Input.Name));
   append_values(Command, "-c", Input.File.Path);
-  if (IsNvcc)
-    checkForNvcc(Command);
+  for (const std::string &Word : Command)
+    if (Using->usesShell() && Word.find_first_of("$`\\\n") != Word.npos)
+      throw RunError(sys::path::filename(Using->Path).str() +
+                     " would let a shell expand '" + Word +
+                     "'; leave out any $, ` or \\, or use Clang");
   return make(Space, Command, Output, "cannot compile '" + Input.Name + "'",
               Log);
 }
@@ -257,26 +229,19 @@ Arguments Build::linkCommand(const Arguments &Objects, const Arguments &Extra,
   Arguments Flags;
   if (!IsProgram)
     Flags = {"-shared", "-Wl,-z,defs", "-Wl,-Bsymbolic"};
-  if (Using.Kind != Compiler::Gcc)
-    Flags.emplace_back("--driver-mode=g++");
-  if (Using.Kind == Compiler::OwnClang)
-    Flags.emplace_back("-fuse-ld=lld");
+  append_range(Flags, Using->leadingLinkFlags());
   append_range(Flags, Inputs.flags());
-  Arguments Command = commandFor(Using, Flags);
+  Arguments Command = Using->command(Flags);
   append_range(Command, Objects);
   append_range(Command, Inputs.LinkInputs);
   for (const std::string &Directory : Inputs.LibraryDirectories)
     append_values(Command, "-Xlinker", "-rpath", "-Xlinker", Directory);
-  // libgcc 12 has no conversions for __bf16.
-  if (!isCross() && Using.Kind != Compiler::Gcc &&
-      std::filesystem::exists(FPREV_CLANG_BUILTINS))
-    Command.emplace_back(FPREV_CLANG_BUILTINS);
+  append_range(Command, Using->supportLibraries(isCross()));
   append_range(Command, Extra);
   if (Cuda)
     append_range(Command, Cuda->linkFlags());
   Command.emplace_back("-Wl,--as-needed");
-  if (Using.Kind == Compiler::Gcc)
-    append_values(Command, "-lstdc++", "-lm");
+  append_range(Command, Using->trailingLibraries());
   return Command;
 }
 
@@ -360,11 +325,8 @@ const ReferenceGraph &Build::references() const {
   if (References->Graph)
     return *References->Graph;
   Build Apart = References->Original.copyIn("references");
-  Arguments Objects = Apart.compileAll(
-      Apart.Using.Kind == Compiler::Nvcc
-          ? Arguments{"-Xcompiler=-ffunction-sections,-fdata-sections"}
-          : Arguments{"-ffunction-sections", "-fdata-sections", "-fno-lto"},
-      "sections");
+  Arguments Objects =
+      Apart.compileAll(Apart.Using->separateSectionFlags(), "sections");
   return References->Graph.emplace(Apart.withPrebuiltObjects(Objects));
 }
 
@@ -388,10 +350,8 @@ static void checkRunsWithout(const Build &Kernel, const Build::Linked &Object) {
 
 std::string Build::buildKernel() const {
   Arguments Objects = compileAll({}, "kernel");
-  // What nvcc compiles needs no more than any linker does.
-  Linked Object =
-      (Using.Kind == Compiler::Nvcc ? withOwnClang(/*ForHost=*/false) : *this)
-          .link(Objects, {}, KernelFile);
+  Linked Object = (Using->links() ? *this : withOwnClang(/*ForHost=*/false))
+                      .link(Objects, {}, KernelFile);
   if (!Inputs.Output.empty()) {
     checkRunsWithout(*this, Object);
     writeFile(Inputs.Output, readFile(Object.Path), /*Executable=*/true);

@@ -80,7 +80,7 @@ struct Build {
   Arguments withPrebuiltObjects(Arguments Objects) const;
 
   CompilerArguments Inputs;
-  Compiler Using;
+  std::shared_ptr<const Compiler> Using;
   Workspace Space;
   KernelEntry Entry = {};
   /// That of Entry, or what an experiment has made of it.

@@ -1,4 +1,4 @@
-#include "Driver/Compiler.h"
+#include "Driver/CompilerFamilies.h"
 
 #include "fprev/Support/Error.h"
 #include "llvm/Config/llvm-config.h"
@@ -11,13 +11,18 @@ using namespace llvm;
 
 namespace fprev {
 
-Compiler Compiler::own() {
-  return {OwnClang, FPREV_CLANG, "clang " LLVM_VERSION_STRING,
-          LLVM_DEFAULT_TARGET_TRIPLE};
+std::shared_ptr<const Compiler> Compiler::own() {
+  static const auto Own = std::make_shared<const ClangCompiler>(
+      FPREV_CLANG, "clang " LLVM_VERSION_STRING, LLVM_DEFAULT_TARGET_TRIPLE);
+  return Own;
 }
 
-bool Compiler::isNvcc(StringRef Name) {
-  return sys::path::filename(Name).starts_with("nvcc");
+std::string Compiler::languageName(Language Lang, const std::string &) const {
+  return traits(Lang).Name;
+}
+
+Arguments Compiler::separateSectionFlags() const {
+  return {"-ffunction-sections", "-fdata-sections", "-fno-lto"};
 }
 
 /// The first word of a macro in the output of -dM, or nothing.
@@ -30,8 +35,9 @@ static std::string macro(StringRef Macros, const Twine &Name) {
 
 // It calls itself once at most, and then with no target.
 // NOLINTNEXTLINE(misc-no-recursion)
-Compiler Compiler::identify(const std::string &Name, const std::string &Target,
-                            const Workspace &Space) {
+std::shared_ptr<const Compiler> Compiler::identify(const std::string &Name,
+                                                   const std::string &Target,
+                                                   const Workspace &Space) {
   if (Name.empty())
     return own();
   ErrorOr<std::string> Path = sys::findProgramByName(Name);
@@ -41,13 +47,14 @@ Compiler Compiler::identify(const std::string &Name, const std::string &Target,
     return own();
 
   std::string Stranger = "'" + Name + "' is neither Clang nor GCC";
-  if (isNvcc(Name)) {
+  // It answers no question about macros, so its name has to tell.
+  if (sys::path::filename(Name).starts_with("nvcc")) {
     std::string About =
         Space.run({*Path, "--version"}, "cannot run '" + Name + "'");
-    return Compiler{
-        Nvcc, *Path,
+    return std::make_shared<NvccCompiler>(
+        *Path,
         "nvcc " + StringRef(About).split(", V").second.split('\n').first.str(),
-        own().Triple};
+        own()->Triple);
   }
   std::string Macros =
       Space.run({*Path, "-E", "-dM", "-x", "c", "/dev/null"}, Stranger);
@@ -55,21 +62,18 @@ Compiler Compiler::identify(const std::string &Name, const std::string &Target,
   if (Clang.empty() && macro(Macros, "__GNUC__").empty())
     throw RunError(Stranger);
   std::string Machine = Space.run({*Path, "-dumpmachine"}, Stranger);
-  Compiler Found{OtherClang, *Path, "clang " + Clang,
-                 StringRef(Machine).trim().str()};
+  std::string Default = StringRef(Machine).trim().str();
   if (!Clang.empty())
-    return Found;
+    return std::make_shared<ClangCompiler>(*Path, "clang " + Clang, Default);
 
-  Found.Kind = Gcc;
-  Found.Version = "gcc " + macro(Macros, "__VERSION__");
   llvm::Triple Wanted(Target);
-  if (Target.empty() ||
-      Wanted.getArch() == llvm::Triple(Found.Triple).getArch())
-    return Found;
+  if (Target.empty() || Wanted.getArch() == llvm::Triple(Default).getArch())
+    return std::make_shared<GccCompiler>(
+        *Path, "gcc " + macro(Macros, "__VERSION__"), Default);
   std::string Cross = (Wanted.getArchName() + "-linux-gnu-" + Name).str();
   if (!sys::findProgramByName(Cross) || StringRef(Name).contains('/'))
-    throw RunError("'" + Name + "' compiles for " + Found.Triple +
-                   ", not for " + Target + ", and there is no '" + Cross + "'");
+    throw RunError("'" + Name + "' compiles for " + Default + ", not for " +
+                   Target + ", and there is no '" + Cross + "'");
   return identify(Cross, "", Space);
 }
 

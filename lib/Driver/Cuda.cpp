@@ -17,8 +17,8 @@ static fs::path toolkitRoot(const Compiler &Using, const Arguments &Flags) {
   auto Around = [&](const std::string &Nvcc) {
     return fs::canonical(Nvcc, Ignored).parent_path().parent_path();
   };
-  if (Using.Kind == Compiler::Nvcc)
-    return Around(Using.Path);
+  if (std::optional<std::string> Program = Using.toolkitProgram())
+    return Around(*Program);
   for (StringRef Flag : reverse(Flags))
     if (Flag.consume_front("--cuda-path="))
       return Flag.str();
@@ -52,9 +52,9 @@ CudaToolkit CudaToolkit::find(const Compiler &Using,
                               const CompilerArguments &Inputs,
                               const std::string &DeviceName,
                               const Workspace &Space) {
-  if (Using.Kind == Compiler::Gcc)
-    throw RunError("GCC cannot compile CUDA; use Clang, or --cc=nvcc");
   CudaToolkit Found;
+  // A compiler that is no use here says so before a toolkit is missed.
+  Using.cudaFlags(Found);
   Arguments Flags = Inputs.flags();
   Found.Root = fs::absolute(toolkitRoot(Using, Flags));
   std::error_code Ignored;
@@ -74,40 +74,11 @@ CudaToolkit CudaToolkit::find(const Compiler &Using,
     StringRef Virtual = Flag.split("=arch=").second.split(',').first;
     if (!Virtual.empty() &&
         (Flag.starts_with("-gencode=") || Flag.starts_with("--generate-code=")))
-      Found.KeepingPtx.push_back(
-          ("-gencode=arch=" + Virtual + ",code=" + Virtual).str());
+      Found.VirtualArchitectures.push_back(Virtual.str());
   }
   if (!IsChosen)
     Found.Architecture = architectureOf(Device::parse(DeviceName), Space);
   return Found;
-}
-
-Arguments CudaToolkit::compileFlags(const Compiler &Using) const {
-  // Line tables, on both sides, say where a refused operation is. Clang's
-  // comments hold file names, and ptxas takes only ASCII.
-  bool IsNvcc = Using.Kind == Compiler::Nvcc;
-  Arguments Flags =
-      IsNvcc ? Arguments{"-lineinfo", "--no-compress",
-                         "-Xcompiler=-fPIC,-g1,-fno-optimize-sibling-calls"}
-             : Arguments{"--cuda-path=" + Root.string(),
-                         "-isystem",
-                         Root / "include/cccl",
-                         "-Wno-unknown-cuda-version",
-                         "-fno-crash-diagnostics",
-                         "-fno-verbose-asm",
-                         "--cuda-include-ptx=all",
-                         "-Xcuda-fatbinary",
-                         "--compress=false",
-                         "-gline-tables-only",
-                         "-gdwarf-4",
-                         "-Xarch_host",
-                         "-fno-optimize-sibling-calls"};
-  if (IsNvcc)
-    append_range(Flags, KeepingPtx);
-  if (Architecture)
-    Flags.push_back((IsNvcc ? "-arch=compute_" : "--cuda-gpu-arch=sm_") +
-                    std::to_string(Architecture));
-  return Flags;
 }
 
 Arguments CudaToolkit::linkFlags() const {
@@ -138,13 +109,6 @@ bool isNvccFlag(StringRef Word) {
   return is_contained({"-use_fast_math", "-lineinfo", "-extended-lambda"},
                       Word) ||
          Word.starts_with("-expt-");
-}
-
-void checkForNvcc(const Arguments &Command) {
-  for (StringRef Word : Command)
-    if (Word.find_first_of("$`\\\n") != StringRef::npos)
-      throw RunError("nvcc would let a shell expand '" + Word.str() +
-                     "'; leave out any $, ` or \\, or use Clang");
 }
 
 } // namespace fprev

@@ -84,7 +84,7 @@ static std::string describeCopies(const Copies &All, const std::string &Name) {
 
 std::vector<std::string> findInlinedCopies(const Build &Kernel,
                                            ArrayRef<LocalFunction> Functions) {
-  if (Functions.empty() || Kernel.Cuda ||
+  if (Functions.empty() || Kernel.runsOnGpu() ||
       none_of(Kernel.Inputs.flags(), [](StringRef Flag) {
         return Flag.starts_with("-O") && Flag != "-O0";
       }))
@@ -113,7 +113,7 @@ std::vector<std::string> findInlinedCopies(const Build &Kernel,
 }
 
 bool onlyProgramsFlush(const Build &Kernel) {
-  if (Kernel.Cuda || none_of(Kernel.Inputs.flags(), [](StringRef Flag) {
+  if (Kernel.runsOnGpu() || none_of(Kernel.Inputs.flags(), [](StringRef Flag) {
         return Flag.contains("fast") || Flag.contains("unsafe-math") ||
                Flag.contains("fp-model");
       }))

@@ -4,35 +4,13 @@
 #ifndef FPREV_LIB_KERNEL_ENTRY_H
 #define FPREV_LIB_KERNEL_ENTRY_H
 
+#include "Kernel/Language.h"
 #include "Support/Process.h"
 #include "Target/KernelInfo.h"
 
 #include <optional>
 
 namespace fprev {
-
-enum class Language : uint8_t {
-  C,
-  Cxx,
-  Cuda,
-  /// A .h file: C++ if it parses as such, and otherwise C.
-  Header,
-  Ir,
-  /// Anything else that the compiler can turn into an object.
-  Other,
-};
-
-constexpr bool isCxx(Language Lang) {
-  return Lang == Language::Cxx || Lang == Language::Cuda;
-}
-
-/// As Clang's -x spells it.
-constexpr const char *languageName(Language Lang) {
-  return Lang == Language::C      ? "c"
-         : Lang == Language::Ir   ? "ir"
-         : Lang == Language::Cuda ? "cuda"
-                                  : "c++";
-}
 
 struct Source {
   std::string Path;

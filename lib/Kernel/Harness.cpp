@@ -11,13 +11,12 @@ using namespace llvm;
 namespace fprev {
 
 std::string elementTypeName(FloatType Type, Language Lang) {
-  if (Lang == Language::Cuda && Type < FloatType::F32)
-    return std::array{"__nv_fp8_e5m2", "__nv_fp8_e4m3", "__nv_bfloat16",
-                      "__half"}[size_t(Type)];
-  return std::array{"unsigned char", "unsigned char", "__bf16",
-                    "_Float16",      "float",         "double",
-                    "long double",   "__float128"}
-      .at(storageIndex(Type));
+  const auto &Narrow = traits(Lang).NarrowTypes;
+  size_t Index = storageIndex(Type);
+  return Index < Narrow.size()
+             ? Narrow[Index]
+             : std::array{"float", "double", "long double", "__float128"}.at(
+                   Index - Narrow.size());
 }
 
 std::string headersFor(StringRef Code) {
@@ -141,11 +140,9 @@ std::string writeHarness(const KernelEntry &Entry) {
         formatv("  typedef __typeof__({0}) fprev_value;\n", Entry.ValueType);
     Code.Statements += "  *(fprev_value *)fprev_out = (" + Call + ");\n";
   }
-  if (Entry.IsInPlace && Entry.Home.Lang == Language::Cuda)
-    Code.Statements += "  cudaMemcpy(fprev_out, fprev_x, sizeof(*fprev_x), "
-                       "cudaMemcpyDefault);\n";
-  else if (Entry.IsInPlace)
-    Code.Statements += "  *(fprev_element *)fprev_out = *fprev_x;\n";
+  if (Entry.IsInPlace)
+    Code.Statements +=
+        formatv("  {0}\n", traits(Entry.Home.Lang).CopyFirstElement);
 
   std::string Text = "#pragma GCC system_header\n" +
                      headersFor(Entry.ElementType + Code.Declarations);

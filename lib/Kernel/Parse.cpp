@@ -80,9 +80,9 @@ void parseSource(const Source &File, const Arguments &Command, StringRef Suffix,
   // Warnings are left to the compilation that follows.
   Arguments Words = Command;
   llvm::append_values(Words, "-fsyntax-only", "-w", "-x",
-                      languageName(File.Lang), File.Path);
-  if (File.Lang == Language::Cuda)
-    Words.emplace_back("--cuda-host-only");
+                      traits(File.Lang).Name, File.Path);
+  if (const char *Flag = traits(File.Lang).ParserFlag)
+    Words.emplace_back(Flag);
   std::string Log;
   llvm::raw_string_ostream Stream(Log);
   DiagnosticOptions Options;

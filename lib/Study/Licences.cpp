@@ -76,11 +76,10 @@ Licences Licences::find(const Build &Kernel) {
         Input, {"-E", "-w"}, "preprocessed-" + Twine(Index) + ".i"));
     All.findInText(Index);
   }
-  All.List.push_back({Licence::DefaultContraction,
-                      Kernel.Using.Kind == Compiler::Gcc
-                          ? "the default, -ffp-contract=fast"
-                          : "the default, -ffp-contract=on",
-                      /*IsContraction=*/true});
+  All.List.push_back(
+      {Licence::DefaultContraction,
+       "the default, -ffp-contract=" + Kernel.Using->defaultContraction(),
+       /*IsContraction=*/true});
   return All;
 }
 

@@ -92,7 +92,7 @@ std::string PermissionSearch::describeUnlicensed(StringRef Aspect,
   if (!All || !IsOnePass || (Aspect != "order" && Aspect != "fusion"))
     return notKnown(Seen);
   Build Strict = All->keepOnly(BitVector(All->list().size()), "strict");
-  if (Strict.Using.Kind != Compiler::Gcc && !hasStrictIr(Strict))
+  if (Strict.Using->makesLlvmIr() && !hasStrictIr(Strict))
     return notKnown(Seen + ", but the IR has flags of its own");
   // A wrapper or a configuration file may add flags.
   Strict.Inputs.Flags.push_back(

@@ -121,7 +121,7 @@ std::string GccPipeline::buildAfter(size_t Count) const {
 }
 
 std::unique_ptr<Pipeline> Pipeline::create(const Build &Kernel) {
-  if (Kernel.Using.Kind == Compiler::Gcc)
+  if (!Kernel.Using->makesLlvmIr())
     return std::make_unique<GccPipeline>(Kernel);
   auto Made = std::make_unique<ClangPipeline>(Kernel);
   Made->listPasses();

@@ -50,18 +50,17 @@ std::vector<Edit> FlagTrials::gentleEdits() const {
              Name.starts_with("-mllvm") || Name == "-Xclang")
       Edits.push_back({Words, {}});
   }
-  for (const char *Added :
-       {"-fno-associative-math", "-ffp-contract=off",
-        Kernel.Using.Kind == Compiler::Gcc ? "-fno-tree-vectorize"
-                                           : "-fno-vectorize"})
+  for (const std::string &Added :
+       Arguments{"-fno-associative-math", "-ffp-contract=off",
+                 Kernel.Using->noVectorizeFlag()})
     Edits.push_back({{}, {Added}});
   return Edits;
 }
 
 std::vector<Edit> FlagTrials::harshEdits() const {
   std::vector<Edit> Edits;
-  if (Kernel.Using.Kind != Compiler::Gcc)
-    Edits.push_back({{}, {"-mllvm", "-hints-allow-reordering=false"}});
+  if (Arguments Flags = Kernel.Using->ignorePragmaFlags(); !Flags.empty())
+    Edits.push_back({{}, Flags});
   if (Triple(Kernel.Info.From.Target).isX86())
     Edits.push_back({{}, {"-mno-fma"}});
   for (const auto &[Words, Kind] : Kernel.Inputs.Flags)

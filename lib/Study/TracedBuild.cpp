@@ -42,7 +42,7 @@ void TracedBuild::optimizeAtLinkTime(const Arguments &Extra) {
   try {
     Logs.push_back(Kernel.link(Inputs, Flags, "lto.so").Log);
   } catch (const RunError &) {
-    if (Kernel.Using.Kind == Compiler::OwnClang)
+    if (Kernel.Using->isOwn())
       throw;
     throw RunError("only LLD 15 or later saves the IR after link-time "
                    "optimisation; add -fuse-ld=lld");
@@ -52,7 +52,7 @@ void TracedBuild::optimizeAtLinkTime(const Arguments &Extra) {
 
 TracedBuild TracedBuild::create(const Build &Kernel,
                                 std::optional<PassLimit> Limit) {
-  if (Kernel.Using.Kind == Compiler::Gcc)
+  if (!Kernel.Using->makesLlvmIr())
     throw RunError("GCC makes no LLVM IR to trace");
   auto Bisect = [&](size_t Stage) {
     // -1 would stop some versions from listing the passes.

@@ -7,6 +7,7 @@
 #include "Study/Blame.h"
 #include "Study/Retry.h"
 #include "Study/Study.h"
+#include "Support/Attempt.h"
 #include "fprev/Support/Error.h"
 #include "llvm/ADT/STLExtras.h"
 
@@ -138,12 +139,15 @@ static Outcome revealOne(const Settings &Chosen, const Build &Kernel) {
 
 /// What a bare --sweep tries.
 static Arguments builtInVariants(const Settings &Chosen,
-                                 const CompilerArguments &Inputs) {
-  if (Inputs.hasCuda() && Compiler::isNvcc(Chosen.CompilerName))
-    return {"-O3", "-O3 -fmad=false", "-O3 -ftz=true", "-O3 --use_fast_math"};
-  if (Inputs.hasCuda())
-    return {"-O3", "-O0", "-O3 -ffp-contract=off",
-            "-O3 -fgpu-flush-denormals-to-zero", "-O3 -ffast-math"};
+                                 const CompilerArguments &Inputs,
+                                 const Workspace &Space) {
+  if (Inputs.hasCuda()) {
+    // A compiler that cannot be used is reported by each variant.
+    auto Using = attempt([&] {
+      return Compiler::identify(Chosen.CompilerName, Inputs.Target, Space);
+    });
+    return Using.value_or(Compiler::own())->cudaSweep();
+  }
   Arguments Variants = {"-O0",
                         "-O1",
                         "-O2",
@@ -169,7 +173,7 @@ static Arguments builtInVariants(const Settings &Chosen,
 static Outcome revealMany(Settings &Chosen, const Arguments &Words,
                           const CompilerArguments &Inputs,
                           const Workspace &Space) {
-  Chosen.Varying.addBuiltIn(builtInVariants(Chosen, Inputs));
+  Chosen.Varying.addBuiltIn(builtInVariants(Chosen, Inputs, Space));
   // Shards may run where the sources and their headers lie elsewhere.
   std::string Identity = Chosen.Request.Function + Chosen.Request.Call;
   Arguments Common;
@@ -250,7 +254,7 @@ static Outcome compileAndReveal(const Arguments &Words) {
   Arguments Rest = Parser.parse(expandResponseFiles(Words));
   if (std::optional<Outcome> Answer =
           About.answer(Usage, "fprev-cc " FPREV_VERSION " (" +
-                                  Compiler::own().Version + ")"))
+                                  Compiler::own()->Version + ")"))
     return *Answer;
   CompilerArguments Inputs = CompilerArguments::parse(Rest);
   Chosen.Reveal |=
