@@ -169,11 +169,15 @@ static Verdict judgeDifferent(const Replayed &Replay, const Accuracy &Bounds,
       return Change == Departure::FlushesAll ||
              Change == Departure::FlushesResults;
     });
-  auto AnotherBuildAllows = [&](const DenseInput &Slack) {
-    return std::ranges::any_of(Changes, [&](Departure Change) {
+  // The bound of the first other build that allows it.
+  auto AnotherBuildAllows =
+      [&](const DenseInput &Slack) -> std::optional<long double> {
+    for (Departure Change : Changes) {
       OtherBuild Other(Replay, Change);
-      return Allows(analyze(Other.Spec, Other.In, Slack));
-    });
+      if (Accuracy Its = analyze(Other.Spec, Other.In, Slack); Allows(Its))
+        return Its.AnyOrderBound + magnitude(Its.Exact - Bounds.Exact);
+    }
+    return std::nullopt;
   };
   std::string NotRuledOut =
       "rounding is not ruled out: the observed value is not this tree's, but "
@@ -181,11 +185,13 @@ static Verdict judgeDifferent(const Replayed &Replay, const Accuracy &Bounds,
   if (Allows(Bounds))
     return {"rounding", "within-bound",
             NotRuledOut + ". A small bug could be too"};
-  if (AnotherBuildAllows({}))
+  if (std::optional<long double> Wider = AnotherBuildAllows({}))
     return {"rounding", "within-bound",
-            NotRuledOut + (Bounds.MayUnderflow
-                               ? ", if subnormals may be flushed to zero"
-                               : ", if the last step may use a reciprocal")};
+            fmt::format("{}, if {}. That bound is {:.3g}", NotRuledOut,
+                        Bounds.MayUnderflow
+                            ? "subnormals may be flushed to zero"
+                            : "the last step may use a reciprocal",
+                        double(*Wider))};
   if (Replay.PrintedDataBound &&
       (isWithin(Observed, Bounds.Exact, *Replay.PrintedDataBound) ||
        AnotherBuildAllows(Replay.Data.Slack)))
