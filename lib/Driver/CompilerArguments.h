@@ -16,6 +16,7 @@ struct Flag {
     Platform, ///< It picks the target and its libraries.
     Other,
   };
+  /// Never empty.
   Arguments Words;
   Role Kind = Other;
 

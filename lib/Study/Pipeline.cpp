@@ -116,7 +116,11 @@ std::string GccPipeline::buildAfter(size_t Count) const {
              "-ffp-contract=off"};
   for (size_t Index = Count ? Count - 1 : 0; Index < Suspects.size(); ++Index)
     Flags.push_back(std::string("-fdisable-tree-") + Suspects[Index]);
-  Cut.Inputs.Flags.push_back({Flags});
+  // If-conversion leaves marks that only the vectoriser removes.
+  if (is_contained(Flags, "-fdisable-tree-vect"))
+    Flags.emplace_back("-fdisable-tree-ifcvt");
+  if (!Flags.empty())
+    Cut.Inputs.Flags.push_back({Flags});
   return Cut.buildKernel();
 }
 

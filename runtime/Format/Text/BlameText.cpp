@@ -7,6 +7,7 @@
 #include "Support/Process.h"
 #include "Support/Unicode.h"
 
+#include <algorithm>
 #include <fmt/format.h>
 
 namespace fprev {
@@ -59,6 +60,17 @@ std::string describeBlame(const Blame &Found) {
   for (const Blame::Remedy &Other : std::span(Found.Remedies).subspan(1))
     Text += field("  or", describeRemedy(Other));
   return Text;
+}
+
+std::string describeUnblamedFlush(const Model &M) {
+  if (std::ranges::none_of(M.kinds(), [](const Arithmetic &How) {
+        return How.Operands.Flush || How.Out.Flush;
+      }))
+    return "";
+  return field("flush",
+               "all this leaves out that subnormals are flushed to zero. That "
+               "is a mode of the CPU, which no pass sets: the kernel does, or "
+               "the startup code that linking with fast-math adds");
 }
 
 } // namespace fprev

@@ -82,7 +82,8 @@ std::string writeText(const Result &Found) {
            (Found.Check.Status == Crosscheck::Mismatch
                 ? describeCrosscheck(Found)
                 : "") +
-           '\n' + describeBlame(*Found.Blamed);
+           '\n' + describeBlame(*Found.Blamed) +
+           describeUnblamedFlush(Found.Spec);
   Text += describeCrosscheck(Found) + '\n';
 
   constexpr long ScreenRows = 24;

@@ -16,6 +16,8 @@ std::string libraryField(const Origin &From);
 
 /// The passes that changed a result, and the remedies.
 std::string describeBlame(const Blame &Found);
+/// What blame has to add if \p M flushes subnormals, which no pass decides.
+std::string describeUnblamedFlush(const Model &M);
 
 /// What \p Found rests on.
 std::string describeEvidence(const Result &Found);
