@@ -138,6 +138,7 @@ Blame blame(const Build &User, const Result &Probed,
   const Verdict &Source = Known.at(0);
 
   Blame Found{Source.describe()};
+  Found.SourceHasTree = Source.Spec.has_value();
   Found.CannotTell = describeUnseenCode(Kernel, Probed, Worker);
   if (!Source.isRepeatable())
     Found.CannotTell = "with no pass run, " + Source.Refusal;
@@ -172,7 +173,9 @@ Blame blame(const Build &User, const Result &Probed,
               Lines ? siteOf(*Lines, Before.Spec->tree(), At.First) : nullptr)
         Change.Location = describeSite(*Line);
     }
-    Change.Permission = Permissions.describe(Before, After, !Pass.IsGroup);
+    Permission Granted = Permissions.describe(Before, After, !Pass.IsGroup);
+    Change.Permission = Granted.Words;
+    Change.NamesPermission = Granted.IsNamed;
     Found.Changes.push_back(std::move(Change));
   }
   return Found;

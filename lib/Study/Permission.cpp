@@ -1,6 +1,5 @@
 #include "Study/Permission.h"
 
-#include "Format/Text/BlameText.h"
 #include "Format/Words/Screen.h"
 #include "Model/Compare.h"
 #include "Support/Interrupt.h"
@@ -28,8 +27,8 @@ static bool differsIn(StringRef Aspect, const Verdict &A, const Verdict &B) {
   return is_contained(Aspects, Aspect) || is_contained(Aspects, "bits");
 }
 
-static std::string notKnown(const Twine &Why) {
-  return (Twine(UnknownPermissionPrefix) + ": " + Why).str();
+static Permission notKnown(const Twine &Why) {
+  return {("not known: " + Why).str()};
 }
 
 PermissionSearch::PermissionSearch(const Build &Kernel, WorkerOptions Worker,
@@ -85,8 +84,8 @@ static bool hasStrictIr(const Build &Kernel) {
   });
 }
 
-std::string PermissionSearch::describeUnlicensed(StringRef Aspect,
-                                                 bool IsOnePass) {
+Permission PermissionSearch::describeUnlicensed(StringRef Aspect,
+                                                bool IsOnePass) {
   std::string Seen = "it stays when every flag and pragma that could permit it "
                      "is withdrawn";
   if (!All || !IsOnePass || (Aspect != "order" && Aspect != "fusion"))
@@ -100,12 +99,11 @@ std::string PermissionSearch::describeUnlicensed(StringRef Aspect,
   Verdict Trial = Verdict::of(Strict.buildKernel(), Worker);
   if (!Trial.Spec || !differsIn(Aspect, Trial, Source))
     return notKnown(Seen + ", but not with -fno-fast-math -ffp-contract=off");
-  return std::string(NothingPermitsPrefix) +
-         ", so it looks like a compiler bug: " + Seen;
+  return {"nothing permits this, so it looks like a compiler bug: " + Seen};
 }
 
-std::string PermissionSearch::describe(const Verdict &Before,
-                                       const Verdict &After, bool IsOnePass) {
+Permission PermissionSearch::describe(const Verdict &Before,
+                                      const Verdict &After, bool IsOnePass) {
   size_t Count = All ? All->list().size() : 0;
   const Verdict *Free = verdictOf(BitVector(Count, true));
   const Verdict *Bound = verdictOf(BitVector(Count));
@@ -132,7 +130,7 @@ std::string PermissionSearch::describe(const Verdict &Before,
         Names.push_back(Each.Name);
   }
   return Names.empty() ? notKnown("a later pass undoes this change")
-                       : conjoined(Names);
+                       : Permission{conjoined(Names), /*IsNamed=*/true};
 }
 
 } // namespace fprev

@@ -16,23 +16,29 @@
 
 namespace fprev {
 
+struct Permission {
+  std::string Words;
+  /// Whether they name flags or pragmas.
+  bool IsNamed = false;
+};
+
 class PermissionSearch {
 public:
   /// \p Source is the build with no pass run, and \p Actual is the user's.
   PermissionSearch(const Build &Kernel, WorkerOptions Worker, Verdict Source,
                    Verdict Actual);
 
-  /// In words, what let a pass turn \p Before into \p After. Unless
+  /// What let a pass turn \p Before into \p After. Unless
   /// \p IsOnePass, the two may also have been built from different text.
-  std::string describe(const Verdict &Before, const Verdict &After,
-                       bool IsOnePass);
+  Permission describe(const Verdict &Before, const Verdict &After,
+                      bool IsOnePass);
 
 private:
   /// Null if that build fails. Each is tried once.
   const Verdict *verdictOf(const llvm::BitVector &Kept);
   /// The fewest licences with which \p Aspect is as in the user's build.
   llvm::BitVector findNeeded(llvm::StringRef Aspect);
-  std::string describeUnlicensed(llvm::StringRef Aspect, bool IsOnePass);
+  Permission describeUnlicensed(llvm::StringRef Aspect, bool IsOnePass);
 
   WorkerOptions Worker;
   Verdict Source;

@@ -1,6 +1,5 @@
 #include "Study/Verdict.h"
 
-#include "Format/Text/BlameText.h"
 #include "Format/Words/ModelWords.h"
 #include "Reveal/Outputs.h"
 #include "Reveal/Replay/Replays.h"
@@ -45,7 +44,7 @@ bool Verdict::matches(const Verdict &Other) const {
 
 std::string Verdict::describe() const {
   if (!Spec)
-    return NoTreePrefix + Refusal;
+    return "no tree: " + Refusal;
   return describeOrder(Spec->tree()) + "; " + describeArithmetic(*Spec);
 }
 

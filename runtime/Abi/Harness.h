@@ -24,7 +24,7 @@ inline constexpr const char *OpenSymbol = "fprev_harness_open";
 using OpenFn = const char *(*)(char **Words, const char **Error);
 
 /// Ends a call that cannot go on, and does not return. `Why` is a Cause, or
-/// CannotRun.
+/// CannotRun. With a Cause, the message may be packed RefusalParts.
 using StopFn = void (*)(int Why, const char *Message);
 inline constexpr int CannotRun = -1;
 /// Optional. Called first of all.

@@ -188,6 +188,7 @@ static Json blameToJson(const Blame &Found) {
     Json Object;
     for (auto [Key, Member] : ChangeKeys)
       Object[Key] = Change.*Member;
+    Object["names_permission"] = Change.NamesPermission;
     return Object;
   };
   auto RemedyToJson = [](const Blame::Remedy &Edit) {
@@ -196,7 +197,8 @@ static Json blameToJson(const Blame &Found) {
   return {{"source", Found.Source},
           {"changes", listOf(Found.Changes, ChangeToJson)},
           {"remedies", listOf(Found.Remedies, RemedyToJson)},
-          {"cannot_tell", Found.CannotTell}};
+          {"cannot_tell", Found.CannotTell},
+          {"source_has_tree", Found.SourceHasTree}};
 }
 
 static Blame blameFromJson(const Json &Object) {
@@ -205,10 +207,12 @@ static Blame blameFromJson(const Json &Object) {
     Blame::Change &Change = Found.Changes.emplace_back();
     for (auto [Key, Member] : ChangeKeys)
       Change.*Member = Entry.at(Key);
+    Change.NamesPermission = Entry.value("names_permission", true);
   }
   for (const Json &Edit : Object.at("remedies"))
     Found.Remedies.push_back({Edit.at("remove"), Edit.at("add")});
   Found.CannotTell = Object.value("cannot_tell", "");
+  Found.SourceHasTree = Object.value("source_has_tree", true);
   return Found;
 }
 
@@ -220,37 +224,42 @@ std::string writeJson(const Result &Found) {
                 {"constant", Step.Constant},
                 {"out", roundingToJson(Step.Out)}};
   };
-  Json Object = {{"format", ResultFormat},
-                 {"version", FormatVersion},
-                 {"n", Found.n()},
-                 {"order", describeOrder(M.tree())},
-                 {"summary", describeArithmetic(M)},
-                 {"hash", M.hash()},
-                 {"conditions", Found.Conditions},
-                 {"conditions_digest", Found.ConditionDigest},
-                 {"calls", Basis.Calls},
-                 {"crosscheck", crosscheckToJson(Found.Check)},
-                 {"evidence",
-                  {{"source", Basis.Probed ? "probes" : "trace"},
-                   {"algorithm", Basis.Algorithm},
-                   {"shape_probes", Basis.ShapeProbes},
-                   {"check_probes", Basis.CheckProbes},
-                   {"replays", Basis.Replays},
-                   {"node_by_node", Basis.NodeByNode},
-                   {"sampled", Basis.Unprobed > 0},
-                   {"unprobed", Basis.Unprobed},
-                   {"shared_among", Basis.SharedAmong},
-                   {"shared_replays", Basis.SharedReplays},
-                   {"guessed_by_trace", Basis.GuessedByTrace},
-                   {"special_inputs", Basis.SpecialInputs}}},
-                 {"origin", originToJson(Found.From)},
-                 {"type", name(M.Input)},
-                 {"term", TermNames[size_t(M.Term)]},
-                 {"arithmetic", listOf(M.kinds(), arithmeticToJson)},
-                 {"finish", listOf(M.Finish, StepToJson)},
-                 {"result", roundingToJson(M.Output)},
-                 {"keeps_negative_zero", M.KeepsNegativeZero},
-                 {"sites", listOf(Found.Sources.Sites, siteToJson)}};
+  Json Object = {
+      {"format", ResultFormat},
+      {"version", FormatVersion},
+      {"n", Found.n()},
+      {"order", describeOrder(M.tree())},
+      {"summary", describeArithmetic(M)},
+      {"hash", M.hash()},
+      {"conditions", Found.Conditions},
+      {"condition_kinds", listOf(Found.ConditionKinds,
+                                 [](SpecialValue Kind) {
+                                   return SpecialValueNames[size_t(Kind)];
+                                 })},
+      {"conditions_digest", Found.ConditionDigest},
+      {"calls", Basis.Calls},
+      {"crosscheck", crosscheckToJson(Found.Check)},
+      {"evidence",
+       {{"source", Basis.Probed ? "probes" : "trace"},
+        {"algorithm", Basis.Algorithm},
+        {"shape_probes", Basis.ShapeProbes},
+        {"check_probes", Basis.CheckProbes},
+        {"replays", Basis.Replays},
+        {"node_by_node", Basis.NodeByNode},
+        {"sampled", Basis.Unprobed > 0},
+        {"unprobed", Basis.Unprobed},
+        {"shared_among", Basis.SharedAmong},
+        {"shared_replays", Basis.SharedReplays},
+        {"guessed_by_trace", Basis.GuessedByTrace},
+        {"special_inputs", Basis.SpecialInputs}}},
+      {"origin", originToJson(Found.From)},
+      {"type", name(M.Input)},
+      {"term", TermNames[size_t(M.Term)]},
+      {"arithmetic", listOf(M.kinds(), arithmeticToJson)},
+      {"finish", listOf(M.Finish, StepToJson)},
+      {"result", roundingToJson(M.Output)},
+      {"keeps_negative_zero", M.KeepsNegativeZero},
+      {"sites", listOf(Found.Sources.Sites, siteToJson)}};
 
   if (Found.Blamed)
     Object["blame"] = blameToJson(*Found.Blamed);
@@ -328,6 +337,16 @@ Result resultFromJson(const Json &Object) {
             "node_site names a site that is not there");
   Found.Conditions = Object.value("conditions", Json::array());
   Found.ConditionDigest = Object.value("conditions_digest", "");
+  for (const Json &Name : Object.value("condition_kinds", Json::array())) {
+    const auto *Match =
+        std::ranges::find(SpecialValueNames, Name.get<std::string>());
+    require(Match != SpecialValueNames.end(),
+            "a condition is of an unknown kind");
+    Found.ConditionKinds.push_back(
+        SpecialValue(Match - SpecialValueNames.begin()));
+  }
+  require(Found.ConditionKinds.size() == Found.Conditions.size(),
+          "each condition needs its kind");
   require(Found.Conditions.empty() == Found.ConditionDigest.empty(),
           "it has only one of conditions and conditions_digest");
   if (Object.contains("blame"))

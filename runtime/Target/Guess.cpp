@@ -1,25 +1,21 @@
 #include "Target/Guess.h"
+#include "Support/Refusal.h"
 
 #include <fmt/core.h>
 
 namespace fprev {
 
 std::string describeAsGuess(const NoTreeError &Refusal) {
-  std::string Seen = Refusal.what();
   if (Refusal.cause() != Cause::OutOfBounds)
-    return Seen;
-  std::string Text = "it needs more memory than that call gives it";
-  // The worker and the simulator both say what they saw after a colon.
-  size_t Start = Seen.find(": ");
-  if (Start == std::string::npos)
-    return Text;
-  Seen.erase(0, Start + 2);
-  return Text + " (" + Seen.substr(0, Seen.find(". ")) + ")";
+    return Refusal.what();
+  std::string Observation = RefusalParts::of(Refusal).Observation;
+  return "it needs more memory than that call gives it" +
+         (Observation.empty() ? "" : " (" + Observation + ")");
 }
 
 void refuseCall(const std::string &GuessedCall, const NoTreeError &Refusal) {
   if (GuessedCall.empty() || !mayBeWrongCall(Refusal.cause()))
-    throw Refusal;
+    throw DetailedRefusal(Refusal.cause(), RefusalParts::of(Refusal));
   std::string Guess =
       fmt::format("The call was guessed to be {}. If that is wrong, write it "
                   "with fprev-cc's --call",

@@ -1,6 +1,7 @@
 #include "Target/WorkerKernel.h"
 
 #include "Abi/Device.h"
+#include "Support/Refusal.h"
 #include "Target/Guess.h"
 #include "fprev/Support/Error.h"
 
@@ -44,13 +45,12 @@ static auto withKernel(const std::filesystem::path &Object,
   WorkerKernel Strict(Object, Worker);
   if (isFailureToRun(Refusal.cause()))
     throw;
-  std::string Seen = Refusal.what();
+  RefusalParts Parts = RefusalParts::of(Refusal);
+  Parts.Claim = fmt::format("on the simulated {}: {}", Gpu->Name, Parts.Claim);
   if (Refusal.cause() == Cause::VariesBetweenCalls)
-    Seen = Seen.substr(0, Seen.find(". ")) +
-           ". Floating-point atomics do this. So does a race, or a read of "
-           "memory or of a lane that holds nothing defined";
-  throw NoTreeError(Refusal.cause(),
-                    fmt::format("on the simulated {}: {}", Gpu->Name, Seen));
+    Parts.Advice = "Floating-point atomics do this. So does a race, or a read "
+                   "of memory or of a lane that holds nothing defined";
+  throw DetailedRefusal(Refusal.cause(), std::move(Parts));
 }
 
 static Result revealOneOutput(WorkerKernel &Target,

@@ -3,6 +3,7 @@
 #include "Reveal/Outputs.h"
 #include "Reveal/Probe/Survey.h"
 #include "Support/Host.h"
+#include "Support/Refusal.h"
 #include "Target/ForeignWorker.h"
 #include "Target/Guess.h"
 #include "fprev/Support/Error.h"
@@ -224,12 +225,12 @@ void WorkerKernel::checkMargins() {
     return Real::decode(Info.Result, run(Call, {})[0]).isNaN();
   };
   if (GivesNaN(0xff) && !GivesNaN(0))
-    throw NoTreeError(
+    throw DetailedRefusal(
         Cause::OutOfBounds,
-        fmt::format("the kernel reads past the end of its input, or before its "
-                    "start: with n = {}, the result depends on the memory next "
-                    "to the input",
-                    Layout.Terms));
+        {"the kernel reads past the end of its input, or before its start",
+         fmt::format(
+             "with n = {}, the result depends on the memory next to the input",
+             Layout.Terms)});
 }
 
 void WorkerKernel::explainFailure(Process::Transfer Outcome) {
@@ -268,20 +269,19 @@ void WorkerKernel::explainFault(const protocol::Fault &Access) const {
   if (Access.IsWrite)
     throw WroteInput();
   if (Access.Operand == 2)
-    throw NoTreeError(
+    throw DetailedRefusal(
         Cause::OutOfBounds,
-        fmt::format("the kernel goes outside its {} by {} output: it touched "
-                    "out[{}]. For a matrix product, give --op and --shape",
-                    Sig.Size.Row, Sig.Size.Column,
-                    Access.Byte / int64_t(Layout.ResultSpacing)));
-  auto Size = int64_t(Layout.ElementBytes);
-  throw NoTreeError(
+        {fmt::format("the kernel goes outside its {} by {} output",
+                     Sig.Size.Row, Sig.Size.Column),
+         fmt::format("it touched out[{}]",
+                     Access.Byte / int64_t(Layout.ResultSpacing)),
+         "For a matrix product, give --op and --shape"});
+  throw DetailedRefusal(
       Cause::OutOfBounds,
-      fmt::format("the kernel reads {} of its input: it touched {}[{}] with "
-                  "n = {}",
-                  Access.Byte < 0 ? "before the start" : "past the end",
-                  Access.Operand ? 'y' : 'x', Access.Byte / Size,
-                  Layout.Terms));
+      {fmt::format("the kernel reads {} of its input",
+                   Access.Byte < 0 ? "before the start" : "past the end"),
+       fmt::format("it touched {}[{}] with n = {}", Access.Operand ? 'y' : 'x',
+                   Access.Byte / int64_t(Layout.ElementBytes), Layout.Terms)});
 }
 
 void WorkerKernel::send(std::span<const std::byte> Bytes) {
@@ -312,7 +312,8 @@ std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
   std::vector<std::byte> Body(Header.Bytes);
   Read(Body);
   if (Header.What == Reply::Stopped && !Body.empty())
-    throw NoTreeError(Cause(Body[0]), asText(Body).substr(1));
+    throw DetailedRefusal(Cause(Body[0]),
+                          RefusalParts::unpack(asText(Body).substr(1)));
   if (Header.What == Reply::Failed)
     throw RunError(IsReady || !Options.ObjectArguments.empty() ||
                            !Options.Device.empty()

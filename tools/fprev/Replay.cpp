@@ -132,13 +132,14 @@ static Observation readObserved(const ReplayOptions &Options, FloatType Type,
 static void warnOfSpecialValues(const Replayed &Replay, Notes &Warnings) {
   if (!Replay.Revealed.Basis.SpecialInputs && !Replay.SpecialKinds.empty())
     Warnings.push_back("the kernel was not tried on " +
-                       conjoined(Replay.SpecialKinds) +
+                       describeKinds(Replay.SpecialKinds) +
                        ", so the model may not hold for this data");
-  for (const std::string &Kind : Replay.UnmodelledKinds)
-    for (const std::string &Condition : Replay.Revealed.Conditions)
-      if (isConditionFor(Condition, Kind))
-        Warnings.push_back("the model does not hold for this data: " +
-                           printable(Condition));
+  const Result &Revealed = Replay.Revealed;
+  for (size_t I = 0; I < Revealed.Conditions.size(); ++I)
+    if (const std::string &Condition = Revealed.Conditions[I];
+        std::ranges::count(Replay.UnmodelledKinds, Revealed.ConditionKinds[I]))
+      Warnings.push_back("the model does not hold for this data: " +
+                         printable(Condition));
 }
 
 Outcome replayOnData(const Result &Revealed, std::span<const std::string> Paths,

@@ -1,5 +1,6 @@
 #include "SpecialValues.h"
 
+#include "Format/Words/Screen.h"
 #include "Model/Accuracy.h"
 #include "Reveal/Probe/TermEncoding.h"
 
@@ -8,8 +9,8 @@
 
 namespace fprev {
 
-std::vector<std::string> findSpecialKinds(const Model &M, const DenseInput &In,
-                                          bool MayOverflow) {
+std::vector<SpecialValue> findSpecialKinds(const Model &M, const DenseInput &In,
+                                           bool MayOverflow) {
   // A narrow type has no huge values but those at the top of its range.
   double HugeInput = std::ldexp(
       1, std::min(LargestOrdinaryExponent + 1, traits(M.Input).MaxExponent));
@@ -28,30 +29,30 @@ std::vector<std::string> findSpecialKinds(const Model &M, const DenseInput &In,
     if (Real Term = evaluateTerm(M.Term, {}, In.X[Leaf], Y); Term.isFinite())
       Sizes += magnitude(Term);
   }
-  std::vector<std::string> Kinds;
+  std::vector<SpecialValue> Kinds;
   for (auto [Applies, Kind] :
-       {std::pair(HasNaN, "NaN"),
-        {HasInfinity, "infinity"},
-        {HasHuge || Sizes >= HugeSum, "huge values"},
-        {Sizes > 0 && Sizes < LeastNormal, "tiny values"}})
+       {std::pair(HasNaN, SpecialValue::NaN),
+        {HasInfinity, SpecialValue::Infinity},
+        {HasHuge || Sizes >= HugeSum, SpecialValue::Huge},
+        {Sizes > 0 && Sizes < LeastNormal, SpecialValue::Tiny}})
     if (Applies)
       Kinds.emplace_back(Kind);
   return Kinds;
 }
 
-bool isConditionFor(const std::string &Condition, const std::string &Kind) {
-  return Condition.starts_with("for " + Kind + " ");
-}
-
-std::vector<std::string> findUnmodelledKinds(const Result &Revealed,
-                                             std::vector<std::string> Kinds) {
-  std::erase_if(Kinds, [&](const std::string &Kind) {
-    return std::ranges::none_of(Revealed.Conditions,
-                                [&](const std::string &Condition) {
-                                  return isConditionFor(Condition, Kind);
-                                });
+std::vector<SpecialValue> findUnmodelledKinds(const Result &Revealed,
+                                              std::vector<SpecialValue> Kinds) {
+  std::erase_if(Kinds, [&](SpecialValue Kind) {
+    return !std::ranges::count(Revealed.ConditionKinds, Kind);
   });
   return Kinds;
+}
+
+std::string describeKinds(const std::vector<SpecialValue> &Kinds) {
+  std::vector<std::string> Names;
+  for (SpecialValue Kind : Kinds)
+    Names.emplace_back(SpecialValueNames[size_t(Kind)]);
+  return conjoined(Names);
 }
 
 } // namespace fprev

@@ -8,17 +8,17 @@
 
 namespace fprev {
 
-/// The kinds of special value that \p In has or leads to, as a condition names
-/// them. \p MayOverflow is whether some order of its terms could.
-std::vector<std::string> findSpecialKinds(const Model &M, const DenseInput &In,
-                                          bool MayOverflow);
+/// The kinds of special value that \p In has or leads to.
+/// \p MayOverflow is whether some order of its terms could.
+std::vector<SpecialValue> findSpecialKinds(const Model &M, const DenseInput &In,
+                                           bool MayOverflow);
 
 /// Those of \p Kinds for which the kernel was seen to leave its tree.
-std::vector<std::string> findUnmodelledKinds(const Result &Revealed,
-                                             std::vector<std::string> Kinds);
+std::vector<SpecialValue> findUnmodelledKinds(const Result &Revealed,
+                                              std::vector<SpecialValue> Kinds);
 
-/// Whether the sentence \p Condition is about \p Kind.
-bool isConditionFor(const std::string &Condition, const std::string &Kind);
+/// As in "NaN and infinity".
+std::string describeKinds(const std::vector<SpecialValue> &Kinds);
 
 } // namespace fprev
 

@@ -221,7 +221,7 @@ Verdict judge(const Replayed &Replay,
     return {"not-known", "condition",
             fmt::format("not known: the model does not hold for {}, which this "
                         "data has or may reach, so {}",
-                        conjoined(Replay.UnmodelledKinds),
+                        describeKinds(Replay.UnmodelledKinds),
                         Observed ? "a difference from it shows no bug"
                                  : "the kernel may give another result")};
   if (!Replay.Bounds)

@@ -25,8 +25,8 @@ struct Replayed {
   std::optional<Real> ProgramValue;
   /// The kinds of special value in the data, and those of them for which the
   /// kernel leaves its tree.
-  std::vector<std::string> SpecialKinds;
-  std::vector<std::string> UnmodelledKinds;
+  std::vector<SpecialValue> SpecialKinds;
+  std::vector<SpecialValue> UnmodelledKinds;
 };
 
 struct Verdict {

@@ -1,7 +1,5 @@
 // What --blame found, in words.
 
-#include "Format/Text/BlameText.h"
-
 #include "Format/Text/Text.h"
 #include "Format/Words/Screen.h"
 #include "Support/Process.h"
@@ -42,12 +40,11 @@ std::string describeBlame(const Blame &Found) {
     if (!Change.SubtreeBefore.empty())
       Text += field("  turned", Change.SubtreeBefore) +
               field("  into", Change.SubtreeAfter);
-    bool NamesOne = !Change.Permission.starts_with(NothingPermitsPrefix) &&
-                    !Change.Permission.starts_with(UnknownPermissionPrefix);
-    Text += field("  permitted", (NamesOne ? "by " : "") + Change.Permission);
+    Text += field("  permitted",
+                  (Change.NamesPermission ? "by " : "") + Change.Permission);
   }
   const char *Effect = !Found.CannotTell.empty() ? "undoes these passes"
-                       : Found.Source.starts_with(NoTreePrefix)
+                       : !Found.SourceHasTree
                            ? "gives the source's bits on the test inputs"
                            : "restores the source order";
   if (Found.Remedies.empty())

@@ -28,7 +28,9 @@ std::string describeLibrary(const Origin &From) {
   return From.Threads ? Text + ", " + counted(From.Threads, "thread") : Text;
 }
 
-std::vector<std::string> describeOrigin(const Result &Found) {
+/// \p Outputs says which outputs are meant, if there are several.
+static std::vector<std::string> originPhrases(const Result &Found,
+                                              const std::string &Outputs) {
   const Origin &From = Found.From;
   std::string Build = From.Compiler;
   if (!From.Flags.empty())
@@ -37,8 +39,7 @@ std::vector<std::string> describeOrigin(const Result &Found) {
       From.Kernel, From.Location, describeLibrary(From),
       Build,       From.Device,   fmt::format("n = {}", Found.n())};
   if (From.Size != Position{1, 1})
-    Phrases.push_back(fmt::format("output {} of {}x{}", outputLabel(From),
-                                  From.Size.Row, From.Size.Column));
+    Phrases.push_back(Outputs);
   Phrases.push_back(From.Layout);
   if (From.Offset)
     Phrases.push_back(fmt::format("offset {}", From.Offset));
@@ -49,6 +50,13 @@ std::vector<std::string> describeOrigin(const Result &Found) {
   return Phrases;
 }
 
+std::vector<std::string> describeOrigin(const Result &Found) {
+  const Origin &From = Found.From;
+  return originPhrases(Found,
+                       fmt::format("output {} of {}x{}", outputLabel(From),
+                                   From.Size.Row, From.Size.Column));
+}
+
 std::vector<std::string> describeOrigin(const Groups &Found) {
   auto Results = Found.list() | std::views::filter([](const Group &Each) {
                    return Each.Found.has_value();
@@ -56,13 +64,9 @@ std::vector<std::string> describeOrigin(const Groups &Found) {
   if (Results.empty())
     return {Found.Common};
   const Result &First = *Results.front().Found;
-  if (Found.Over != Groups::Kind::Settings) {
-    std::vector<std::string> Phrases = describeOrigin(First);
-    for (std::string &Phrase : Phrases)
-      if (Phrase.starts_with("output ") && Phrase != First.From.Kernel)
-        Phrase = fmt::format("shape {}x{}", Found.Size.Row, Found.Size.Column);
-    return Phrases;
-  }
+  if (Found.Over != Groups::Kind::Settings)
+    return originPhrases(
+        First, fmt::format("shape {}x{}", Found.Size.Row, Found.Size.Column));
   std::vector<std::string> Phrases{First.From.Kernel, Found.Common};
   std::erase(Phrases, "");
   if (std::ranges::any_of(Results, [](const Group &Each) {

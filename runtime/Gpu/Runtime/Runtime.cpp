@@ -7,6 +7,7 @@
 #include "Gpu/Runtime/Imports.h"
 #include "Gpu/Simulator/Properties.h"
 #include "Gpu/Simulator/Simulator.h"
+#include "Support/Refusal.h"
 
 #include <algorithm>
 #include <atomic>
@@ -72,17 +73,17 @@ static Runtime &state() {
 template <typename Fn> static int guarded(Fn Work) {
   Runtime &Now = state();
   std::scoped_lock Held(Now.Lock);
-  auto Stop = [&](int Why, const char *Message) {
-    Now.Stop(Why,
-             fmt::format("on the simulated {}: {}", Now.Model->Name, Message)
-                 .c_str());
+  auto Located = [&](std::string_view Message) {
+    return fmt::format("on the simulated {}: {}", Now.Model->Name, Message);
   };
   try {
     Work(Now);
   } catch (const NoTreeError &Failure) {
-    Stop(int(Failure.cause()), Failure.what());
+    RefusalParts Parts = RefusalParts::of(Failure);
+    Parts.Claim = Located(Parts.Claim);
+    Now.Stop(int(Failure.cause()), Parts.pack().c_str());
   } catch (const std::exception &Failure) {
-    Stop(harness::CannotRun, Failure.what());
+    Now.Stop(harness::CannotRun, Located(Failure.what()).c_str());
   }
   return 0;
 }
@@ -110,12 +111,12 @@ static void checkRange(Runtime &Now, const char *Call, const void *Start,
   auto Address = uintptr_t(Start);
   const DeviceMemory::Allocation *Near = Now.Gpu.Memory.near(Address);
   if (Bytes && Near && !Near->holds(Address, Bytes))
-    throw NoTreeError(
+    throw DetailedRefusal(
         Cause::OutOfBounds,
-        fmt::format(
-            "out of bounds: {} of {} bytes at offset {} of {}, which has {}",
-            Call, Bytes, int64_t(Address - Near->Start), Near->Name,
-            Near->Bytes));
+        {"out of bounds",
+         fmt::format("{} of {} bytes at offset {} of {}, which has {}", Call,
+                     Bytes, int64_t(Address - Near->Start), Near->Name,
+                     Near->Bytes)});
 }
 
 static int launch(const void *Kernel, const Configuration &With,

@@ -16,8 +16,9 @@ std::byte *Launch::locate(Warp &W, const Instruction &Step, unsigned Lane,
   auto Outside = [&](Cause Why, int64_t Offset, std::string_view Name,
                      size_t Size) {
     fail(Why,
-         fmt::format("out of bounds: {} bytes at offset {} of {}, which has {}",
-                     Bytes, Offset, Name, Size),
+         RefusalParts{"out of bounds",
+                      fmt::format("{} bytes at offset {} of {}, which has {}",
+                                  Bytes, Offset, Name, Size)},
          Step, W, Lane);
   };
   if (Address & (Alignment - 1))
@@ -49,8 +50,9 @@ std::byte *Launch::locate(Warp &W, const Instruction &Step, unsigned Lane,
   const DeviceMemory::Allocation *Near = Gpu.Memory.near(Address);
   if (!Near)
     fail(Cause::OutOfBounds,
-         Address ? "out of bounds: the address is in no memory of the device"
-                 : "null pointer",
+         Address ? RefusalParts{"out of bounds",
+                                "the address is in no memory of the device"}
+                 : RefusalParts{"null pointer"},
          Step, W, Lane);
   if (!Near->holds(Address, Bytes))
     Outside(Cause::OutOfBounds, int64_t(Address - Near->Start), Near->Name,

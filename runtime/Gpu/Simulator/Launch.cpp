@@ -16,15 +16,15 @@ static std::string describe(const Dimensions &Index, const Dimensions &Size) {
   return fmt::format("({},{},{})", Index[0], Index[1], Index[2]);
 }
 
-void Launch::fail(Cause Why, const std::string &What, const Instruction &Step,
+void Launch::fail(Cause Why, RefusalParts Parts, const Instruction &Step,
                   const Warp &In, unsigned Lane) const {
-  throw NoTreeError(
-      Why,
-      fmt::format(
-          "{}: {}, in thread {} of block {} of {}", What, Code.describe(Step),
-          describe(unflatten(In.Number * WarpSize + Lane, Shape.Block),
-                   Shape.Block),
-          describe(In.Owner->Index, Shape.Grid), demangle(Code.Kernel->Name)));
+  Parts.Observation += fmt::format(
+      "{}{}, in thread {} of block {} of {}",
+      Parts.Observation.empty() ? "" : ": ", Code.describe(Step),
+      describe(unflatten(In.Number * WarpSize + Lane, Shape.Block),
+               Shape.Block),
+      describe(In.Owner->Index, Shape.Grid), demangle(Code.Kernel->Name));
+  throw DetailedRefusal(Why, std::move(Parts));
 }
 
 void Launch::reportDeadlock() const {

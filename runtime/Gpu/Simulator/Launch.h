@@ -11,6 +11,7 @@
 #include "Gpu/Simulator/Memory.h"
 #include "Gpu/Simulator/Tracer.h"
 #include "Support/Random.h"
+#include "Support/Refusal.h"
 #include "fprev/Support/Error.h"
 
 #include <bit>
@@ -111,9 +112,13 @@ private:
   uint64_t valueOf(Special Wanted, const Warp &Of, unsigned Lane) const;
   void retire(Warp &Ended);
   [[noreturn]] void reportDeadlock() const;
-  [[noreturn]] void fail(Cause Why, const std::string &What,
+  [[noreturn]] void fail(Cause Why, RefusalParts Parts, const Instruction &Step,
+                         const Warp &In, unsigned Lane) const;
+  [[noreturn]] void fail(Cause Why, const std::string &Claim,
                          const Instruction &Step, const Warp &In,
-                         unsigned Lane) const;
+                         unsigned Lane) const {
+    fail(Why, RefusalParts{Claim}, Step, In, Lane);
+  }
 
   // Execute.cpp: what lanes do by themselves.
   bool advance(Warp &W, unsigned Steps);

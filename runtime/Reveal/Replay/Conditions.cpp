@@ -37,7 +37,7 @@ std::array<SpecialInputs, 4> makeSpecialInputs(const Terms &Sum) {
   // share one y can take these inputs in few calls.
   auto Spare = [&](NodeId Leaf) { return std::min(Leaf, Last); };
 
-  SpecialInputs NaNs{"NaN"};
+  SpecialInputs NaNs{SpecialValue::NaN};
   constexpr uint32_t FewLeaves = 40;
   AddAtEnds(NaNs, NAN);
   for (NodeId Leaf = 1; Leaf < Last; Leaf += N <= FewLeaves ? 1 : N / 2)
@@ -49,7 +49,7 @@ std::array<SpecialInputs, 4> makeSpecialInputs(const Terms &Sum) {
     Add(NaNs, {{Last, 1, NAN}});
   }
 
-  SpecialInputs Infinities{"infinity"};
+  SpecialInputs Infinities{SpecialValue::Infinity};
   if (!Real(INFINITY).rounded(Type).isNaN()) {
     AddAtEnds(Infinities, INFINITY);
     Add(Infinities, {{0, -INFINITY, UsualY}});
@@ -58,7 +58,7 @@ std::array<SpecialInputs, 4> makeSpecialInputs(const Terms &Sum) {
       Add(Infinities, {{0, 1, INFINITY}});
   }
 
-  SpecialInputs Huge{"huge values"};
+  SpecialInputs Huge{SpecialValue::Huge};
   double Largest = Fit(0x1.fffffffffffffp1023);
   AddAtEnds(Huge, Largest);
   Add(Huge, {{0, -Largest, UsualY}});
@@ -77,7 +77,7 @@ std::array<SpecialInputs, 4> makeSpecialInputs(const Terms &Sum) {
 
   // These have no ordinary term beside them: a norm may start again, with a
   // scale, only when its whole sum has underflowed.
-  SpecialInputs Tiny{"tiny values"};
+  SpecialInputs Tiny{SpecialValue::Tiny};
   const FloatTraits &Traits = traits(Type);
   for (int Exponent : {Traits.MinExponent - 2, Traits.tiniestExponent() - 4}) {
     double X = Fit(std::ldexp(1.25, Exponent / (isSquare(Sum.Kind) ? 2 : 1)));
@@ -92,7 +92,8 @@ void findConditions(Prober &Probe, Result &Revealed) {
   const Model &M = Revealed.Spec;
   Terms Sum = termsOf(M);
   std::string Departures;
-  for (const auto &[Kind, Inputs] : makeSpecialInputs(Sum)) {
+  for (const auto &[Special, Inputs] : makeSpecialInputs(Sum)) {
+    std::string_view Kind = SpecialValueNames[size_t(Special)];
     Probe.expect("special values", Inputs.size());
     std::vector<Real> Outputs;
     if (!Probe.survives(
@@ -101,6 +102,7 @@ void findConditions(Prober &Probe, Result &Revealed) {
       Revealed.Conditions.push_back(fmt::format(
           "for {} the kernel does not return: it crashes, hangs or throws",
           Kind));
+      Revealed.ConditionKinds.push_back(Special);
       Departures += fmt::format("{} fails;", Kind);
       continue;
     }
@@ -120,6 +122,8 @@ void findConditions(Prober &Probe, Result &Revealed) {
             Kind, describeInput(Inputs[I], M.Input, usesY(M.Term)), Given,
             Probe.toString(Expected)));
     }
+    if (!IsFirst)
+      Revealed.ConditionKinds.push_back(Special);
   }
   if (!Departures.empty())
     Revealed.ConditionDigest = digest(Departures);

@@ -11,8 +11,7 @@
 namespace fprev {
 
 struct SpecialInputs {
-  /// As in "for infinity".
-  std::string_view Kind;
+  SpecialValue Kind;
   std::vector<SparseInput> Inputs = {};
 };
 

@@ -1,5 +1,6 @@
 #include "Reveal/Replay/Variation.h"
 #include "Reveal/Probe/SparseInputs.h"
+#include "Support/Refusal.h"
 
 #include <algorithm>
 #include <cmath>
@@ -28,19 +29,19 @@ static std::vector<Real> runRepeatedly(Prober &Probe, const DenseInput &In) {
       runRepeatedly(Probe, toDense(Ones, Sig.Terms, Sig.HasY));
   if (auto Change = std::ranges::adjacent_find(Outputs, std::not_equal_to());
       Change != Outputs.end())
-    throw NoTreeError(
+    throw DetailedRefusal(
         Cause::VariesBetweenCalls,
-        fmt::format("more than the order varies between calls: an input that "
-                    "is exact in any order gave {} and then {}. A race does "
-                    "this, and so does a kernel that keeps state",
-                    Probe.toString(Change[0]), Probe.toString(Change[1])));
-  throw NoTreeError(
+        {"more than the order varies between calls",
+         fmt::format("an input that is exact in any order gave {} and then {}",
+                     Probe.toString(Change[0]), Probe.toString(Change[1])),
+         "A race does this, and so does a kernel that keeps state"});
+  throw DetailedRefusal(
       Cause::VariesBetweenCalls,
-      fmt::format("the order varies between calls: the same input gave {} and "
-                  "then {}. Threads that combine their parts as they finish do "
-                  "this (an OpenMP reduction, atomics), and so does a kernel "
-                  "that keeps state",
-                  Probe.toString(First), Probe.toString(Second)));
+      {"the order varies between calls",
+       fmt::format("the same input gave {} and then {}", Probe.toString(First),
+                   Probe.toString(Second)),
+       "Threads that combine their parts as they finish do this (an OpenMP "
+       "reduction, atomics), and so does a kernel that keeps state"});
 }
 
 /// Integer inputs would hide the order, and equal factors would hide a read of

@@ -130,6 +130,8 @@ struct Blame {
     std::string SubtreeAfter;
     /// The flag or pragma without which the pass may not do this.
     std::string Permission;
+    /// False if Permission says instead that there is none, or none is known.
+    bool NamesPermission = true;
   };
   /// A change of flags that was tried, and gave the source's bits.
   struct Remedy {
@@ -143,7 +145,14 @@ struct Blame {
   std::vector<Remedy> Remedies;
   /// Why it cannot be told whether a pass changed the result, or nothing.
   std::string CannotTell = {};
+  /// False if Source is a refusal.
+  bool SourceHasTree = true;
 };
+
+/// The kinds of value that a kernel may treat apart.
+enum class SpecialValue : uint8_t { NaN, Infinity, Huge, Tiny };
+inline constexpr std::array<std::string_view, 4> SpecialValueNames = {
+    "NaN", "infinity", "huge values", "tiny values"};
 
 struct Result {
   Model Spec;
@@ -158,6 +167,8 @@ struct Result {
   /// leave its tree, and a digest of what it gave there.
   std::vector<std::string> Conditions = {};
   std::string ConditionDigest = {};
+  /// What each of Conditions is about.
+  std::vector<SpecialValue> ConditionKinds = {};
 
   uint32_t n() const { return Spec.tree().leaves(); }
   std::string hash() const { return Spec.hash(); }
