@@ -1,7 +1,5 @@
 #include "Target/WorkerKernel.h"
 
-#include "Abi/Device.h"
-#include "Support/Refusal.h"
 #include "Target/Guess.h"
 #include "fprev/Support/Error.h"
 
@@ -25,12 +23,9 @@ static void noteOrigin(Result &Found, const WorkerKernel &Target) {
                     fmt::join(Missing, ", ")));
 }
 
-/// Runs \p Reveal on the kernel in \p Object. The simulator gives noise for an
-/// instruction whose bits it cannot know, in case the result does not need
-/// them. If there is no tree then, a call with a strict simulator names the
-/// instruction.
+/// Runs \p Reveal on the kernel in \p Object.
 static auto withKernel(const std::filesystem::path &Object,
-                       WorkerOptions Worker, auto Reveal) try {
+                       const WorkerOptions &Worker, auto Reveal) try {
   WorkerKernel Target(Object, Worker);
   try {
     return Reveal(Target);
@@ -38,19 +33,8 @@ static auto withKernel(const std::filesystem::path &Object,
     refuseCall(Target.info().GuessedCall, Refusal);
   }
 } catch (const NoTreeError &Refusal) {
-  const GpuModel *Gpu = Device::parse(Worker.Device).Simulated;
-  if (!Gpu || Refusal.cause() == Cause::Hang)
-    throw;
-  Worker.Environment.push_back(std::string(StrictSimulatorVariable) + "=1");
-  WorkerKernel Strict(Object, Worker);
-  if (isFailureToRun(Refusal.cause()))
-    throw;
-  RefusalParts Parts = RefusalParts::of(Refusal);
-  Parts.Claim = fmt::format("on the simulated {}: {}", Gpu->Name, Parts.Claim);
-  if (Refusal.cause() == Cause::VariesBetweenCalls)
-    Parts.Advice = "Floating-point atomics do this. So does a race, or a read "
-                   "of memory or of a lane that holds nothing defined";
-  throw DetailedRefusal(Refusal.cause(), std::move(Parts));
+  Runner::choose(Object, Worker)->explain(Refusal);
+  throw;
 }
 
 static Result revealOneOutput(WorkerKernel &Target,

@@ -4,7 +4,6 @@
 #include "Reveal/Probe/Survey.h"
 #include "Support/Host.h"
 #include "Support/Refusal.h"
-#include "Target/ForeignWorker.h"
 #include "Target/Guess.h"
 #include "fprev/Support/Error.h"
 
@@ -28,24 +27,14 @@ static std::string asText(std::span<const std::byte> Bytes) {
   return {reinterpret_cast<const char *>(Bytes.data()), Bytes.size()};
 }
 
-WorkerKernel::WorkerKernel(std::filesystem::path Path,
+WorkerKernel::WorkerKernel(const std::filesystem::path &Object,
                            const WorkerOptions &Options)
-    : Object(std::move(Path)), Options(Options) {
-  std::error_code Code;
-  if (!std::filesystem::is_regular_file(Object, Code))
-    throw RunError(fmt::format("cannot read '{}': {}", Object.string(),
-                               Code ? Code.message() : "it is not a file"));
-  Triple = foreignTriple(Object);
-  if (!Triple.empty() && Options.Launcher.empty())
-    throw RunError(fmt::format(
-        "the kernel is built for {}, which this CPU cannot run. Add "
-        "--run-with=qemu-{} (on Debian, from the package qemu-user)",
-        Triple,
-        Triple.starts_with("powerpc") ? "ppc64le"
-                                      : Triple.substr(0, Triple.find('-'))));
+    : Options(Options), Way(Runner::choose(Object, Options)) {
   start();
+  // Only a loaded object says that it needs a device.
   if (Info.IsCuda && Options.Device.empty()) {
     this->Options.Device = "gpu";
+    Way = Runner::choose(Object, this->Options);
     start();
   }
   if (Options.Offset && Info.CopiesInput)
@@ -71,7 +60,7 @@ Origin WorkerKernel::origin() const {
   From.Environment = Options.Environment;
   From.Size = Sig.Size;
   From.Output = Sig.Output;
-  if (!Options.HasRanks)
+  if (!Way->hasRanks())
     From.Layout = Options.Stored.value_or(Storage()).describe();
   return From;
 }
@@ -89,32 +78,7 @@ void WorkerKernel::start() {
 }
 
 void WorkerKernel::addWorker() {
-  Arguments Command = Options.Launcher;
-  Command.push_back(Triple.empty() ? helperPath("fprev-worker")
-                                   : foreignWorker(Triple));
-  std::string Path = std::filesystem::absolute(Object);
-  if (!Options.Device.empty() && Options.ObjectArguments.empty())
-    Command.insert(Command.end(),
-                   {helperPath("libfprev-cuda.so"), "object=" + Path});
-  else
-    Command.push_back(Path);
-  if (!Options.Device.empty())
-    Command.push_back("device=" + Options.Device);
-  Command.insert(Command.end(), Options.ObjectArguments.begin(),
-                 Options.ObjectArguments.end());
-  Arguments Environment = Options.Environment;
-  if (Options.HasRanks) {
-    std::string Directory = (Scratch ? *Scratch : Scratch.emplace()).path();
-    Environment.push_back("TMPDIR=" + Directory);
-  }
-  // Where Debian keeps the other CPU's libraries. qemu's -L overrules it.
-  if (!Triple.empty() && !std::getenv("QEMU_LD_PREFIX"))
-    Environment.push_back("QEMU_LD_PREFIX=/usr/" + Triple);
-
-  size_t LogLimit = Options.HasRanks ? 4096 : 1024;
-  Workers.push_back(std::make_unique<Process>(
-      Command, Environment, LogLimit,
-      Options.HasRanks ? protocol::SocketVariable : nullptr));
+  Workers.push_back(Way->startWorker());
   Worker = Workers.back().get();
   IsReady = false;
   Info = KernelInfo::fromJson(asText(receive(Reply::Ready)));
@@ -155,8 +119,8 @@ void WorkerKernel::chooseLength() {
   if (Own && Own != Terms && (Options.Terms || Info.Terms))
     throw RunError(fmt::format(
         "{} {} terms, so -n {} cannot apply",
-        Options.HasRanks ? "the launcher's ranks are the"
-                         : "the kernel takes no length and always uses",
+        Way->hasRanks() ? "the launcher's ranks are the"
+                        : "the kernel takes no length and always uses",
         Own, Terms));
   Sig.Terms = Own ? Own : Terms;
   if (Sig.Terms > MaxTerms)
@@ -293,9 +257,7 @@ void WorkerKernel::send(std::span<const std::byte> Bytes) {
 std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
   auto Read = [&](std::span<std::byte> Bytes) {
     // The worker reports every tenth of a second, and may have to load first.
-    double Slack = Expected == Reply::Results                    ? 0.25
-                   : Options.HasRanks || !Options.Device.empty() ? 60
-                                                                 : 5;
+    double Slack = Expected == Reply::Results ? 0.25 : Way->secondsToLoad();
     Process::Transfer Outcome = Worker->receive(Bytes, Options.Timeout + Slack);
     if (Outcome != Process::Transfer::Done)
       explainFailure(Outcome);
@@ -315,11 +277,8 @@ std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
     throw DetailedRefusal(Cause(Body[0]),
                           RefusalParts::unpack(asText(Body).substr(1)));
   if (Header.What == Reply::Failed)
-    throw RunError(IsReady || !Options.ObjectArguments.empty() ||
-                           !Options.Device.empty()
-                       ? asText(Body)
-                       : fmt::format("cannot run '{}': {}", Object.string(),
-                                     asText(Body)));
+    throw RunError(IsReady ? asText(Body)
+                           : Way->describeLoadFailure(asText(Body)));
   if (Header.What == Reply::Faulted) {
     protocol::Fault Access;
     std::memcpy(&Access, Body.data(), std::min(Body.size(), sizeof(Access)));
@@ -403,7 +362,7 @@ std::vector<Bits> WorkerKernel::exchange(Request::Kind What, const Batch &Calls,
 }
 
 bool WorkerKernel::restart() {
-  bool IsQuick = Options.Launcher.empty() && Options.Device.empty();
+  bool IsQuick = Way->restartsQuickly();
   NeedsNewWorker |= IsQuick;
   return IsQuick;
 }

@@ -2,10 +2,8 @@
 #define FPREV_TARGET_WORKERKERNEL_H
 
 #include "Abi/Protocol.h"
-#include "Abi/Storage.h"
-#include "Support/Files.h"
-#include "Support/Process.h"
 #include "Target/KernelInfo.h"
+#include "Target/Runner.h"
 #include "fprev/Reveal/Reveal.h"
 
 #include <filesystem>
@@ -14,41 +12,12 @@
 
 namespace fprev {
 
-inline constexpr uint32_t DefaultTerms = 32;
-
-struct WorkerOptions {
-  /// By default, what the kernel or its object says, or else DefaultTerms.
-  std::optional<uint32_t> Terms;
-  /// Elements between a 64-byte boundary and the start of each input.
-  uint32_t Offset = 0;
-  /// Seconds, for one call.
-  double Timeout = 10;
-  /// A command to run the worker under, such as an emulator.
-  Arguments Launcher = {};
-  /// NAME=VALUE pairs for the worker.
-  Arguments Environment = {};
-
-  /// The size of the output, for a kernel that has many.
-  std::optional<Position> Size = {};
-  Position Output = {};
-  /// By default, found by trying each.
-  std::optional<Storage> Stored = {};
-
-  /// For an object that stands for a library; see Abi/Harness.h.
-  Arguments ObjectArguments = {};
-  /// The launcher starts many workers, of which one reports back.
-  bool HasRanks = false;
-  /// The most workers that share a long batch, if the kernel has one thread.
-  unsigned Jobs = 1;
-  /// For CUDA: `gpu[:K]`, which is the default, or `sim:MODEL`.
-  std::string Device = {};
-};
-
 /// A kernel object, run in a process of its own so that it can crash, hang or
 /// print without harm.
 class WorkerKernel : public Kernel {
 public:
-  WorkerKernel(std::filesystem::path Object, const WorkerOptions &Options);
+  WorkerKernel(const std::filesystem::path &Object,
+               const WorkerOptions &Options);
 
   const KernelInfo &info() const { return Info; }
   /// What the object says of its origin, and how it is run here.
@@ -84,15 +53,12 @@ private:
   [[noreturn]] void explainFailure(Process::Transfer Outcome);
   [[noreturn]] void explainFault(const protocol::Fault &Access) const;
 
-  std::filesystem::path Object;
   WorkerOptions Options;
-  /// Empty for this machine's CPU.
-  std::string Triple;
+  /// Before the workers, which may use its files until they end.
+  std::unique_ptr<Runner> Way;
   KernelInfo Info;
   protocol::Layout Layout;
   Signature Sig;
-  /// For the files that a launcher leaves if it is cut short.
-  std::optional<TempDirectory> Scratch;
   std::vector<std::unique_ptr<Process>> Workers;
   /// The one that is being talked to.
   Process *Worker = nullptr;
