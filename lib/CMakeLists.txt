@@ -15,7 +15,7 @@ add_llvm_layer(Study USES Driver Instrument Crosscheck)
 set_target_properties(fprev-kernel PROPERTIES UNITY_BUILD_MODE GROUP)
 get_target_property(sources fprev-kernel SOURCES)
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP clang)
-list(FILTER sources INCLUDE REGEX "FindKernel|Harness|Readings|SearchModule")
+list(FILTER sources INCLUDE REGEX "FindKernel|Harness|Readings|SearchModule|Signature")
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP llvm)
 
 target_compile_definitions(fprev-driver PRIVATE

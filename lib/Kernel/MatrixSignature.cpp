@@ -8,6 +8,14 @@ namespace fprev {
 
 using Outputs = KernelInfo::Outputs;
 
+Rejection cannotPass(const std::string &Name, size_t Position,
+                     const std::string &Type) {
+  return "it is not clear what to pass for " +
+         (Name.empty() ? "parameter " + std::to_string(Position + 1)
+                       : "'" + Name + "'") +
+         " (" + Type + ")";
+}
+
 std::optional<Outputs> formByName(StringRef Function) {
   std::string Name = Function.lower();
   erase(Name, '_');
@@ -89,7 +97,7 @@ static void takeDeclaredSizes(const MatrixParameter &X,
   Entry.HasShape = true;
 }
 
-std::optional<std::string>
+std::optional<Rejection>
 matchMatrixProduct(StringRef Function, ArrayRef<MatrixParameter> Parameters,
                    const KernelRequest &Request, KernelEntry &Entry) {
   Entry.Arguments.resize(Parameters.size());
@@ -108,8 +116,7 @@ matchMatrixProduct(StringRef Function, ArrayRef<MatrixParameter> Parameters,
              (Name == "alpha" || Name == "beta"))
       Arg = {Argument::Constant, false, "", Name == "alpha" ? "1" : "0"};
     else
-      return "it is not clear what to pass for '" + P.Name + "' (" + P.Type +
-             ")";
+      return cannotPass(P.Name, Index, P.Type);
     Arg.Type = P.Type;
   }
   auto NameOf = [&](size_t Index) {
@@ -164,7 +171,9 @@ matchMatrixProduct(StringRef Function, ArrayRef<MatrixParameter> Parameters,
                                 : Request.Form      ? Request.Form
                                                     : formByName(Function);
   if (!Form || Form == Outputs::One)
-    return "it may be a matrix product; if so, add --op=gemv or --op=gemm";
+    return Rejection(
+        "it may be a matrix product; if so, add --op=gemv or --op=gemm",
+        /*LacksOnlyAnOption=*/true);
   if (Request.Form.value_or(*Form) != Form)
     return Form == Outputs::Matrix ? "it takes three sizes, as a gemm does"
                                    : "it takes two sizes, as a gemv does";

@@ -8,6 +8,19 @@
 
 namespace fprev {
 
+/// Why a function is no kernel of some form.
+struct Rejection {
+  Rejection(std::string Reason, bool LacksOnlyAnOption = false)
+      : Reason(std::move(Reason)), LacksOnlyAnOption(LacksOnlyAnOption) {}
+  Rejection(const char *Reason) : Reason(Reason) {}
+  std::string Reason;
+  bool LacksOnlyAnOption = false;
+};
+
+/// For the parameter at \p Position, from 0, which may have no \p Name.
+Rejection cannotPass(const std::string &Name, size_t Position,
+                     const std::string &Type);
+
 /// What matters about a parameter of a matrix product.
 struct MatrixParameter {
   enum Kind : uint8_t { Array, Integer, Scalar, Other };
@@ -27,7 +40,7 @@ std::optional<KernelInfo::Outputs> formByName(llvm::StringRef Function);
 
 /// Reads a function as a matrix product: two arrays in, one out, and sizes that
 /// go by their names. Fills in \p Entry, or returns why it is none.
-std::optional<std::string>
+std::optional<Rejection>
 matchMatrixProduct(llvm::StringRef Function,
                    llvm::ArrayRef<MatrixParameter> Parameters,
                    const KernelRequest &Request, KernelEntry &Entry);

@@ -1,7 +1,7 @@
+#include "Kernel/Declaration.h"
 #include "Kernel/Parse.h"
 #include "Kernel/Readings.h"
 #include "Kernel/Search.h"
-#include "Kernel/Signature.h"
 #include "Kernel/Spelling.h"
 #include "Kernel/Templates.h"
 #include "Kernel/Uses.h"
@@ -103,7 +103,7 @@ void Search::add(const FunctionDecl &Declared) {
       Function.getReturnType()->isUndeducedType())
     return;
 
-  Sighting Found = matchSignature(S, Function, Request);
+  Sighting Found = matchDeclaration(S, Function, Request);
   if (Function.hasAttr<CUDAGlobalAttr>())
     adviseLaunch(Found);
   else if (Function.hasAttr<CUDADeviceAttr>() &&

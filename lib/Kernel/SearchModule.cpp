@@ -1,6 +1,7 @@
 #include "Kernel/Harness.h"
 #include "Kernel/Search.h"
 
+#include "Kernel/Signature.h"
 #include "fprev/Support/Error.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/ValueTracking.h"
@@ -25,14 +26,13 @@ static std::optional<FloatType> floatTypeOf(const Type *Scalar) {
 }
 
 namespace {
-/// Pointers have no types in IR, so the accesses have to say what they hold.
+/// What a function does with the memory behind one argument. Pointers have no
+/// types in IR, so this has to say what they hold.
 struct Accesses {
-  explicit Accesses(const Function &F);
-
   std::optional<FloatType> Loaded;
   std::optional<FloatType> Stored;
-  const Value *Output = nullptr;
-  SmallPtrSet<const Value *, 4> Read;
+  /// It is stored to at its very start, as a single result is.
+  bool IsStoredThrough = false;
 };
 } // namespace
 
@@ -46,7 +46,9 @@ static const Value *throughSlot(const Value *Pointer) {
   return Pointer;
 }
 
-Accesses::Accesses(const Function &F) {
+/// For each argument of \p F.
+static std::vector<Accesses> findAccesses(const Function &F) {
+  std::vector<Accesses> All(F.arg_size());
   for (const Instruction &I : instructions(F)) {
     const Value *Pointer = getLoadStorePointerOperand(&I);
     std::optional<FloatType> Format =
@@ -57,70 +59,99 @@ Accesses::Accesses(const Function &F) {
     SmallVector<const Value *> Objects;
     getUnderlyingObjects(Pointer, Objects);
     for (const Value *Object : map_range(Objects, throughSlot)) {
-      if (!isa<llvm::Argument>(Object))
+      const auto *Arg = dyn_cast<llvm::Argument>(Object);
+      if (!Arg)
         continue;
-      if (isa<StoreInst>(I) && throughSlot(Pointer) == Object) {
-        Stored = Format;
-        Output = Object;
-      } else if (isa<LoadInst>(I)) {
-        Read.insert(Object);
-        Loaded = Loaded && Object == Output ? Loaded : Format;
-      }
+      Accesses &Its = All[Arg->getArgNo()];
+      (isa<StoreInst>(I) ? Its.Stored : Its.Loaded) = Format;
+      Its.IsStoredThrough |= isa<StoreInst>(I) && throughSlot(Pointer) == Arg;
     }
   }
+  return All;
+}
+
+/// \p Input is the format of a pointer whose elements are not seen to be used.
+static ParameterFacts factsOf(const llvm::Argument &Arg, const Accesses &Memory,
+                              FloatType Input) {
+  ParameterFacts P{Arg.getName().str()};
+  raw_string_ostream(P.WrittenType) << *Arg.getType();
+  MatrixParameter &InProduct = P.InMatrixProduct;
+  if (std::optional<FloatType> Scalar = floatTypeOf(Arg.getType())) {
+    P.Type = elementTypeName(*Scalar);
+    InProduct.What = MatrixParameter::Scalar;
+  } else if (Arg.getType()->isIntegerTy()) {
+    P.Type = "long";
+    P.How = Argument::Length;
+    InProduct.What = MatrixParameter::Integer;
+  } else if (Arg.getType()->isPointerTy()) {
+    P.How = Argument::Begin;
+    P.InputFormat = P.ResultFormat = InProduct.Format =
+        Memory.Stored.value_or(Input);
+    P.Element = InProduct.Element = elementTypeName(InProduct.Format);
+    P.Type = P.Element + " *";
+    P.IsConstant = InProduct.IsConstant = !Memory.Stored;
+    P.IsStoredThrough = Memory.IsStoredThrough;
+    P.IsIndexed = (Memory.Loaded || Memory.Stored) && !Memory.IsStoredThrough;
+    // A pointer that is never read may be the end of a range.
+    if (!Memory.Loaded)
+      P.PassedAfter = {ParameterFacts::NoParameter};
+    InProduct.What = MatrixParameter::Array;
+  }
+  InProduct.Name = P.Name;
+  InProduct.Type = P.Type.empty() ? P.WrittenType : P.Type;
+  return P;
+}
+
+static FunctionFacts factsOf(const Function &F, const std::string &Name,
+                             const KernelRequest &Request) {
+  FunctionFacts Facts{.QualifiedName = Name,
+                      .Name = Name,
+                      .ReturnType = "void",
+                      .ReturnFormat = floatTypeOf(F.getReturnType()),
+                      .ReturnsStatus = F.getReturnType()->isVoidTy() ||
+                                       F.getReturnType()->isIntegerTy(),
+                      .HasSourceUses = false};
+  if (Facts.ReturnFormat)
+    Facts.ReturnType = elementTypeName(*Facts.ReturnFormat);
+
+  // Failing an input that is seen to be loaded, it is taken to be as the
+  // result.
+  std::vector<Accesses> Memory = findAccesses(F);
+  std::optional<FloatType> Loaded;
+  std::optional<FloatType> Result = Facts.ReturnFormat;
+  for (const Accesses &Each : Memory) {
+    Loaded = Loaded || Each.Stored ? Loaded : Each.Loaded;
+    Result = Result ? Result : Each.Stored;
+  }
+  FloatType Input =
+      Request.Input.value_or(Loaded.value_or(Result.value_or(FloatType::F32)));
+  for (const llvm::Argument &Arg : F.args())
+    Facts.Parameters.push_back(factsOf(Arg, Memory[Arg.getArgNo()], Input));
+  return Facts;
 }
 
 /// Fills in \p Entry, or returns why \p F is no kernel.
-static std::string match(const Function &F, const KernelRequest &Request,
-                         KernelEntry &Entry) {
+static std::optional<std::string> match(const Function &F,
+                                        const std::string &Name,
+                                        const KernelRequest &Request,
+                                        KernelEntry &Entry) {
   if (F.hasLocalLinkage())
     return "it has internal linkage";
-  Accesses Memory(F);
-  std::optional<FloatType> Returned = floatTypeOf(F.getReturnType());
-  std::optional<FloatType> Result = Returned ? Returned : Memory.Stored;
-  if (!Result)
-    return "it neither returns nor stores one floating-point result";
-  KernelInfo &Info = Entry.Info;
-  Info.Result = *Result;
-  Info.Input = Request.Input.value_or(Memory.Loaded.value_or(*Result));
-  Entry.ElementType = elementTypeName(Info.Input);
-  Entry.ValueType = Returned ? elementTypeName(*Returned) : "";
-
-  auto Lengths = count_if(
-      F.args(), [](const auto &Arg) { return Arg.getType()->isIntegerTy(); });
-  Info.Size =
-      Lengths ? KernelInfo::Length::Argument : KernelInfo::Length::Implicit;
-  std::vector<std::string> Types;
-  unsigned Pointers = 0;
-  for (const llvm::Argument &Arg : F.args()) {
-    Argument Next{Argument::Begin, false, Entry.ElementType + " *"};
-    if (Arg.getType()->isIntegerTy() && Lengths == 1) {
-      Next = {Argument::Length, false, "long"};
-    } else if (!Arg.getType()->isPointerTy() || Pointers > 2) {
-      return "it takes more than pointers to its inputs and one length";
-    } else if (!Returned && &Arg == Memory.Output) {
-      Next.How = Argument::OutPointer;
-    } else if (++Pointers == 2) {
-      Info.HasY = Next.IsY =
-          Request.IsDot.value_or(Lengths || Memory.Read.contains(&Arg));
-      Next.How = Next.IsY ? Argument::Begin : Argument::End;
-      Next.IsGuess = !Request.IsDot && !Lengths;
-      if (!Next.IsY)
-        Info.Size = KernelInfo::Length::Argument;
-    }
-    Types.push_back(Next.Type);
-    Entry.Arguments.push_back(Next);
-  }
-  if (Pointers == 0 || Pointers > 2 || Info.Input > FloatType::F64)
-    return "it does not take one or two arrays of floating-point numbers";
-  Entry.Function = {F.getName().str(), (Returned ? Entry.ValueType : "void") +
-                                           " (*)(" + join(Types, ", ") + ")"};
+  FunctionFacts Facts = factsOf(F, Name, Request);
+  if (std::optional<std::string> Rejected =
+          matchSignature(Facts, Request, Entry))
+    return Rejected;
+  Entry.Function = {
+      F.getName().str(),
+      Facts.ReturnType + " (*)(" +
+          join(map_range(Entry.Arguments, std::mem_fn(&Argument::Type)), ", ") +
+          ")"};
   for (StringRef Feature :
        split(F.getFnAttribute("target-features").getValueAsString(), ','))
     if (Feature.consume_front("+"))
-      Info.Features.push_back(Feature.str());
-  Info.From.Target = F.getParent()->getTargetTriple().str();
-  return "";
+      Entry.Info.Features.push_back(Feature.str());
+  Entry.Info.From.Target = F.getParent()->getTargetTriple().str();
+  return std::nullopt;
 }
 
 std::vector<Sighting> searchModule(const Source &File,
@@ -148,8 +179,10 @@ std::vector<Sighting> searchModule(const Source &File,
     Found.Location = File.Path;
     Found.Rank = F.hasLinkOnceLinkage();
     KernelEntry Entry;
+    Found.Obstacle = match(F, Found.Name, Request, Entry).value_or("");
     Entry.Home = File;
-    Found.Obstacle = match(F, Request, Entry);
+    // A function that fills an array looks just the same.
+    Found.Rank += 4 * Entry.IsInPlace;
     if (Found.Obstacle.empty())
       Found.Entry = std::move(Entry);
     else
