@@ -64,10 +64,10 @@ static void compileIndirectly(Build::Unit &Input, const Build &Kernel) {
 
 /// Lists what to compile. The first unit includes harness.h.
 static void addUnits(Build &To, const KernelEntry &Entry) {
-  Build::Unit Harness{{"", Language::C}, {}, Entry.Home.Path};
+  Build::Unit Harness{{"", Language::C}, {}, Entry.DefiningFile.Path};
   std::string Text;
   for (const Source &File : To.Inputs.Sources) {
-    if (File.Path != Entry.Home.Path || File.Lang == Language::Ir) {
+    if (File.Path != Entry.DefiningFile.Path || File.Lang == Language::Ir) {
       Language Lang = File.Lang == Language::Header ? Language::Cxx : File.Lang;
       To.Units.push_back({{File.Path, Lang}, {}, File.Path});
       if (To.Using->usesShell() ||
@@ -114,14 +114,15 @@ static KernelEntry findKernelOf(Build &Kernel, const KernelRequest &Request) {
 Build Build::prepare(CompilerArguments Inputs, const std::string &CompilerName,
                      const KernelRequest &Request, const Workspace &Space) {
   auto Using = Compiler::identify(CompilerName, Inputs.Target, Space);
-  Build Made{std::move(Inputs), Using, Space};
-  if (Made.Inputs.hasCuda())
-    Made.Cuda = CudaToolkit::find(*Using, Made.Inputs, Request.Device, Space);
+  Build Kernel{std::move(Inputs), Using, Space};
+  if (Kernel.Inputs.hasCuda())
+    Kernel.Cuda =
+        CudaToolkit::find(*Using, Kernel.Inputs, Request.Device, Space);
   else if (Using->isOnlyForCuda() || !Request.Device.empty())
     throw RunError(std::string(Request.Device.empty() ? "nvcc" : "--device") +
                    " is for CUDA, and there is no .cu file");
-  KernelEntry Entry = findKernelOf(Made, Request);
-  Entry.Info.IsCuda = Made.Cuda.has_value();
+  KernelEntry Entry = findKernelOf(Kernel, Request);
+  Entry.Info.IsCuda = Kernel.Cuda.has_value();
   if (!Entry.Info.Terms)
     Entry.Info.Terms = Request.Terms.value_or(0);
   if (Request.Size && Entry.Info.Form != KernelInfo::Outputs::Fixed &&
@@ -129,17 +130,17 @@ Build Build::prepare(CompilerArguments Inputs, const std::string &CompilerName,
     Entry.Info.From.Size = *Request.Size;
     Entry.HasShape = true;
   }
-  if (isGuessed(Entry, /*MayBeResized=*/!Made.Inputs.Output.empty()))
+  if (isGuessed(Entry, /*MayBeResized=*/!Kernel.Inputs.Output.empty()))
     Entry.Info.GuessedCall = spellCall(Entry);
   Entry.Info.From.Compiler = Using->Version;
-  Entry.Info.From.Flags = Made.Inputs.flags();
-  Made.Info = Entry.Info;
-  addUnits(Made, Entry);
+  Entry.Info.From.Flags = Kernel.Inputs.flags();
+  Kernel.Info = Entry.Info;
+  addUnits(Kernel, Entry);
   append_range(Entry.Info.From.Warnings,
-               findInlinedCopies(Made, Entry.LocalFunctions));
-  Entry.Info.From.ProgramFlushes = onlyProgramsFlush(Made);
-  Made.setEntry(Entry);
-  return Made;
+               findInlinedCopies(Kernel, Entry.LocalFunctions));
+  Entry.Info.From.ProgramFlushes = onlyProgramsFlush(Kernel);
+  Kernel.setEntry(Entry);
+  return Kernel;
 }
 
 void Build::setEntry(const KernelEntry &Call) {

@@ -52,16 +52,16 @@ CudaToolkit CudaToolkit::find(const Compiler &Using,
                               const CompilerArguments &Inputs,
                               const std::string &DeviceName,
                               const Workspace &Space) {
-  CudaToolkit Found;
+  CudaToolkit Toolkit;
   // A compiler that is no use here says so before a toolkit is missed.
-  Using.cudaFlags(Found);
+  Using.cudaFlags(Toolkit);
   Arguments Flags = Inputs.flags();
-  Found.Root = fs::absolute(toolkitRoot(Using, Flags));
+  Toolkit.Root = fs::absolute(toolkitRoot(Using, Flags));
   std::error_code Ignored;
-  if (!fs::exists(Found.Root / "include/cuda_runtime.h", Ignored))
+  if (!fs::exists(Toolkit.Root / "include/cuda_runtime.h", Ignored))
     throw RunError(
         "a .cu file needs the CUDA Toolkit, and there is none in '" +
-        Found.Root.string() +
+        Toolkit.Root.string() +
         "'. Install it, or set CUDA_PATH to its directory. No GPU or driver is "
         "needed for --device=sim:MODEL");
   bool IsChosen = any_of(Flags, [](StringRef Flag) {
@@ -74,11 +74,11 @@ CudaToolkit CudaToolkit::find(const Compiler &Using,
     StringRef Virtual = Flag.split("=arch=").second.split(',').first;
     if (!Virtual.empty() &&
         (Flag.starts_with("-gencode=") || Flag.starts_with("--generate-code=")))
-      Found.VirtualArchitectures.push_back(Virtual.str());
+      Toolkit.VirtualArchitectures.push_back(Virtual.str());
   }
   if (!IsChosen)
-    Found.Architecture = architectureOf(Device::parse(DeviceName), Space);
-  return Found;
+    Toolkit.Architecture = architectureOf(Device::parse(DeviceName), Space);
+  return Toolkit;
 }
 
 Arguments CudaToolkit::linkFlags() const {

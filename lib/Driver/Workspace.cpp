@@ -29,12 +29,12 @@ std::string Workspace::write(const Twine &Name, StringRef Bytes) const {
 }
 
 Workspace Workspace::nested(const Twine &Name) const {
-  Workspace Made = *this;
-  Made.Directory = path(Name);
+  Workspace Inner = *this;
+  Inner.Directory = path(Name);
   // If this fails, the first file says so.
   std::error_code Ignored;
-  std::filesystem::create_directories(Made.Directory, Ignored);
-  return Made;
+  std::filesystem::create_directories(Inner.Directory, Ignored);
+  return Inner;
 }
 
 std::string Workspace::run(const Arguments &Command,

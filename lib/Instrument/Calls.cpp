@@ -95,12 +95,13 @@ Value *Instrumenter::visitIntrinsicInst(IntrinsicInst &I) {
                    I.getIntrinsicID()))
     return handle(I.getArgOperand(0));
 
-  std::string What = "the intrinsic " + I.getCalledFunction()->getName().str();
+  std::string Description =
+      "the intrinsic " + I.getCalledFunction()->getName().str();
   bool MayLoad = I.getType()->isFPOrFPVectorTy() && I.mayReadFromMemory() &&
                  !isa<ConstrainedFPIntrinsic>(I);
-  return MayLoad ? Emit.call(FPREV_HOOK(fprev_lose), Emit.site(I, What),
+  return MayLoad ? Emit.call(FPREV_HOOK(fprev_lose), Emit.site(I, Description),
                              Emit.getInt32(1))
-                 : lose(I, What);
+                 : lose(I, Description);
 }
 
 /// Follows the functions of the C library whose meaning is known.

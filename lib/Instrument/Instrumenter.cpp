@@ -81,11 +81,11 @@ Value *Instrumenter::anyOf(ArrayRef<Value *> Values) {
   return Any;
 }
 
-Value *Instrumenter::lose(Instruction &I, const Twine &What) {
+Value *Instrumenter::lose(Instruction &I, const Twine &Description) {
   Value *Any = I.getType()->isVoidTy() || I.isEHPad()
                    ? nullptr
                    : anyOf(SmallVector<Value *>(I.operand_values()));
-  return Any ? Emit.call(FPREV_HOOK(fprev_lose), Emit.site(I, What), Any)
+  return Any ? Emit.call(FPREV_HOOK(fprev_lose), Emit.site(I, Description), Any)
              : nullptr;
 }
 

@@ -52,7 +52,7 @@ private:
   /// The handles of \p Values, or'ed; null if none can be traced.
   llvm::Value *anyOf(llvm::ArrayRef<llvm::Value *> Values);
   void emitAfter(llvm::Instruction &I);
-  llvm::Value *lose(llvm::Instruction &I, const llvm::Twine &What);
+  llvm::Value *lose(llvm::Instruction &I, const llvm::Twine &Description);
   llvm::Value *compare(llvm::Instruction &I);
   llvm::Value *compute(llvm::Instruction &I, trace::Opcode Op,
                        llvm::StringRef Name,

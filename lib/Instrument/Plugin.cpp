@@ -10,7 +10,7 @@ using namespace llvm;
 static bool addPass(StringRef Name, ModulePassManager &Passes,
                     ArrayRef<PassBuilder::PipelineElement>) {
   if (Name == "fprev-settle")
-    Passes.addPass(fprev::SettlePass());
+    Passes.addPass(fprev::FixCodegenChoicesPass());
   else if (Name == "fprev-trace")
     Passes.addPass(fprev::TracePass());
   else

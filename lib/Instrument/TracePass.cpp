@@ -72,7 +72,7 @@ static void simplify(Function &F) {
 }
 
 PreservedAnalyses TracePass::run(Module &M, ModuleAnalysisManager &AM) {
-  SettlePass().run(M, AM);
+  FixCodegenChoicesPass().run(M, AM);
   // What a library function means does not depend on -fno-builtin.
   TargetLibraryInfoImpl Baseline(M.getTargetTriple());
   TargetLibraryInfo Library(Baseline);

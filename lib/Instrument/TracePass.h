@@ -8,15 +8,16 @@ namespace fprev {
 /// Makes the choices that the IR leaves to the code generator, as the module's
 /// target would: it expands vector reductions, and fuses or splits fmuladd.
 /// Then it removes every fast-math flag, so that the IR has one meaning.
-struct SettlePass : llvm::PassInfoMixin<SettlePass> {
+struct FixCodegenChoicesPass : llvm::PassInfoMixin<FixCodegenChoicesPass> {
   /// If not, fmuladd is split on every target.
   bool MayFuse = true;
   llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &);
   static bool isRequired() { return true; }
 };
 
-/// Settles a module, and then makes it record the provenance of each value by
-/// calling the hooks of Abi/TraceHooks.h. Run it after all optimisation.
+/// Runs that pass, and then makes the module record the provenance of each
+/// value by calling the hooks of Abi/TraceHooks.h. Run it after all
+/// optimisation.
 struct TracePass : llvm::PassInfoMixin<TracePass> {
   llvm::PreservedAnalyses run(llvm::Module &M, llvm::ModuleAnalysisManager &AM);
   static bool isRequired() { return true; }

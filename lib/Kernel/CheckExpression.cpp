@@ -83,7 +83,7 @@ static std::string inspect(ASTContext &Context, const KernelRequest &Request,
   if (Format == Info.Result || canCarry(Context, Type, Info.Result))
     Entry.ValueType = spell(Context, Type);
   else if ((Format || Type->isRecordType()) && Info.Result >= FloatType::BF16)
-    Entry.ValueType = elementTypeName(Info.Result, Entry.Home.Lang);
+    Entry.ValueType = elementTypeName(Info.Result, Entry.DefiningFile.Lang);
   else if (!Names("out"))
     return "--call has type " + spell(Context, Type) +
            ", and does not use out; there is no floating-point result";
@@ -109,7 +109,7 @@ static std::string inspect(ASTContext &Context, const KernelRequest &Request,
 /// A function that holds \p Expression, with the names that the harness has.
 static std::string writeTrial(const KernelEntry &Entry, FloatType Out,
                               const OpaqueCall &Call) {
-  std::string OutType = elementTypeName(Out, Entry.Home.Lang);
+  std::string OutType = elementTypeName(Out, Entry.DefiningFile.Lang);
   return headersFor(Entry.ElementType + OutType) + Call.Prelude +
          llvm::formatv("void {0}({1} *x, {1} *y, {2} *out, int n, int rows, "
                        "int cols) {{ (void)(\n#line 1 \"--call\"\n{3}\n); }\n",
@@ -167,7 +167,7 @@ static KernelEntry checkWithTypes(const Source &File, const Arguments &Command,
                                   const KernelRequest &Request, FloatType In,
                                   FloatType Out, bool &HasErrors) {
   KernelEntry Entry;
-  Entry.Home = File;
+  Entry.DefiningFile = File;
   Entry.Expression = StringRef(Request.Call).trim("; \t\n");
   Entry.Info.Input = In;
   Entry.Info.Result = Out;

@@ -151,9 +151,9 @@ DeclarationReader::summarize(const ParmVarDecl &Declaration) const {
                     spell(Context, Type)};
   if (Type->isIntegerType() && !Type->isBooleanType() &&
       !Type->isEnumeralType())
-    P.What = MatrixParameter::Integer;
+    P.Category = MatrixParameter::Integer;
   else if (Type->isRealFloatingType())
-    P.What = MatrixParameter::Scalar;
+    P.Category = MatrixParameter::Scalar;
   if (!Type->isPointerType() || Type->isVariablyModifiedType())
     return P;
   QualType Element = Context.getBaseElementType(Type->getPointeeType());
@@ -161,7 +161,7 @@ DeclarationReader::summarize(const ParmVarDecl &Declaration) const {
   Format = Format ? Format : formatOf(Element, Request.Result);
   if (!Format)
     return P;
-  P.What = MatrixParameter::Array;
+  P.Category = MatrixParameter::Array;
   P.Element = spell(Context, Element.getUnqualifiedType());
   P.Format = *Format;
   P.IsConstant = Element.isConstQualified();
@@ -270,14 +270,14 @@ std::string DeclarationReader::suggestCall() const {
   return Call + ')';
 }
 
-Sighting matchDeclaration(Sema &S, const FunctionDecl &Function,
-                          const KernelRequest &Request) {
+KernelCandidate matchDeclaration(Sema &S, const FunctionDecl &Function,
+                                 const KernelRequest &Request) {
   DeclarationReader Reader(S, Function, Request);
-  Sighting Candidate{.Name = qualifiedName(Function),
-                     .Signature = signatureOf(Function),
-                     .Location = locationOf(Function),
-                     .Advice =
-                         "--call=" + quoteCommand({Reader.suggestCall()})};
+  KernelCandidate Candidate{.Name = qualifiedName(Function),
+                            .Signature = signatureOf(Function),
+                            .Location = locationOf(Function),
+                            .Advice = "--call=" +
+                                      quoteCommand({Reader.suggestCall()})};
   const auto *Method = dyn_cast<CXXMethodDecl>(&Function);
   KernelEntry Entry;
   std::optional<std::string> Rejected =
@@ -286,7 +286,7 @@ Sighting matchDeclaration(Sema &S, const FunctionDecl &Function,
           ? "it is private"
           : matchSignature(Reader.facts(), Request, Entry);
   if (Rejected) {
-    Candidate.Obstacle = *Rejected;
+    Candidate.WhyNot = *Rejected;
     return Candidate;
   }
   Entry.Function = spell(Function);

@@ -11,8 +11,9 @@ class Sema;
 namespace fprev {
 
 /// Works out how \p Function would be called as a kernel, or why it cannot be.
-Sighting matchDeclaration(clang::Sema &S, const clang::FunctionDecl &Function,
-                          const KernelRequest &Request);
+KernelCandidate matchDeclaration(clang::Sema &S,
+                                 const clang::FunctionDecl &Function,
+                                 const KernelRequest &Request);
 
 } // namespace fprev
 

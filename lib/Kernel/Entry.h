@@ -76,7 +76,7 @@ struct LocalFunction {
 struct KernelEntry {
   KernelInfo Info;
   /// The file that the harness is compiled with.
-  Source Home;
+  Source DefiningFile;
 
   std::string ElementType;
   /// The type of the value that is returned, or empty if none is used.
@@ -101,14 +101,14 @@ struct KernelEntry {
 };
 
 /// A function that was looked at, whether or not it can be the kernel.
-struct Sighting {
+struct KernelCandidate {
   /// With its scope and template arguments.
   std::string Name;
   std::string Signature;
   std::string Location;
   /// The kernel that it would be, or else why it cannot be one.
   std::optional<KernelEntry> Entry;
-  std::string Obstacle;
+  std::string WhyNot;
   /// A guess at the option that would call it.
   std::string Advice;
   /// Lower is likelier: 0 is defined in the file itself.

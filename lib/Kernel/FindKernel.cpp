@@ -26,46 +26,48 @@ template <typename Fn> static auto inItsLanguage(Source &File, Fn Look) {
 }
 
 /// Turns a kernel that the options contradict into a function that is none.
-static void applyRequest(Sighting &Found, const KernelRequest &Request) {
-  if (!Found.Entry)
+static void applyRequest(KernelCandidate &Candidate,
+                         const KernelRequest &Request) {
+  if (!Candidate.Entry)
     return;
-  const KernelInfo &Info = Found.Entry->Info;
+  const KernelInfo &Info = Candidate.Entry->Info;
   if (Request.Input.value_or(Info.Input) != Info.Input)
-    Found.Obstacle =
+    Candidate.WhyNot =
         formatv("its inputs are {0}, not as --type says", name(Info.Input));
   else if (Request.Result.value_or(Info.Result) != Info.Result)
-    Found.Obstacle = formatv("its result is {0}, not as --result-type says",
-                             name(Info.Result));
+    Candidate.WhyNot = formatv("its result is {0}, not as --result-type says",
+                               name(Info.Result));
   else if (Request.IsDot.value_or(Info.HasY) != Info.HasY)
-    Found.Obstacle = Info.HasY ? "it takes two inputs, and --op=sum has one"
-                               : "it takes one input, and --op=dot has two";
+    Candidate.WhyNot = Info.HasY ? "it takes two inputs, and --op=sum has one"
+                                 : "it takes one input, and --op=dot has two";
   else if (Request.Form && (Request.Form == KernelInfo::Outputs::One) !=
                                (Info.Form == KernelInfo::Outputs::One))
-    Found.Obstacle =
+    Candidate.WhyNot =
         Info.Form == KernelInfo::Outputs::One
             ? "it has one output, and --op asks for a matrix product"
             : "it is a matrix product, not as --op says";
   else if (Info.Terms && Request.Terms.value_or(Info.Terms) != Info.Terms)
-    Found.Obstacle = formatv("its type fixes {0} terms, so -n {1} cannot apply",
-                             Info.Terms, Request.Terms.value_or(0));
+    Candidate.WhyNot =
+        formatv("its type fixes {0} terms, so -n {1} cannot apply", Info.Terms,
+                Request.Terms.value_or(0));
   else
     return;
-  Found.Entry.reset();
-  Found.Advice.clear();
+  Candidate.Entry.reset();
+  Candidate.Advice.clear();
 }
 
 /// The options that single out \p Chosen among \p Rivals.
-static std::string adviceFor(const Sighting &Chosen,
-                             ArrayRef<Sighting> Rivals) {
+static std::string adviceFor(const KernelCandidate &Chosen,
+                             ArrayRef<KernelCandidate> Rivals) {
   std::string Advice = "--function=" + quoteCommand({Chosen.Name});
-  auto Facts = [](const Sighting &Found) {
-    KernelInfo Info = Found.Entry.value_or(KernelEntry()).Info;
+  auto Facts = [](const KernelCandidate &Candidate) {
+    KernelInfo Info = Candidate.Entry.value_or(KernelEntry()).Info;
     return std::pair(Info.Input, Info.HasY);
   };
   auto [Input, HasY] = Facts(Chosen);
   bool NeedsType = false;
   bool NeedsOp = false;
-  for (const Sighting &Other : Rivals) {
+  for (const KernelCandidate &Other : Rivals) {
     if (&Other == &Chosen || Other.Name != Chosen.Name)
       continue;
     if (Facts(Other) == Facts(Chosen))
@@ -79,61 +81,68 @@ static std::string adviceFor(const Sighting &Chosen,
   return Advice;
 }
 
-static std::string list(ArrayRef<Sighting> Seen) {
+static std::string list(ArrayRef<KernelCandidate> Candidates) {
   constexpr size_t MostListed = 12;
   std::string Text;
-  for (const Sighting &Found : Seen.take_front(MostListed)) {
-    Text += formatv("\n  {0}: {1}", Found.Location, Found.Signature);
-    if (!Found.Entry)
-      Text += "\n      " + Found.Obstacle;
-    std::string Advice = Found.Entry ? adviceFor(Found, Seen) : Found.Advice;
+  for (const KernelCandidate &Candidate : Candidates.take_front(MostListed)) {
+    Text += formatv("\n  {0}: {1}", Candidate.Location, Candidate.Signature);
+    if (!Candidate.Entry)
+      Text += "\n      " + Candidate.WhyNot;
+    std::string Advice =
+        Candidate.Entry ? adviceFor(Candidate, Candidates) : Candidate.Advice;
     if (!Advice.empty())
-      Text += (Found.Entry ? "\n      use " : "\n      try ") + Advice;
+      Text += (Candidate.Entry ? "\n      use " : "\n      try ") + Advice;
   }
-  if (Seen.size() > MostListed)
-    Text += formatv("\n  and {0} more", Seen.size() - MostListed);
+  if (Candidates.size() > MostListed)
+    Text += formatv("\n  and {0} more", Candidates.size() - MostListed);
   return Text;
 }
 
-[[noreturn]] static void noKernel(std::vector<Sighting> Seen,
+[[noreturn]] static void noKernel(std::vector<KernelCandidate> Candidates,
                                   const KernelRequest &Request) {
   // What the file itself declares is what its author will look for.
-  if (any_of(Seen, [](const Sighting &Found) { return Found.Rank == 0; }))
-    erase_if(Seen, [](const Sighting &Found) { return Found.Rank % 2; });
+  if (any_of(Candidates, [](const KernelCandidate &Candidate) {
+        return Candidate.Rank == 0;
+      }))
+    erase_if(Candidates, [](const KernelCandidate &Candidate) {
+      return Candidate.Rank % 2;
+    });
   std::string Text = Request.Function.empty()
                          ? "no kernel found"
                          : "no kernel named '" + Request.Function + "' found";
-  Text += Seen.empty() ? "." : ". These functions were seen:" + list(Seen);
+  Text += Candidates.empty()
+              ? "."
+              : ". These functions were seen:" + list(Candidates);
   throw RunError(
       Text + "\nA kernel takes one or two floating-point arrays and gives one "
              "number, like `float sum(const float *x, int n)`. For any other "
              "signature, write the call: --call='f(n, x, 1)'");
 }
 
-static std::vector<Sighting>
+static std::vector<KernelCandidate>
 searchAll(MutableArrayRef<Source> Sources,
           function_ref<Arguments(Language)> CommandFor,
           const KernelRequest &Request) {
-  std::vector<Sighting> Seen;
+  std::vector<KernelCandidate> Candidates;
   for (Source &File : Sources) {
     if (File.Lang == Language::Other)
       continue;
-    auto Found = inItsLanguage(File, [&] {
+    auto InFile = inItsLanguage(File, [&] {
       return File.Lang == Language::Ir
                  ? searchModule(File, Request)
                  : searchFunctions(File, CommandFor(File.Lang), Request);
     });
-    for (Sighting &Next : Found) {
+    for (KernelCandidate &Next : InFile) {
       applyRequest(Next, Request);
       // Two sources may include one header.
-      if (none_of(Seen, [&](const Sighting &Earlier) {
+      if (none_of(Candidates, [&](const KernelCandidate &Earlier) {
             return Earlier.Location == Next.Location &&
                    Earlier.Signature == Next.Signature;
           }))
-        Seen.push_back(std::move(Next));
+        Candidates.push_back(std::move(Next));
     }
   }
-  return Seen;
+  return Candidates;
 }
 
 /// The expression belongs to the first source in which it compiles.
@@ -164,20 +173,21 @@ KernelEntry findKernel(MutableArrayRef<Source> Sources,
                        const KernelRequest &Request) {
   if (!Request.Call.empty())
     return findExpression(Sources, CommandFor, Request);
-  std::vector<Sighting> Seen = searchAll(Sources, CommandFor, Request);
-  if (Seen.empty() && !Request.Function.empty())
+  std::vector<KernelCandidate> Candidates =
+      searchAll(Sources, CommandFor, Request);
+  if (Candidates.empty() && !Request.Function.empty())
     noKernel(searchAll(Sources, CommandFor, KernelRequest()), Request);
 
-  auto Preference = [&](const Sighting &Found) {
-    return std::tuple(!Found.Entry, Found.Name != Request.Function, Found.Rank,
-                      Found.IsHelper);
+  auto Preference = [&](const KernelCandidate &Candidate) {
+    return std::tuple(!Candidate.Entry, Candidate.Name != Request.Function,
+                      Candidate.Rank, Candidate.IsHelper);
   };
-  std::vector<Sighting> Best;
-  for (const Sighting &Found : Seen) {
-    if (!Best.empty() && Preference(Found) < Preference(Best[0]))
+  std::vector<KernelCandidate> Best;
+  for (const KernelCandidate &Candidate : Candidates) {
+    if (!Best.empty() && Preference(Candidate) < Preference(Best[0]))
       Best.clear();
-    if (Best.empty() || Preference(Found) == Preference(Best[0]))
-      Best.push_back(Found);
+    if (Best.empty() || Preference(Candidate) == Preference(Best[0]))
+      Best.push_back(Candidate);
   }
   std::optional<KernelEntry> Entry =
       Best.empty() ? std::nullopt : Best[0].Entry;
@@ -185,10 +195,11 @@ KernelEntry findKernel(MutableArrayRef<Source> Sources,
   constexpr int DeclaredInHeader = 3;
   if (Best.size() > 1 && Request.Function.empty() &&
       Best[0].Rank == DeclaredInHeader &&
-      is_contained(map_range(Seen, std::mem_fn(&Sighting::Rank)), 0))
+      is_contained(map_range(Candidates, std::mem_fn(&KernelCandidate::Rank)),
+                   0))
     Entry.reset();
   if (!Entry)
-    noKernel(Seen, Request);
+    noKernel(Candidates, Request);
   if (Best.size() > 1)
     throw RunError(formatv("{0} functions could be the kernel; choose one:{1}",
                            Best.size(), list(Best))

@@ -104,7 +104,7 @@ static std::string pass(const Argument &Arg, size_t Index, bool IsCxx,
 /// Returns the call of a function, and adds what it needs.
 static std::string callFunction(const KernelEntry &Entry, Body &Code) {
   std::string Name = Entry.Function.Name;
-  if (Entry.Home.Lang == Language::Ir) {
+  if (Entry.DefiningFile.Lang == Language::Ir) {
     Code.Declarations +=
         formatv("  extern __typeof__(*({0})0) fprev_symbol __asm__({1});\n",
                 Entry.Function.PointerType, stringLiteral(Name));
@@ -115,7 +115,7 @@ static std::string callFunction(const KernelEntry &Entry, Body &Code) {
               Entry.Function.PointerType, Name);
   std::vector<std::string> Values;
   for (auto [Index, Arg] : enumerate(Entry.Arguments))
-    Values.push_back(pass(Arg, Index, isCxx(Entry.Home.Lang), Code));
+    Values.push_back(pass(Arg, Index, isCxx(Entry.DefiningFile.Lang), Code));
   return "fprev_kernel(" + join(Values, ", ") + ")";
 }
 
@@ -125,7 +125,7 @@ static std::string callExpression(const KernelEntry &Entry, Body &Code) {
       formatv("  fprev_element *x = fprev_x, *y = fprev_y;\n"
               "  {0} *out = ({0} *)fprev_out;\n"
               "  int n = fprev_n, rows = fprev_rows, cols = fprev_cols;\n",
-              elementTypeName(Entry.Info.Result, Entry.Home.Lang));
+              elementTypeName(Entry.Info.Result, Entry.DefiningFile.Lang));
   return "\n#line 1 \"--call\"\n" + Entry.Expression + "\n";
 }
 
@@ -142,7 +142,7 @@ std::string writeHarness(const KernelEntry &Entry) {
   }
   if (Entry.IsInPlace)
     Code.Statements +=
-        formatv("  {0}\n", traits(Entry.Home.Lang).CopyFirstElement);
+        formatv("  {0}\n", traits(Entry.DefiningFile.Lang).CopyFirstElement);
 
   std::string Text = "#pragma GCC system_header\n" +
                      headersFor(Entry.ElementType + Code.Declarations);
@@ -150,7 +150,7 @@ std::string writeHarness(const KernelEntry &Entry) {
     Text += formatv("extern __typeof__({0}) {0};\n", Entry.Function.Name);
   Text += Entry.Prelude;
   const char *Export =
-      isCxx(Entry.Home.Lang)
+      isCxx(Entry.DefiningFile.Lang)
           ? "extern \"C\" __attribute__((visibility(\"default\")))"
           : "__attribute__((visibility(\"default\")))";
   return Text + formatv(R"(typedef __typeof__({0}) fprev_element;

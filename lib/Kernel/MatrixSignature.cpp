@@ -106,13 +106,13 @@ matchMatrixProduct(StringRef Function, ArrayRef<MatrixParameter> Parameters,
   for (auto [Index, P] : enumerate(Parameters)) {
     Argument &Arg = Entry.Arguments[Index];
     std::string Name = StringRef(P.Name).lower();
-    if (P.What == MatrixParameter::Array)
+    if (P.Category == MatrixParameter::Array)
       Arrays.push_back(Index);
-    else if (P.What == MatrixParameter::Integer && strideFor(Name))
+    else if (P.Category == MatrixParameter::Integer && strideFor(Name))
       (Arg = *strideFor(Name)).IsStride = true;
-    else if (P.What == MatrixParameter::Integer)
+    else if (P.Category == MatrixParameter::Integer)
       Sizes.emplace_back(Name, &Arg);
-    else if (P.What == MatrixParameter::Scalar &&
+    else if (P.Category == MatrixParameter::Scalar &&
              (Name == "alpha" || Name == "beta"))
       Arg = {Argument::Constant, false, "", Name == "alpha" ? "1" : "0"};
     else

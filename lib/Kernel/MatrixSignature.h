@@ -24,7 +24,7 @@ Rejection cannotPass(const std::string &Name, size_t Position,
 /// What matters about a parameter of a matrix product.
 struct MatrixParameter {
   enum Kind : uint8_t { Array, Integer, Scalar, Other };
-  Kind What = Other;
+  Kind Category = Other;
   std::string Name;
   std::string Type;
   /// For an array: its elements, and the sizes that its type states.

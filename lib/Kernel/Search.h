@@ -11,13 +11,13 @@ namespace fprev {
 
 /// The functions of a C or C++ file that \p Request does not rule out by name.
 /// \p Command is the compiler and its flags.
-std::vector<Sighting> searchFunctions(const Source &File,
-                                      const Arguments &Command,
-                                      const KernelRequest &Request);
+std::vector<KernelCandidate> searchFunctions(const Source &File,
+                                             const Arguments &Command,
+                                             const KernelRequest &Request);
 
 /// The same for a file of LLVM IR.
-std::vector<Sighting> searchModule(const Source &File,
-                                   const KernelRequest &Request);
+std::vector<KernelCandidate> searchModule(const Source &File,
+                                          const KernelRequest &Request);
 
 /// The kernel that the expression of \p Request is at the end of \p File.
 KernelEntry checkExpression(const Source &File, const Arguments &Command,

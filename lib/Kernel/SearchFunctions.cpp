@@ -38,7 +38,7 @@ public:
 
   void run();
 
-  std::vector<Sighting> Seen;
+  std::vector<KernelCandidate> Candidates;
   /// Templates that could be kernels once they have these arguments.
   std::vector<std::string> Untried;
 
@@ -56,7 +56,7 @@ private:
   StringRef WantedName;
   StringRef WantedArguments;
   std::vector<const DeclContext *> Scopes;
-  /// The declaration behind each of Seen, or null.
+  /// The declaration behind each of Candidates, or null.
   std::vector<const FunctionDecl *> Functions;
 };
 
@@ -74,21 +74,21 @@ bool Search::isWanted(const NamedDecl &Declaration) const {
 }
 
 /// Only the user knows the grid that a __global__ function needs.
-static void adviseLaunch(Sighting &Found) {
+static void adviseLaunch(KernelCandidate &Candidate) {
   std::string Passed = "...";
   std::string Types;
-  if (const std::optional<KernelEntry> &Entry = Found.Entry) {
+  if (const std::optional<KernelEntry> &Entry = Candidate.Entry) {
     Passed = spellArguments(*Entry);
     if (Entry->Info.Input != FloatType::F32)
       Types += " --type=" + std::string(name(Entry->Info.Input));
     if (Entry->Info.Result != Entry->Info.Input)
       Types += " --result-type=" + std::string(name(Entry->Info.Result));
   }
-  Found.Entry.reset();
-  Found.Obstacle = "it is a __global__ function, and needs a launch";
-  Found.Advice =
-      "--call=" + quoteCommand({Found.Name + "<<<1, 256>>>(" + Passed + ")"}) +
-      Types;
+  Candidate.Entry.reset();
+  Candidate.WhyNot = "it is a __global__ function, and needs a launch";
+  Candidate.Advice =
+      "--call=" +
+      quoteCommand({Candidate.Name + "<<<1, 256>>>(" + Passed + ")"}) + Types;
 }
 
 void Search::add(const FunctionDecl &Declared) {
@@ -103,43 +103,44 @@ void Search::add(const FunctionDecl &Declared) {
       Function.getReturnType()->isUndeducedType())
     return;
 
-  Sighting Found = matchDeclaration(S, Function, Request);
+  KernelCandidate Candidate = matchDeclaration(S, Function, Request);
   if (Function.hasAttr<CUDAGlobalAttr>())
-    adviseLaunch(Found);
+    adviseLaunch(Candidate);
   else if (Function.hasAttr<CUDADeviceAttr>() &&
            !Function.hasAttr<CUDAHostAttr>())
     return;
   bool IsDefined = Definition || Function.isTemplateInstantiation();
-  Found.Rank = !Sources.isInMainFile(Function.getLocation()) + 2 * !IsDefined;
-  if (Found.Entry) {
+  Candidate.Rank =
+      !Sources.isInMainFile(Function.getLocation()) + 2 * !IsDefined;
+  if (Candidate.Entry) {
     // A function that fills an array looks just the same.
-    Found.Rank += 4 * Found.Entry->IsInPlace;
-    Found.Entry->Home = File;
-    describeTarget(S.getASTContext(), &Function, Found.Entry->Info);
+    Candidate.Rank += 4 * Candidate.Entry->IsInPlace;
+    Candidate.Entry->DefiningFile = File;
+    describeTarget(S.getASTContext(), &Function, Candidate.Entry->Info);
     // The calls in headers have not been read.
-    if (Function.isReferenced() || Found.Rank % 2)
-      noteIfLocal(Function, *Found.Entry);
+    if (Function.isReferenced() || Candidate.Rank % 2)
+      noteIfLocal(Function, *Candidate.Entry);
   }
-  Seen.push_back(std::move(Found));
+  Candidates.push_back(std::move(Candidate));
   Functions.push_back(&Function);
 }
 
 void Search::visitTemplate(const FunctionTemplateDecl &Template) {
   std::string Name = qualifiedName(Template);
-  size_t Before = Seen.size();
+  size_t Before = Candidates.size();
   for (const FunctionDecl *Function : Template.specializations())
     if (WantedArguments.empty() &&
         (Function->isReferenced() || Function->isDefined()))
       add(*Function);
-  auto Serves = [&](const Sighting &Found) {
-    if (!Found.Entry)
+  auto Serves = [&](const KernelCandidate &Candidate) {
+    if (!Candidate.Entry)
       return false;
-    const KernelInfo &Info = Found.Entry->Info;
+    const KernelInfo &Info = Candidate.Entry->Info;
     return Request.Input.value_or(Info.Input) == Info.Input &&
            (!Info.Terms || Request.Terms.value_or(Info.Terms) == Info.Terms);
   };
   // A library's templates are tried only by name: there may be thousands.
-  if (llvm::any_of(llvm::drop_begin(Seen, Before), Serves) ||
+  if (llvm::any_of(llvm::drop_begin(Candidates, Before), Serves) ||
       (WantedName.empty() && !Sources.isInMainFile(Template.getLocation())))
     return;
   if (auto Arguments =
@@ -147,10 +148,10 @@ void Search::visitTemplate(const FunctionTemplateDecl &Template) {
     Untried.push_back(Name + *Arguments);
     return;
   }
-  Seen.push_back({Name, signatureOf(*Template.getTemplatedDecl()),
-                  locationOf(Template), std::nullopt,
-                  "it is not clear what its template arguments should be",
-                  "--function=" + quoteCommand({Name + "<...>"})});
+  Candidates.push_back({Name, signatureOf(*Template.getTemplatedDecl()),
+                        locationOf(Template), std::nullopt,
+                        "it is not clear what its template arguments should be",
+                        "--function=" + quoteCommand({Name + "<...>"})});
   Functions.push_back(nullptr);
 }
 
@@ -172,11 +173,11 @@ void Search::visit(const Decl &Declaration) {
 }
 
 void Search::markHelpers() {
-  for (auto [Caller, Outer] : llvm::zip(Functions, Seen)) {
+  for (auto [Caller, Outer] : llvm::zip(Functions, Candidates)) {
     if (!Outer.Entry)
       continue;
     Uses Body(Caller->getBody());
-    for (auto [Callee, Inner] : llvm::zip(Functions, Seen))
+    for (auto [Callee, Inner] : llvm::zip(Functions, Candidates))
       if (Callee && Callee != Caller &&
           (!Callee->isExternallyVisible() || Callee->isTemplateInstantiation()))
         Inner.IsHelper |= llvm::any_of(Body.Named, [&](const ValueDecl *Used) {
@@ -195,21 +196,21 @@ void Search::run() {
   markHelpers();
 }
 
-std::vector<Sighting> searchFunctions(const Source &File,
-                                      const Arguments &Command,
-                                      const KernelRequest &Request) {
-  std::vector<Sighting> Seen;
+std::vector<KernelCandidate> searchFunctions(const Source &File,
+                                             const Arguments &Command,
+                                             const KernelRequest &Request) {
+  std::vector<KernelCandidate> Candidates;
   std::vector<std::string> Untried;
   auto Look = [&](Sema &S) {
     Search Pass(S, File, Request);
     Pass.run();
-    Seen = std::move(Pass.Seen);
+    Candidates = std::move(Pass.Candidates);
     Untried = std::move(Pass.Untried);
   };
   parseSource(File, Command, "", Look);
   if (!Untried.empty())
     parseSource(File, Command, mentionTemplates(Untried), Look);
-  return Seen;
+  return Candidates;
 }
 
 } // namespace fprev

@@ -78,11 +78,11 @@ static ParameterFacts factsOf(const llvm::Argument &Arg, const Accesses &Memory,
   MatrixParameter &InProduct = P.InMatrixProduct;
   if (std::optional<FloatType> Scalar = floatTypeOf(Arg.getType())) {
     P.Type = elementTypeName(*Scalar);
-    InProduct.What = MatrixParameter::Scalar;
+    InProduct.Category = MatrixParameter::Scalar;
   } else if (Arg.getType()->isIntegerTy()) {
     P.Type = "long";
     P.How = Argument::Length;
-    InProduct.What = MatrixParameter::Integer;
+    InProduct.Category = MatrixParameter::Integer;
   } else if (Arg.getType()->isPointerTy()) {
     P.How = Argument::Begin;
     P.InputFormat = P.ResultFormat = InProduct.Format =
@@ -95,7 +95,7 @@ static ParameterFacts factsOf(const llvm::Argument &Arg, const Accesses &Memory,
     // A pointer that is never read may be the end of a range.
     if (!Memory.Loaded)
       P.PassedAfter = {ParameterFacts::NoParameter};
-    InProduct.What = MatrixParameter::Array;
+    InProduct.Category = MatrixParameter::Array;
   }
   InProduct.Name = P.Name;
   InProduct.Type = P.Type.empty() ? P.WrittenType : P.Type;
@@ -154,8 +154,8 @@ static std::optional<std::string> match(const Function &F,
   return std::nullopt;
 }
 
-std::vector<Sighting> searchModule(const Source &File,
-                                   const KernelRequest &Request) {
+std::vector<KernelCandidate> searchModule(const Source &File,
+                                          const KernelRequest &Request) {
   LLVMContext Context;
   SMDiagnostic Diagnostic;
   std::unique_ptr<Module> M = parseIRFile(File.Path, Diagnostic, Context);
@@ -167,29 +167,30 @@ std::vector<Sighting> searchModule(const Source &File,
                    StringRef(Message).rtrim().str());
   }
 
-  std::vector<Sighting> Seen;
+  std::vector<KernelCandidate> Candidates;
   for (const Function &F : *M) {
-    Sighting Found;
-    Found.Signature = demangle(F.getName());
-    Found.Name = Found.Signature.substr(0, Found.Signature.find('('));
+    KernelCandidate Candidate;
+    Candidate.Signature = demangle(F.getName());
+    Candidate.Name =
+        Candidate.Signature.substr(0, Candidate.Signature.find('('));
     if (F.isDeclaration() || F.getName() == "main" ||
-        !(matchesName(Found.Name, Request.Function) ||
+        !(matchesName(Candidate.Name, Request.Function) ||
           F.getName() == Request.Function))
       continue;
-    Found.Location = File.Path;
-    Found.Rank = F.hasLinkOnceLinkage();
+    Candidate.Location = File.Path;
+    Candidate.Rank = F.hasLinkOnceLinkage();
     KernelEntry Entry;
-    Found.Obstacle = match(F, Found.Name, Request, Entry).value_or("");
-    Entry.Home = File;
+    Candidate.WhyNot = match(F, Candidate.Name, Request, Entry).value_or("");
+    Entry.DefiningFile = File;
     // A function that fills an array looks just the same.
-    Found.Rank += 4 * Entry.IsInPlace;
-    if (Found.Obstacle.empty())
-      Found.Entry = std::move(Entry);
+    Candidate.Rank += 4 * Entry.IsInPlace;
+    if (Candidate.WhyNot.empty())
+      Candidate.Entry = std::move(Entry);
     else
-      Found.Advice = "a C file that declares it, and --call";
-    Seen.push_back(std::move(Found));
+      Candidate.Advice = "a C file that declares it, and --call";
+    Candidates.push_back(std::move(Candidate));
   }
-  return Seen;
+  return Candidates;
 }
 
 } // namespace fprev

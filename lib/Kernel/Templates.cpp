@@ -108,9 +108,9 @@ std::vector<const FunctionDecl *> specializeMentioned(Sema &S) {
   const auto *Mention = Context.getTranslationUnitDecl()
                             ->lookup(&Context.Idents.get(MentionName))
                             .find_first<FunctionTemplateDecl>();
-  std::vector<const FunctionDecl *> Found;
+  std::vector<const FunctionDecl *> Instances;
   if (!Mention)
-    return Found;
+    return Instances;
   for (const Stmt *Line : Mention->getTemplatedDecl()->getBody()->children()) {
     const auto *Call = dyn_cast<CallExpr>(Line);
     const auto *Name =
@@ -127,10 +127,10 @@ std::vector<const FunctionDecl *> specializeMentioned(Sema &S) {
           S.DeduceTemplateArguments(Template, &Arguments, Function, Info,
                                     /*IsAddressOfFunction=*/true) ==
               TemplateDeductionResult::Success)
-        Found.push_back(Function);
+        Instances.push_back(Function);
     }
   }
-  return Found;
+  return Instances;
 }
 
 } // namespace fprev

@@ -36,17 +36,17 @@ static History bisect(const Pipeline &Passes, const WorkerOptions &Worker,
   std::vector<size_t> Next{0, Last - 2, Last - 1, Last};
   Next.erase(unique(Next), Next.end());
   while (!Next.empty()) {
-    std::vector<Verdict> Found(Next.size());
+    std::vector<Verdict> Verdicts(Next.size());
     try {
       parallelFor(Next.size(), Jobs, [&](size_t Index) {
-        Found[Index] = Verdict::of(Passes.buildAfter(Next[Index]), Worker);
+        Verdicts[Index] = Verdict::of(Passes.buildAfter(Next[Index]), Worker);
       });
     } catch (const std::runtime_error &Failure) {
       throw RunError(
           std::string("cannot take the compiler's passes one by one: ") +
           Failure.what());
     }
-    for (auto [Count, State] : zip(Next, Found))
+    for (auto [Count, State] : zip(Next, Verdicts))
       Known[Count] = std::move(State);
 
     std::vector<std::pair<size_t, size_t>> Gaps;
@@ -137,25 +137,25 @@ Blame blame(const Build &User, const Result &Probed,
   const Verdict &Actual = Known[Passes.size()] = {withoutFlush(Probed.Spec)};
   const Verdict &Source = Known.at(0);
 
-  Blame Found{Source.describe()};
-  Found.SourceHasTree = Source.Spec.has_value();
-  Found.CannotTell = describeUnseenCode(Kernel, Probed, Worker);
+  Blame Blamed{Source.describe()};
+  Blamed.SourceHasTree = Source.Spec.has_value();
+  Blamed.CannotTell = describeUnseenCode(Kernel, Probed, Worker);
   if (!Source.isRepeatable())
-    Found.CannotTell = "with no pass run, " + Source.Refusal;
-  if (Found.CannotTell.empty() && Source.matches(Actual) &&
+    Blamed.CannotTell = "with no pass run, " + Source.Refusal;
+  if (Blamed.CannotTell.empty() && Source.matches(Actual) &&
       any_of(Kernel.Units, [](const Build::Unit &Input) {
         return Input.File.Lang == Language::Ir;
       }))
-    Found.CannotTell = "the machine code has the order and arithmetic of the "
-                       "IR, but the passes that made the IR are not known";
-  if (!Found.CannotTell.empty())
-    Found.Source = "not known";
+    Blamed.CannotTell = "the machine code has the order and arithmetic of the "
+                        "IR, but the passes that made the IR are not known";
+  if (!Blamed.CannotTell.empty())
+    Blamed.Source = "not known";
   if (Source.matches(Actual) || !Source.isRepeatable())
-    return Found;
+    return Blamed;
   FlagTrials Trials(Kernel, Worker, Jobs);
   PermissionSearch Permissions(Kernel, Worker, Source, Actual);
   std::optional<Result> Lines = traceSource(Kernel, Worker);
-  Found.Remedies = Trials.findRemedies(Source, Actual);
+  Blamed.Remedies = Trials.findRemedies(Source, Actual);
   for (auto [Low, High] : zip(Known, drop_begin(Known))) {
     const Verdict &Before = Low.second;
     const Verdict &After = High.second;
@@ -176,9 +176,9 @@ Blame blame(const Build &User, const Result &Probed,
     Permission Granted = Permissions.describe(Before, After, !Pass.IsGroup);
     Change.Permission = Granted.Words;
     Change.NamesPermission = Granted.IsNamed;
-    Found.Changes.push_back(std::move(Change));
+    Blamed.Changes.push_back(std::move(Change));
   }
-  return Found;
+  return Blamed;
 }
 
 } // namespace fprev

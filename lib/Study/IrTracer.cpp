@@ -19,10 +19,10 @@ static std::string probeAgain(function_ref<std::string()> Make,
   Options.Guess = [&] { return &Wanted; };
   Options.IsControl = true;
   Options.TriesSpecialValues = false;
-  Verdict Found = Verdict::of(Make(), Worker, Options);
-  return Found.matches({Wanted}) ? ""
-         : Found.Spec            ? "gives another result"
-                                 : "fails (" + Found.Refusal + ")";
+  Verdict Trial = Verdict::of(Make(), Worker, Options);
+  return Trial.matches({Wanted}) ? ""
+         : Trial.Spec            ? "gives another result"
+                                 : "fails (" + Trial.Refusal + ")";
 } catch (const std::runtime_error &Failure) {
   return std::string("fails (") + Failure.what() + ")";
 }
@@ -73,14 +73,14 @@ void IrTracer::explainMismatch(Result &Probed, const Model &Traced,
     return probeAgain([&] { return Path ? *Path : BuildFree(); }, Binary,
                       Worker, {.Prove = Options.Prove});
   });
-  std::string Settled =
-      probeAgain([&] { return Ir.build(TracedBuild::Variant::Settled); },
-                 Traced, Worker, Options);
+  std::string Fixed =
+      probeAgain([&] { return Ir.build(TracedBuild::Variant::Fixed); }, Traced,
+                 Worker, Options);
   std::string Free = Control.get();
-  if (!Settled.empty()) {
+  if (!Fixed.empty()) {
     Check.Reason = "nothing explains the difference: compiled with no freedom "
                    "for the code generator, the IR still " +
-                   Settled;
+                   Fixed;
   } else if (!Free.empty()) {
     Check.Reason = "the traced IR is not that of the probed binary: compiled "
                    "with the same flags, it " +

@@ -86,20 +86,23 @@ static bool hasStrictIr(const Build &Kernel) {
 
 Permission PermissionSearch::describeUnlicensed(StringRef Aspect,
                                                 bool IsOnePass) {
-  std::string Seen = "it stays when every flag and pragma that could permit it "
-                     "is withdrawn";
+  std::string Observation =
+      "it stays when every flag and pragma that could permit it "
+      "is withdrawn";
   if (!All || !IsOnePass || (Aspect != "order" && Aspect != "fusion"))
-    return notKnown(Seen);
+    return notKnown(Observation);
   Build Strict = All->keepOnly(BitVector(All->list().size()), "strict");
   if (Strict.Using->makesLlvmIr() && !hasStrictIr(Strict))
-    return notKnown(Seen + ", but the IR has flags of its own");
+    return notKnown(Observation + ", but the IR has flags of its own");
   // A wrapper or a configuration file may add flags.
   Strict.Inputs.Flags.push_back(
       {{"-fno-fast-math", "-fno-associative-math", "-ffp-contract=off"}});
   Verdict Trial = Verdict::of(Strict.buildKernel(), Worker);
   if (!Trial.Spec || !differsIn(Aspect, Trial, Source))
-    return notKnown(Seen + ", but not with -fno-fast-math -ffp-contract=off");
-  return {"nothing permits this, so it looks like a compiler bug: " + Seen};
+    return notKnown(Observation +
+                    ", but not with -fno-fast-math -ffp-contract=off");
+  return {"nothing permits this, so it looks like a compiler bug: " +
+          Observation};
 }
 
 Permission PermissionSearch::describe(const Verdict &Before,

@@ -127,9 +127,9 @@ std::string GccPipeline::buildAfter(size_t Count) const {
 std::unique_ptr<Pipeline> Pipeline::create(const Build &Kernel) {
   if (!Kernel.Using->makesLlvmIr())
     return std::make_unique<GccPipeline>(Kernel);
-  auto Made = std::make_unique<ClangPipeline>(Kernel);
-  Made->listPasses();
-  return Made;
+  auto ForClang = std::make_unique<ClangPipeline>(Kernel);
+  ForClang->listPasses();
+  return ForClang;
 }
 
 } // namespace fprev

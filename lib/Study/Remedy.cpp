@@ -36,8 +36,8 @@ void FlagTrials::tryAll(ArrayRef<Edit> Changes) {
 
 const Verdict *FlagTrials::verdictOf(const Edit &Change) {
   tryAll(Change);
-  const std::optional<Verdict> &Found = Tried[{Change.Removed, Change.Added}];
-  return Found ? &*Found : nullptr;
+  const std::optional<Verdict> &Trial = Tried[{Change.Removed, Change.Added}];
+  return Trial ? &*Trial : nullptr;
 }
 
 std::vector<Edit> FlagTrials::gentleEdits() const {
@@ -74,8 +74,8 @@ std::vector<Edit> FlagTrials::restoring(ArrayRef<Edit> Changes,
   tryAll(Changes);
   std::vector<Edit> Working;
   for (const Edit &Change : Changes)
-    if (const Verdict *Found = verdictOf(Change);
-        Found && Found->matches(Source))
+    if (const Verdict *Trial = verdictOf(Change);
+        Trial && Trial->matches(Source))
       Working.push_back(Change);
   return Working;
 }
@@ -85,15 +85,15 @@ std::vector<Edit> FlagTrials::findRemedies(const Verdict &Source,
   std::vector<Edit> Edits;
   for (const std::vector<Edit> &More :
        {gentleEdits(), harshEdits(), std::vector<Edit>{{{}, {"-O0"}}}}) {
-    if (std::vector<Edit> Found = restoring(More, Source); !Found.empty())
-      return Found;
+    if (std::vector<Edit> Remedies = restoring(More, Source); !Remedies.empty())
+      return Remedies;
     size_t Known = Edits.size();
     append_range(Edits, More);
 
     // A pair is worth a build only if one half does something alone.
     auto Helps = [&](const Edit &Change) {
-      const Verdict *Found = verdictOf(Change);
-      return Found && !Found->matches(Actual);
+      const Verdict *Trial = verdictOf(Change);
+      return Trial && !Trial->matches(Actual);
     };
     for (size_t Second = Known; Second < Edits.size(); ++Second) {
       std::vector<Edit> Pairs;
@@ -104,8 +104,9 @@ std::vector<Edit> FlagTrials::findRemedies(const Verdict &Source,
         append_range(Both.Removed, Edits[Second].Removed);
         append_range(Both.Added, Edits[Second].Added);
       }
-      if (std::vector<Edit> Found = restoring(Pairs, Source); !Found.empty())
-        return Found;
+      if (std::vector<Edit> Remedies = restoring(Pairs, Source);
+          !Remedies.empty())
+        return Remedies;
     }
   }
   return {};

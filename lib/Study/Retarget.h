@@ -9,9 +9,10 @@ class Module;
 
 namespace fprev {
 
-/// Makes settled IR compile for this CPU, whichever it was meant for. Vectors
-/// are split as needed, and the meaning stays the same. All the supported
-/// targets are 64-bit and little-endian, and lay out structures alike.
+/// Makes IR that has one meaning compile for this CPU, whichever it was meant
+/// for. Vectors are split as needed, and the meaning stays the same. All the
+/// supported targets are 64-bit and little-endian, and lay out structures
+/// alike.
 ///
 /// An instruction that this CPU lacks becomes a call of an undefined symbol,
 /// and \p StopMessages gets what to say if that call is ever made.

@@ -61,7 +61,7 @@ TracedBuild TracedBuild::create(const Build &Kernel,
                                                            : Limit->Count;
     return "-opt-bisect-limit=" + std::to_string(Count);
   };
-  TracedBuild Made(Kernel);
+  TracedBuild Ir(Kernel);
   for (auto [Index, Input] : enumerate(Kernel.Units)) {
     bool HasIr = Input.File.Lang != Language::Other;
     Arguments Flags;
@@ -69,18 +69,18 @@ TracedBuild TracedBuild::create(const Build &Kernel,
       Flags = {"-gline-tables-only", "-emit-llvm"};
     if (HasIr && Limit)
       append_values(Flags, "-mllvm", Bisect(Index));
-    (HasIr ? Made.Modules : Made.Objects)
+    (HasIr ? Ir.Modules : Ir.Objects)
         .push_back(Kernel.compile(
             Input, Flags, "optimised-" + Twine(Index) + (HasIr ? ".bc" : ".o"),
-            &Made.Logs.emplace_back()));
+            &Ir.Logs.emplace_back()));
   }
   if (!Kernel.Inputs.UsesLto)
-    return Made;
+    return Ir;
   Arguments Flags;
   if (Limit)
     Flags = {"-Wl,--thinlto-jobs=1,-mllvm," + Bisect(Kernel.Units.size())};
-  Made.optimizeAtLinkTime(Flags);
-  return Made;
+  Ir.optimizeAtLinkTime(Flags);
+  return Ir;
 }
 
 /// Leaves what the harness can reach, given that no other code calls into \p M.
@@ -118,8 +118,8 @@ static std::string transform(const std::string &Path,
   ModuleAnalysisManager Analyses;
   if (IsAlone && Which == TracedBuild::Variant::Instrumented)
     dropUnreachable(*M, Analyses);
-  SettlePass{.MayFuse = Which != TracedBuild::Variant::Unfused}.run(*M,
-                                                                    Analyses);
+  FixCodegenChoicesPass{.MayFuse = Which != TracedBuild::Variant::Unfused}.run(
+      *M, Analyses);
   if (Which == TracedBuild::Variant::Instrumented)
     TracePass().run(*M, Analyses);
   StripDebugInfo(*M);

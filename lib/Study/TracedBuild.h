@@ -31,10 +31,10 @@ public:
     /// The IR as it is, through the code generator with the user's flags.
     Free,
     /// The same, with nothing left for the code generator to choose.
-    Settled,
-    /// Settled, and with no product fused that the IR leaves open.
+    Fixed,
+    /// Fixed, and with no product fused that the IR leaves open.
     Unfused,
-    /// Settled and instrumented, for this CPU whatever the flags said.
+    /// Fixed and instrumented, for this CPU whatever the flags said.
     Instrumented,
   };
   /// Returns the path of a shared object. Variants may be built at once.

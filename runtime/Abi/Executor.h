@@ -83,9 +83,9 @@ private:
       std::memcpy(&Single, From, sizeof(Single));
       return {Single, 0};
     }
-    Value Found{};
-    std::memcpy(Found.data(), From, Where.ResultBytes);
-    return Found;
+    Value Output{};
+    std::memcpy(Output.data(), From, Where.ResultBytes);
+    return Output;
   }
 
   template <typename T> void exchange(Step &S) const {

@@ -23,7 +23,7 @@ struct Request {
     /// As Run, for one call of an instrumented kernel. A Trace reply follows.
     RunTraced,
   };
-  Kind What = Run;
+  Kind Message = Run;
   uint64_t Steps = 0;
   uint64_t Bytes = 0;
 };
@@ -52,7 +52,7 @@ struct Reply {
     /// worker ends.
     Stopped,
   };
-  Kind What = Ready;
+  Kind Message = Ready;
   uint64_t Bytes = 0;
 };
 

@@ -41,12 +41,12 @@ void compareWithTrace(Result &Probed, const Result &Traced) {
   Model Binary = withoutFlush(Probed.Spec);
   if (agree(Binary, Traced.Spec))
     return;
-  Divergence Found = findDivergence(Traced.Spec, Binary);
+  Divergence Difference = findDivergence(Traced.Spec, Binary);
   Check = {Crosscheck::Mismatch,
            "the trace and the probes of the same code disagree",
-           describeSide(Traced.Spec, Found.First, Found),
-           describeSide(Binary, Found.Second, Found)};
-  if (const Site *Where = Traced.Sources.at(Found.First))
+           describeSide(Traced.Spec, Difference.First, Difference),
+           describeSide(Binary, Difference.Second, Difference)};
+  if (const Site *Where = Traced.Sources.at(Difference.First))
     Check.Location = describeSite(*Where);
 }
 

@@ -69,11 +69,11 @@ static std::pair<Result, trace::GraphHeader> traceOnce(WorkerKernel &Target,
   auto [Output, Bytes] = Target.runTraced(callOn(Target, In));
   trace::Graph Traced = trace::Graph::parse(Bytes);
   Bytes = std::vector<std::byte>();
-  Result Found = readGraph(Target, Traced, In, Output);
-  if (evaluate(Found.Spec, In) != Real::decode(Sig.Result, Output))
+  Result Revealed = readGraph(Target, Traced, In, Output);
+  if (evaluate(Revealed.Spec, In) != Real::decode(Sig.Result, Output))
     throw RunError("the trace does not reproduce the result of its own run, so "
                    "it has missed a step");
-  return {std::move(Found), Traced};
+  return {std::move(Revealed), Traced};
 }
 
 Result traceObject(const std::filesystem::path &Object, WorkerOptions Options,
@@ -81,42 +81,43 @@ Result traceObject(const std::filesystem::path &Object, WorkerOptions Options,
   constexpr double Slowdown = 20;
   Options.Timeout *= Slowdown;
   WorkerKernel Target(Object, Options);
-  auto [Found, Seen] = traceOnce(Target, 0);
-  Seen.Threaded |= AssumesThreads;
+  auto [Revealed, Header] = traceOnce(Target, 0);
+  Header.Threaded |= AssumesThreads;
 
-  uint32_t N = Found.n();
-  unsigned Runs = Seen.Threaded && N <= 1 << 16    ? 64
-                  : Seen.Compared || Seen.Threaded ? 4
-                                                   : 1;
+  uint32_t N = Revealed.n();
+  unsigned Runs = Header.Threaded && N <= 1 << 16      ? 64
+                  : Header.Compared || Header.Threaded ? 4
+                                                       : 1;
   for (unsigned Run = 1; Run < Runs; ++Run)
-    if (!agree(traceOnce(Target, Run).first.Spec, Found.Spec))
+    if (!agree(traceOnce(Target, Run).first.Spec, Revealed.Spec))
       throw NoTreeError(
-          Seen.Compared ? Cause::DependsOnValues : Cause::VariesBetweenCalls,
+          Header.Compared ? Cause::DependsOnValues : Cause::VariesBetweenCalls,
           fmt::format("in the {}, the order {}: traces 1 and {} differ",
-                      Seen.language(),
-                      Seen.Compared ? "depends on the values"
-                                    : "varies between calls",
+                      Header.language(),
+                      Header.Compared ? "depends on the values"
+                                      : "varies between calls",
                       Run + 1));
 
   OneOutput Selected(Target, Target.signature().Output);
   Prober Probe(Selected);
-  measureNegativeZero(Probe, Found.Spec);
+  measureNegativeZero(Probe, Revealed.Spec);
   // Code that compares its terms may treat others differently from these.
-  if (Seen.Compared && StandsAlone) {
+  if (Header.Compared && StandsAlone) {
     uint64_t Matched = 0;
-    if (auto Failed =
-            replay(Probe, Found.Spec,
-                   makeEdgeInputs(Found.Spec, termsOf(Found.Spec)), Matched))
-      throw NoTreeError(Cause::Unexplained,
-                        fmt::format("in the {}, values are compared, and {}",
-                                    Seen.language(),
-                                    explainMiss(Probe, Found.Spec, *Failed)));
-    findConditions(Probe, Found);
+    if (auto Failed = replay(
+            Probe, Revealed.Spec,
+            makeEdgeInputs(Revealed.Spec, termsOf(Revealed.Spec)), Matched))
+      throw NoTreeError(
+          Cause::Unexplained,
+          fmt::format("in the {}, values are compared, and {}",
+                      Header.language(),
+                      explainMiss(Probe, Revealed.Spec, *Failed)));
+    findConditions(Probe, Revealed);
   }
-  Found.From = Target.origin();
-  Found.Basis.Calls = Runs + Probe.calls() + Target.extraCalls();
-  Found.Check.Reason = "not probed";
-  return std::move(Found);
+  Revealed.From = Target.origin();
+  Revealed.Basis.Calls = Runs + Probe.calls() + Target.extraCalls();
+  Revealed.Check.Reason = "not probed";
+  return std::move(Revealed);
 }
 
 } // namespace fprev

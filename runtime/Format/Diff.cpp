@@ -25,10 +25,10 @@ void Differ::addCaveats(const char *Side,
 }
 
 void Differ::name(const char *Side, const std::string &Name,
-                  const Report &Found) {
-  const auto *One = std::get_if<Result>(&Found);
+                  const Report &Reported) {
+  const auto *One = std::get_if<Result>(&Reported);
   std::vector<std::string> Phrases =
-      One ? describeOrigin(*One) : describeOrigin(std::get<Groups>(Found));
+      One ? describeOrigin(*One) : describeOrigin(std::get<Groups>(Reported));
   Phrases.insert(Phrases.begin(), Name);
   if (One && !One->Basis.Probed)
     Phrases.push_back(fmt::format("(the {}'s tree, not the machine code's)",
@@ -52,15 +52,15 @@ void Differ::showSubtrees(const Result &First, const Result &Second) {
 }
 
 void Differ::showWitness(const Model &First, const Model &Second) {
-  std::optional<Witness> Found = findWitness(First, Second);
-  if (!Found) {
+  std::optional<Witness> Example = findWitness(First, Second);
+  if (!Example) {
     Text += field("input", "none was found on which the values differ");
     return;
   }
   FloatType Type = std::min(First.Input, Second.Input);
   std::vector<std::string> Phrases;
   Json Terms = Json::array();
-  for (const auto &[Leaf, X, Y] : Found->In) {
+  for (const auto &[Leaf, X, Y] : Example->In) {
     Phrases.push_back(fmt::format("x[{}] = {}", Leaf, Real(X).toString(Type)));
     Terms.push_back({{"index", Leaf}, {"x", X}});
     if (usesY(First.Term)) {
@@ -69,23 +69,24 @@ void Differ::showWitness(const Model &First, const Model &Second) {
       Terms.back()["y"] = Y;
     }
   }
-  if (Found->In.size() < First.tree().leaves())
+  if (Example->In.size() < First.tree().leaves())
     Phrases.emplace_back("all others 0");
   auto Spell = [](const Real &Value, const Model &M) {
     return fmt::format("{} ({:a})", Value.toString(M.Output.To),
                        Value.toDouble());
   };
   Text += field("input", fmt::format("{}", fmt::join(Phrases, ", ")), 6);
-  showPair("gives", Spell(Found->First, First), Spell(Found->Second, Second));
+  showPair("gives", Spell(Example->First, First),
+           Spell(Example->Second, Second));
   Details["witness"] = {{"terms", Terms},
-                        {"a", Found->First.toDouble()},
-                        {"b", Found->Second.toDouble()}};
+                        {"a", Example->First.toDouble()},
+                        {"b", Example->Second.toDouble()}};
 }
 
-static std::string describeConditions(const Result &Found) {
-  return Found.Conditions.empty()
+static std::string describeConditions(const Result &Revealed) {
+  return Revealed.Conditions.empty()
              ? "the kernel keeps to its tree for every special value tried"
-             : fmt::format("{}", fmt::join(Found.Conditions, "; "));
+             : fmt::format("{}", fmt::join(Revealed.Conditions, "; "));
 }
 
 void Differ::showSame(const Result &First, const Result &Second) {
@@ -179,8 +180,8 @@ namespace {
 enum class Extent : uint8_t { OneResult, Map, Sweep };
 } // namespace
 
-static Extent extentOf(const Report &Found) {
-  const auto *Many = std::get_if<Groups>(&Found);
+static Extent extentOf(const Report &Reported) {
+  const auto *Many = std::get_if<Groups>(&Reported);
   return !Many                                  ? Extent::OneResult
          : Many->Over == Groups::Kind::Settings ? Extent::Sweep
                                                 : Extent::Map;

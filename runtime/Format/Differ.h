@@ -14,7 +14,7 @@ namespace fprev {
 class Differ {
 public:
   /// Says what \p Side, A or B, is.
-  void name(const char *Side, const std::string &Name, const Report &Found);
+  void name(const char *Side, const std::string &Name, const Report &Reported);
   void compare(const Result &First, const Result &Second);
   void compareMaps(const Groups &First, const Groups &Second);
   void compareMembers(const Groups &First, const Groups &Second);

@@ -14,37 +14,37 @@
 
 namespace fprev {
 
-std::string render(const Result &Found, Format As) {
+std::string render(const Result &Revealed, Format As) {
   switch (As) {
   case Format::Text:
     break;
   case Format::Expr:
-    return toExpr(Found.Spec.tree()) + '\n';
+    return toExpr(Revealed.Spec.tree()) + '\n';
   case Format::Json:
-    return writeJson(Found);
+    return writeJson(Revealed);
   case Format::Dot:
-    return writeDot(Found);
+    return writeDot(Revealed);
   case Format::Svg:
-    return writeSvg(Found);
+    return writeSvg(Revealed);
   case Format::C:
-    return writeReplica(Found);
+    return writeReplica(Revealed);
   }
-  return writeText(Found);
+  return writeText(Revealed);
 }
 
-std::string render(const Groups &Found, Format As) {
+std::string render(const Groups &Grouped, Format As) {
   if (As == Format::Text)
-    return writeText(Found);
+    return writeText(Grouped);
   if (As == Format::Json)
-    return writeJson(Found);
+    return writeJson(Grouped);
   if (As == Format::Svg)
-    return writeSvg(Found);
+    return writeSvg(Grouped);
   if (As != Format::Expr)
     throw RunError(fmt::format("--format={} shows one result. For several, use "
                                "text, expr, json or svg",
                                FormatNames[size_t(As)]));
   std::string Lines;
-  for (const Group &Each : Found.list())
+  for (const Group &Each : Grouped.list())
     if (Each.Found)
       Lines += render(*Each.Found, As);
   return Lines;

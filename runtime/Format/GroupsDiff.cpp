@@ -33,11 +33,11 @@ enum class Likeness : uint8_t { Same, Different, NotKnown };
 
 } // namespace
 
-static std::map<std::string, Member> byLabel(const Groups &Found) {
+static std::map<std::string, Member> byLabel(const Groups &Grouped) {
   std::map<std::string, Member> Members;
-  for (const Group &Each : Found.list())
+  for (const Group &Each : Grouped.list())
     for (uint32_t Index : Each.Members)
-      Members[Found.label(Index)] = {&Each, Found.mapOf(Index)};
+      Members[Grouped.label(Index)] = {&Each, Grouped.mapOf(Index)};
   return Members;
 }
 
@@ -97,9 +97,9 @@ static MemberTally tallyMembers(const Groups &First, const Groups &Second) {
 }
 
 /// The groups that have a result.
-static std::vector<const Group *> entriesOf(const Groups &Found) {
+static std::vector<const Group *> entriesOf(const Groups &Grouped) {
   std::vector<const Group *> Entries;
-  for (const Group &Each : Found.list())
+  for (const Group &Each : Grouped.list())
     if (Each.Found)
       Entries.push_back(&Each);
   return Entries;

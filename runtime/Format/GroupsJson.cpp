@@ -11,15 +11,15 @@ namespace fprev {
 static constexpr std::array<std::string_view, 3> KindNames = {
     "settings", "outputs", "ranks"};
 
-static Json labelsOf(const Groups &Found, std::span<const uint32_t> Members) {
+static Json labelsOf(const Groups &Grouped, std::span<const uint32_t> Members) {
   Json Labels = Json::array();
   for (uint32_t Member : Members)
-    Labels.push_back(Found.label(Member));
+    Labels.push_back(Grouped.label(Member));
   return Labels;
 }
 
-static std::string writeGroup(const Groups &Found, const Group &Each) {
-  std::string Members = dumpJson(labelsOf(Found, Each.Members));
+static std::string writeGroup(const Groups &Grouped, const Group &Each) {
+  std::string Members = dumpJson(labelsOf(Grouped, Each.Members));
   if (!Each.Found)
     return fmt::format(R"({{"members": {}, "refusal": {}, "exit_code": {}}})",
                        Members, dumpJson(Each.Refusal),
@@ -33,68 +33,69 @@ static std::string writeGroup(const Groups &Found, const Group &Each) {
 
 // A sweep holds a remainder, and each holds maps; nothing nests deeper.
 // NOLINTNEXTLINE(misc-no-recursion)
-std::string writeJson(const Groups &Found) {
+std::string writeJson(const Groups &Grouped) {
   Json Object = {{"format", GroupsFormat},
                  {"version", FormatVersion},
-                 {"over", KindNames[size_t(Found.Over)]},
-                 {"shape", {Found.Size.Row, Found.Size.Column}},
-                 {"calls", Found.Calls},
-                 {"common", Found.Common},
-                 {"plan", Found.Plan},
-                 {"settings", Found.Settings},
-                 {"mismatches", labelsOf(Found, Found.Mismatches)}};
+                 {"over", KindNames[size_t(Grouped.Over)]},
+                 {"shape", {Grouped.Size.Row, Grouped.Size.Column}},
+                 {"calls", Grouped.Calls},
+                 {"common", Grouped.Common},
+                 {"plan", Grouped.Plan},
+                 {"settings", Grouped.Settings},
+                 {"mismatches", labelsOf(Grouped, Grouped.Mismatches)}};
   std::string Text = "{\n";
   for (const auto &[Key, Value] : Object.items())
     Text += fmt::format("  \"{}\": {},\n", Key, dumpJson(Value));
   std::vector<std::string> Entries;
-  for (const Group &Each : Found.list())
-    Entries.push_back(writeGroup(Found, Each));
+  for (const Group &Each : Grouped.list())
+    Entries.push_back(writeGroup(Grouped, Each));
   Text += fmt::format("  \"groups\": [\n{}\n]", fmt::join(Entries, ",\n"));
   Entries.clear();
-  for (const auto &[Setting, Map] : Found.maps())
+  for (const auto &[Setting, Map] : Grouped.maps())
     Entries.push_back(fmt::format("{{\"setting\": {}, \"outputs\":\n{}}}",
-                                  dumpJson(Found.label(Setting)),
+                                  dumpJson(Grouped.label(Setting)),
                                   writeJson(*Map)));
   if (!Entries.empty())
     Text += fmt::format(",\n  \"maps\": [\n{}\n]", fmt::join(Entries, ",\n"));
-  if (Found.Remainder)
+  if (Grouped.Remainder)
     Text += fmt::format(",\n  \"remainder\": {{\"n\": {}, \"sweep\":\n{}}}",
-                        Found.RemainderTerms, writeJson(*Found.Remainder));
+                        Grouped.RemainderTerms, writeJson(*Grouped.Remainder));
   return Text + "}\n";
 }
 
 // The parser has limited the depth.
 // NOLINTNEXTLINE(misc-no-recursion)
 Groups groupsFromJson(const Json &Object) {
-  Groups Found;
-  Found.Calls = Object.at("calls");
-  Found.Common = Object.at("common");
-  Found.Plan = Object.at("plan");
-  Found.Settings = Object.at("settings");
-  Found.Over = nameToEnum<Groups::Kind>(Object.at("over"), KindNames);
-  Found.Size = positionFromJson(Object.at("shape"));
-  if (Found.Over != Groups::Kind::Settings) {
+  Groups Grouped;
+  Grouped.Calls = Object.at("calls");
+  Grouped.Common = Object.at("common");
+  Grouped.Plan = Object.at("plan");
+  Grouped.Settings = Object.at("settings");
+  Grouped.Over = nameToEnum<Groups::Kind>(Object.at("over"), KindNames);
+  Grouped.Size = positionFromJson(Object.at("shape"));
+  if (Grouped.Over != Groups::Kind::Settings) {
     uint64_t Listed = 0;
     for (const Json &Entry : Object.at("groups"))
       Listed += Entry.at("members").size();
-    require(Listed && Listed == uint64_t(Found.Size.Row) * Found.Size.Column,
+    require(Listed &&
+                Listed == uint64_t(Grouped.Size.Row) * Grouped.Size.Column,
             "its members are not those of its shape");
   }
 
   std::unordered_map<std::string, uint32_t> Unplaced;
-  for (uint32_t Member = 0; Member < Found.size(); ++Member)
-    Unplaced.emplace(Found.label(Member), Member);
+  for (uint32_t Member = 0; Member < Grouped.size(); ++Member)
+    Unplaced.emplace(Grouped.label(Member), Member);
   auto Find = [&](const Json &Label) {
     auto Entry = Unplaced.find(Label.get<std::string>());
     require(Entry != Unplaced.end(), "a member is unknown, or in two groups");
     return Entry;
   };
   for (const Json &Label : Object.at("mismatches"))
-    Found.Mismatches.push_back(Find(Label)->second);
+    Grouped.Mismatches.push_back(Find(Label)->second);
   Groups::Maps Maps;
   for (const Json &Entry : Object.value("maps", Json::array())) {
     auto Map = std::make_shared<Groups>(groupsFromJson(Entry.at("outputs")));
-    require(Found.Over == Groups::Kind::Settings &&
+    require(Grouped.Over == Groups::Kind::Settings &&
                 Map->Over != Groups::Kind::Settings &&
                 std::ranges::any_of(
                     Map->list(),
@@ -121,19 +122,19 @@ Groups groupsFromJson(const Json &Object) {
     std::erase_if(Next.Members,
                   [&](uint32_t Member) { return Maps.contains(Member); });
     if (!Next.Members.empty())
-      Found.add(std::move(Next));
+      Grouped.add(std::move(Next));
   }
-  Found.addMaps(Maps);
+  Grouped.addMaps(Maps);
   if (Object.contains("remainder")) {
-    Found.RemainderTerms = Object["remainder"].at("n");
-    Found.Remainder = std::make_shared<Groups>(
+    Grouped.RemainderTerms = Object["remainder"].at("n");
+    Grouped.Remainder = std::make_shared<Groups>(
         groupsFromJson(Object["remainder"].at("sweep")));
-    require(Found.Over == Groups::Kind::Settings &&
-                Found.Remainder->Over == Found.Over &&
-                Found.Remainder->Settings == Found.Settings,
+    require(Grouped.Over == Groups::Kind::Settings &&
+                Grouped.Remainder->Over == Grouped.Over &&
+                Grouped.Remainder->Settings == Grouped.Settings,
             "its remainder is of another sweep");
   }
-  return Found;
+  return Grouped;
 }
 
 } // namespace fprev

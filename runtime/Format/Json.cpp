@@ -183,7 +183,7 @@ static constexpr std::array<
                    {"subtree_after", &Blame::Change::SubtreeAfter},
                    {"permitted_by", &Blame::Change::Permission}}};
 
-static Json blameToJson(const Blame &Found) {
+static Json blameToJson(const Blame &Blamed) {
   auto ChangeToJson = [](const Blame::Change &Change) {
     Json Object;
     for (auto [Key, Member] : ChangeKeys)
@@ -194,31 +194,31 @@ static Json blameToJson(const Blame &Found) {
   auto RemedyToJson = [](const Blame::Remedy &Edit) {
     return Json{{"remove", Edit.Removed}, {"add", Edit.Added}};
   };
-  return {{"source", Found.Source},
-          {"changes", listOf(Found.Changes, ChangeToJson)},
-          {"remedies", listOf(Found.Remedies, RemedyToJson)},
-          {"cannot_tell", Found.CannotTell},
-          {"source_has_tree", Found.SourceHasTree}};
+  return {{"source", Blamed.Source},
+          {"changes", listOf(Blamed.Changes, ChangeToJson)},
+          {"remedies", listOf(Blamed.Remedies, RemedyToJson)},
+          {"cannot_tell", Blamed.CannotTell},
+          {"source_has_tree", Blamed.SourceHasTree}};
 }
 
 static Blame blameFromJson(const Json &Object) {
-  Blame Found{Object.at("source")};
+  Blame Blamed{Object.at("source")};
   for (const Json &Entry : Object.at("changes")) {
-    Blame::Change &Change = Found.Changes.emplace_back();
+    Blame::Change &Change = Blamed.Changes.emplace_back();
     for (auto [Key, Member] : ChangeKeys)
       Change.*Member = Entry.at(Key);
     Change.NamesPermission = Entry.value("names_permission", true);
   }
   for (const Json &Edit : Object.at("remedies"))
-    Found.Remedies.push_back({Edit.at("remove"), Edit.at("add")});
-  Found.CannotTell = Object.value("cannot_tell", "");
-  Found.SourceHasTree = Object.value("source_has_tree", true);
-  return Found;
+    Blamed.Remedies.push_back({Edit.at("remove"), Edit.at("add")});
+  Blamed.CannotTell = Object.value("cannot_tell", "");
+  Blamed.SourceHasTree = Object.value("source_has_tree", true);
+  return Blamed;
 }
 
-std::string writeJson(const Result &Found) {
-  const Model &M = Found.Spec;
-  const Evidence &Basis = Found.Basis;
+std::string writeJson(const Result &Revealed) {
+  const Model &M = Revealed.Spec;
+  const Evidence &Basis = Revealed.Basis;
   auto StepToJson = [](const FinalStep &Step) {
     return Json{{"op", StepNames[Step.Op]},
                 {"constant", Step.Constant},
@@ -227,18 +227,18 @@ std::string writeJson(const Result &Found) {
   Json Object = {
       {"format", ResultFormat},
       {"version", FormatVersion},
-      {"n", Found.n()},
+      {"n", Revealed.n()},
       {"order", describeOrder(M.tree())},
       {"summary", describeArithmetic(M)},
       {"hash", M.hash()},
-      {"conditions", Found.Conditions},
-      {"condition_kinds", listOf(Found.ConditionKinds,
+      {"conditions", Revealed.Conditions},
+      {"condition_kinds", listOf(Revealed.ConditionKinds,
                                  [](SpecialValue Kind) {
                                    return SpecialValueNames[size_t(Kind)];
                                  })},
-      {"conditions_digest", Found.ConditionDigest},
+      {"conditions_digest", Revealed.ConditionDigest},
       {"calls", Basis.Calls},
-      {"crosscheck", crosscheckToJson(Found.Check)},
+      {"crosscheck", crosscheckToJson(Revealed.Check)},
       {"evidence",
        {{"source", Basis.Probed ? "probes" : "trace"},
         {"algorithm", Basis.Algorithm},
@@ -252,17 +252,17 @@ std::string writeJson(const Result &Found) {
         {"shared_replays", Basis.SharedReplays},
         {"guessed_by_trace", Basis.GuessedByTrace},
         {"special_inputs", Basis.SpecialInputs}}},
-      {"origin", originToJson(Found.From)},
+      {"origin", originToJson(Revealed.From)},
       {"type", name(M.Input)},
       {"term", TermNames[size_t(M.Term)]},
       {"arithmetic", listOf(M.kinds(), arithmeticToJson)},
       {"finish", listOf(M.Finish, StepToJson)},
       {"result", roundingToJson(M.Output)},
       {"keeps_negative_zero", M.KeepsNegativeZero},
-      {"sites", listOf(Found.Sources.Sites, siteToJson)}};
+      {"sites", listOf(Revealed.Sources.Sites, siteToJson)}};
 
-  if (Found.Blamed)
-    Object["blame"] = blameToJson(*Found.Blamed);
+  if (Revealed.Blamed)
+    Object["blame"] = blameToJson(*Revealed.Blamed);
 
   // One key to a line. The long lists bypass the library's document, which
   // would take sixteen bytes for each number.
@@ -280,7 +280,7 @@ std::string writeJson(const Result &Found) {
   Put("node_arithmetic", std::views::transform(Nodes, [&](NodeId Node) {
         return M.kindOf(Node);
       }));
-  Put("node_site", Found.Sources.SiteOf);
+  Put("node_site", Revealed.Sources.SiteOf);
   Text += "  \"expr\": \"";
   Text += toExpr(M.tree());
   Text += "\"\n}\n";
@@ -319,39 +319,39 @@ static Model modelFromJson(const Json &Object) {
 
 Result resultFromJson(const Json &Object) {
   const Json &Basis = Object.at("evidence");
-  Result Found{modelFromJson(Object),
-               originFromJson(Object.at("origin")),
-               {Basis.at("source") == "probes", Basis.at("algorithm"),
-                Object.at("calls"), Basis.at("shape_probes"),
-                Basis.at("check_probes"), Basis.at("replays"),
-                Basis.at("node_by_node"), Basis.at("unprobed"),
-                Basis.at("shared_among"), Basis.at("shared_replays"),
-                Basis.value("guessed_by_trace", false),
-                Basis.value("special_inputs", 0U)},
-               crosscheckFromJson(Object.at("crosscheck")),
-               {{}, Object.at("node_site")}};
+  Result Revealed{modelFromJson(Object),
+                  originFromJson(Object.at("origin")),
+                  {Basis.at("source") == "probes", Basis.at("algorithm"),
+                   Object.at("calls"), Basis.at("shape_probes"),
+                   Basis.at("check_probes"), Basis.at("replays"),
+                   Basis.at("node_by_node"), Basis.at("unprobed"),
+                   Basis.at("shared_among"), Basis.at("shared_replays"),
+                   Basis.value("guessed_by_trace", false),
+                   Basis.value("special_inputs", 0U)},
+                  crosscheckFromJson(Object.at("crosscheck")),
+                  {{}, Object.at("node_site")}};
   for (const Json &Where : Object.at("sites"))
-    Found.Sources.Sites.push_back(siteFromJson(Where));
-  for (int32_t Index : Found.Sources.SiteOf)
-    require(Index < std::ssize(Found.Sources.Sites),
+    Revealed.Sources.Sites.push_back(siteFromJson(Where));
+  for (int32_t Index : Revealed.Sources.SiteOf)
+    require(Index < std::ssize(Revealed.Sources.Sites),
             "node_site names a site that is not there");
-  Found.Conditions = Object.value("conditions", Json::array());
-  Found.ConditionDigest = Object.value("conditions_digest", "");
+  Revealed.Conditions = Object.value("conditions", Json::array());
+  Revealed.ConditionDigest = Object.value("conditions_digest", "");
   for (const Json &Name : Object.value("condition_kinds", Json::array())) {
     const auto *Match =
         std::ranges::find(SpecialValueNames, Name.get<std::string>());
     require(Match != SpecialValueNames.end(),
             "a condition is of an unknown kind");
-    Found.ConditionKinds.push_back(
+    Revealed.ConditionKinds.push_back(
         SpecialValue(Match - SpecialValueNames.begin()));
   }
-  require(Found.ConditionKinds.size() == Found.Conditions.size(),
+  require(Revealed.ConditionKinds.size() == Revealed.Conditions.size(),
           "each condition needs its kind");
-  require(Found.Conditions.empty() == Found.ConditionDigest.empty(),
+  require(Revealed.Conditions.empty() == Revealed.ConditionDigest.empty(),
           "it has only one of conditions and conditions_digest");
   if (Object.contains("blame"))
-    Found.Blamed = blameFromJson(Object["blame"]);
-  return Found;
+    Revealed.Blamed = blameFromJson(Object["blame"]);
+  return Revealed;
 }
 
 } // namespace fprev

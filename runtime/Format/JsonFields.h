@@ -30,18 +30,18 @@ std::string describe(const Json::exception &Error);
 /// The index of the string \p Value in \p Names.
 template <typename Enum>
 Enum nameToEnum(const Json &Value, std::span<const std::string_view> Names) {
-  auto Found = std::ranges::find(Names, Value.get<std::string>());
-  if (Found == Names.end())
+  auto Match = std::ranges::find(Names, Value.get<std::string>());
+  if (Match == Names.end())
     throw RunError("unknown name " + dumpJson(Value));
-  return Enum(Found - Names.begin());
+  return Enum(Match - Names.begin());
 }
 
 FloatType typeFromJson(const Json &Value);
 Position positionFromJson(const Json &Pair);
 Json originToJson(const Origin &From);
 Origin originFromJson(const Json &Object);
-std::string writeJson(const Result &Found);
-std::string writeJson(const Groups &Found);
+std::string writeJson(const Result &Revealed);
+std::string writeJson(const Groups &Grouped);
 Result resultFromJson(const Json &Object);
 Groups groupsFromJson(const Json &Object);
 

@@ -51,10 +51,10 @@ Report parseReport(std::string_view Text) {
 }
 
 Result parseResult(std::string_view Text) {
-  Report Found = parseReport(Text);
-  require(std::holds_alternative<Result>(Found),
+  Report Reported = parseReport(Text);
+  require(std::holds_alternative<Result>(Reported),
           "it holds groups of results, and one result is needed here");
-  return std::get<Result>(std::move(Found));
+  return std::get<Result>(std::move(Reported));
 }
 
 template <typename Fn>

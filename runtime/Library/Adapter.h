@@ -30,10 +30,10 @@ public:
   }
   /// Throws a RunError if there is no such symbol.
   template <typename T = void> T *require(const char *Name) const {
-    T *Found = find<T>(Name);
-    if (!Found)
+    T *Reported = find<T>(Name);
+    if (!Reported)
       throw RunError("'" + path() + "' has no symbol " + Name);
-    return Found;
+    return Reported;
   }
   /// Its file, with links resolved.
   std::string path() const;

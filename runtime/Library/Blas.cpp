@@ -20,7 +20,7 @@ using Int = int64_t;
 struct Routine {
   enum Kind : uint8_t { Dot, Asum, Gemv, Gemm };
   enum Interface : uint8_t { Cblas, Fortran, OneDnn };
-  Kind What = Dot;
+  Kind Operation = Dot;
   Interface Calling = Cblas;
   bool IsDouble = false;
   /// In the convention of f2c and g77, a REAL function returns a double.
@@ -73,15 +73,15 @@ void Routine::call(const T *X, const T *Y, T *Out, Int N, Int Rows,
   // Fortran takes the length of each string last.
   size_t Letter = 1;
   bool IsFortran = Calling == Fortran;
-  if (What == Dot) {
+  if (Operation == Dot) {
     *Out = IsFortran ? scalar<T>(&N, X, &One, Y, &One)
                      : scalar<T>(N, X, One, Y, One);
-  } else if (What == Asum) {
+  } else if (Operation == Asum) {
     *Out = IsFortran ? scalar<T>(&N, X, &One) : scalar<T>(N, X, One);
-  } else if (What == Gemv && IsFortran) {
+  } else if (Operation == Gemv && IsFortran) {
     with(letter(!XIsNative), &Lda, XIsNative ? &N : &Rows, &Alpha, X, &Lda, Y,
          &One, &Beta, Out, &One, Letter);
-  } else if (What == Gemv) {
+  } else if (Operation == Gemv) {
     with(order(), code(TransposesX), TransposesX ? N : Rows,
          TransposesX ? Rows : N, Alpha, X, Lda, Y, One, Beta, Out, One);
   } else if (Calling == OneDnn && ColumnMajor) {
@@ -222,7 +222,8 @@ static bool countsOnes(const Routine &Candidate) {
 /// Finds by trial how the routine returns its value. With the wrong convention
 /// the probes would see noise, and take it for the library's arithmetic.
 static void chooseConvention(RoutineInfo &Info) {
-  if (Chosen.IsDouble || Chosen.What >= Routine::Gemv || countsOnes(Chosen))
+  if (Chosen.IsDouble || Chosen.Operation >= Routine::Gemv ||
+      countsOnes(Chosen))
     return;
   Routine AsF2c = Chosen;
   AsF2c.ReturnsDouble = true;
@@ -248,7 +249,7 @@ std::string openAdapter(Settings Asked) {
       Name.size() + (OnlyC ? 6 : OnlyFortran) != Asked["routine"].size())
     throw RunError("--routine: '" + Asked["routine"] +
                    "' is not s or d followed by one of dot, asum, gemv, gemm");
-  Chosen.What = Routine::Kind(Kind - Kinds.begin());
+  Chosen.Operation = Routine::Kind(Kind - Kinds.begin());
   Chosen.IsDouble = Name[0] == 'd';
   Chosen.Stored = storageOf(Asked);
 
@@ -270,11 +271,11 @@ std::string openAdapter(Settings Asked) {
   Chosen.Calling = Entry->Calling;
 
   RoutineInfo Info;
-  Info.HasY = Chosen.What != Routine::Asum;
+  Info.HasY = Chosen.Operation != Routine::Asum;
   Info.IsDouble = Chosen.IsDouble;
-  Info.Outputs = Chosen.What == Routine::Gemm   ? "matrix"
-                 : Chosen.What == Routine::Gemv ? "vector"
-                                                : "one";
+  Info.Outputs = Chosen.Operation == Routine::Gemm   ? "matrix"
+                 : Chosen.Operation == Routine::Gemv ? "vector"
+                                                     : "one";
   Info.Symbol = Entry->Name;
   Info.Target = Asked["target"];
   Info.LibraryPath = fileOf(Chosen.Address);

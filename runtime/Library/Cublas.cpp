@@ -15,7 +15,7 @@ namespace {
 struct Routine {
   std::string_view Name;
   const char *Symbol;
-  enum Kind : uint8_t { Dot, Asum, Gemv, Gemm, MixedGemm } What;
+  enum Kind : uint8_t { Dot, Asum, Gemv, Gemm, MixedGemm } Operation;
   FloatType Input;
   FloatType Result = Input;
 };
@@ -77,7 +77,7 @@ void Cublas::multiply(void *X, void *Y, void *Out, int N, int Rows,
   auto [ColumnMajor, TransposesX, TransposesY] = Stored;
   bool XIsNative = Stored.isXNative();
   auto [Lda, Ldb] = Stored.leadingDimensions(N, Rows, Columns);
-  if (Chosen.What == Routine::Gemv)
+  if (Chosen.Operation == Routine::Gemv)
     return must(Chosen.Symbol, Handle, int(!XIsNative), Lda,
                 XIsNative ? N : Rows, Scalar(0), X, Lda, Y, 1, Scalar(1), Out,
                 1);
@@ -89,7 +89,7 @@ void Cublas::multiply(void *X, void *Y, void *Out, int N, int Rows,
     std::swap(Rows, Columns);
     std::swap(TransposesX, TransposesY);
   }
-  if (Chosen.What == Routine::Gemm)
+  if (Chosen.Operation == Routine::Gemm)
     return must(Chosen.Symbol, Handle, int(TransposesX), int(TransposesY), Rows,
                 Columns, N, Scalar(0), X, Lda, Y, Ldb, Scalar(1), Out, Rows);
   constexpr int ComputeInFloat = 68;
@@ -105,11 +105,12 @@ void Cublas::operator()(void *X, void *Y, void *Out, long Terms, long Rows,
   if (!Handle) {
     must("cublasCreate_v2", &Handle);
     // Whether scalars are in the device's memory, as a dot product's result is.
-    must("cublasSetPointerMode_v2", Handle, int(Chosen.What <= Routine::Asum));
+    must("cublasSetPointerMode_v2", Handle,
+         int(Chosen.Operation <= Routine::Asum));
   }
-  if (Chosen.What == Routine::Dot)
+  if (Chosen.Operation == Routine::Dot)
     must(Chosen.Symbol, Handle, int(Terms), X, 1, Y, 1, Out);
-  else if (Chosen.What == Routine::Asum)
+  else if (Chosen.Operation == Routine::Asum)
     must(Chosen.Symbol, Handle, int(Terms), X, 1, Out);
   else
     multiply(X, Y, Out, int(Terms), int(Rows), int(Columns));
@@ -151,12 +152,12 @@ DeviceKernel openCublas(Settings Asked) {
     Loaded.require(Symbol);
 
   KernelInfo Info;
-  Info.HasY = Chosen->What != Routine::Asum;
+  Info.HasY = Chosen->Operation != Routine::Asum;
   Info.Input = Chosen->Input;
   Info.Result = Chosen->Result;
-  Info.Form = Chosen->What >= Routine::Gemm   ? KernelInfo::Outputs::Matrix
-              : Chosen->What == Routine::Gemv ? KernelInfo::Outputs::Vector
-                                              : KernelInfo::Outputs::One;
+  Info.Form = Chosen->Operation >= Routine::Gemm   ? KernelInfo::Outputs::Matrix
+              : Chosen->Operation == Routine::Gemv ? KernelInfo::Outputs::Vector
+                                                   : KernelInfo::Outputs::One;
   Info.From.Kernel = Chosen->Symbol;
   std::array<int, 3> Version = {};
   for (int Part = 0; Part < 3; ++Part)

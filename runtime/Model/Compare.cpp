@@ -43,14 +43,15 @@ std::vector<NodeId> matchNodes(const Tree &From, const Tree &To) {
 
 Divergence findDivergence(const Model &First, const Model &Second) {
   const Tree &Shape = First.tree();
-  Divergence Found{Shape != Second.tree(), Shape.root(), Second.tree().root()};
+  Divergence Difference{Shape != Second.tree(), Shape.root(),
+                        Second.tree().root()};
   std::vector<NodeId> Match = matchNodes(Shape, Second.tree());
   bool Any = false;
   for (NodeId Node = 0; Node < Shape.size(); ++Node) {
     if (Match[Node] == NoNode)
       continue;
     bool Differs =
-        Found.InOrder
+        Difference.InOrder
             ? !std::ranges::equal(Shape.children(Node),
                                   Second.tree().children(Match[Node]), {},
                                   [&](NodeId Child) { return Match[Child]; })
@@ -59,12 +60,13 @@ Divergence findDivergence(const Model &First, const Model &Second) {
     NodeId Top =
         Shape.isLeaf(Node) && Node != Shape.root() ? Shape.parent(Node) : Node;
     if (Differs &&
-        (!Any || Shape.leafCount(Top) < Shape.leafCount(Found.First))) {
-      Found = {Found.InOrder, Top, Match[Top], Found.InOrder ? NoNode : Node};
+        (!Any || Shape.leafCount(Top) < Shape.leafCount(Difference.First))) {
+      Difference = {Difference.InOrder, Top, Match[Top],
+                    Difference.InOrder ? NoNode : Node};
       Any = true;
     }
   }
-  return Found;
+  return Difference;
 }
 
 /// Whether \p Trait, a small number for each node, tells two models apart. In
@@ -80,10 +82,10 @@ static bool differsIn(const Model &First, const Model &Second, Fn Trait) {
   if (First.tree() == Second.tree())
     return !std::ranges::equal(Nodes(First), Nodes(Second));
   auto Values = [&](const Model &M) {
-    std::set<int> Seen{0};
+    std::set<int> Counts{0};
     for (int Value : Nodes(M))
-      Seen.insert(Value);
-    return Seen;
+      Counts.insert(Value);
+    return Counts;
   };
   return Values(First) != Values(Second);
 }

@@ -21,12 +21,12 @@ static bool isPlain(const Arithmetic &How) {
 
 bool FastEvaluator::planLeaves() {
   LeafCodes.assign(M.kinds().size(), Code::Keep);
-  std::vector<bool> Seen(LeafCodes.size());
+  std::vector<bool> IsUsed(LeafCodes.size());
   for (NodeId Leaf = 0; Leaf < M.tree().leaves(); ++Leaf)
-    Seen[M.kindOf(Leaf)] = true;
-  for (size_t Kind = 0; Kind < Seen.size(); ++Kind) {
+    IsUsed[M.kindOf(Leaf)] = true;
+  for (size_t Kind = 0; Kind < IsUsed.size(); ++Kind) {
     const Arithmetic &How = M.kinds()[Kind];
-    if (!Seen[Kind] || (M.Term == TermKind::Value && How == Arithmetic()))
+    if (!IsUsed[Kind] || (M.Term == TermKind::Value && How == Arithmetic()))
       continue;
     FloatType Factor = std::min(
         How.Operands.To, isDifference(M.Term) ? FloatType::Exact : M.Input);

@@ -27,9 +27,9 @@ using Pair = std::pair<uint32_t, uint32_t>;
 template <typename Enum>
 static Enum choose(const std::string &Name,
                    std::span<const std::string_view> Names) {
-  auto Found = std::ranges::find(Names, Name);
-  if (Found != Names.end())
-    return Enum(Found - Names.begin());
+  auto Match = std::ranges::find(Names, Name);
+  if (Match != Names.end())
+    return Enum(Match - Names.begin());
   std::string Message = "'" + Name + "' is not one of";
   for (std::string_view Known : Names)
     Message.append(" ").append(Known);
@@ -122,17 +122,17 @@ Report Problem::run(const nb::callable &Call, const Bytes &X, const Bytes &Y,
                             throw nb::python_error();
                         }};
   From.Cpu = hostCpu();
-  auto Note = [&](Result &Found) {
-    From.Size = Found.From.Size;
-    From.Output = Found.From.Output;
-    Found.From = From;
+  auto Note = [&](Result &Revealed) {
+    From.Size = Revealed.From.Size;
+    From.Output = Revealed.From.Output;
+    Revealed.From = From;
   };
   // The package has made one call of its own.
   if (Output) {
-    Result Found = reveal(Target, Options);
-    Note(Found);
-    ++Found.Basis.Calls;
-    return Found;
+    Result Revealed = reveal(Target, Options);
+    Note(Revealed);
+    ++Revealed.Basis.Calls;
+    return Revealed;
   }
   Groups All = revealOutputs(Target, Options);
   All.forEachResult(Note);
@@ -155,16 +155,16 @@ static std::vector<std::vector<NodeId>>
 revealScript(uint32_t Terms, nb::callable SubtreeSize, bool IsBasic) {
   if (Terms == 0 || Terms > (IsBasic ? MaxBasicTerms : MaxTerms))
     throw nb::value_error("n_summands is 0, or beyond this algorithm's limit");
-  ScriptOracle Ask(Terms, std::move(SubtreeSize));
+  ScriptOracle Probes(Terms, std::move(SubtreeSize));
   FunctionKernel Unused({Terms}, {});
   Prober Probe(Unused);
-  Tree Shape = IsBasic ? basicFPRev(Ask, Probe)
-                       : onDemandFPRev(Ask, Probe, /*Multiway=*/true);
+  Tree Shape = IsBasic ? basicFPRev(Probes, Probe)
+                       : onDemandFPRev(Probes, Probe, /*Multiway=*/true);
   Random Rng(Terms);
   for (uint32_t Round = 1; Round < std::min(Terms, 16U); ++Round) {
     NodeId I = Rng.below(Terms);
     NodeId J = (I + 1 + Rng.below(Terms - 1)) % Terms;
-    if (Ask.size(I, J) != Shape.leafCount(Shape.meeting(I, J)))
+    if (Probes.size(I, J) != Shape.leafCount(Shape.meeting(I, J)))
       throw Disagreement("a fresh probe of terms " + std::to_string(I) +
                          " and " + std::to_string(J) +
                          " contradicts the tree. "
@@ -173,11 +173,11 @@ revealScript(uint32_t Terms, nb::callable SubtreeSize, bool IsBasic) {
   return childrenOf(Shape);
 }
 
-static double evaluateOn(const Result &Found, std::vector<double> X,
+static double evaluateOn(const Result &Revealed, std::vector<double> X,
                          std::vector<double> Y) {
-  const Model &M = Found.Spec;
-  if (X.size() != Found.n() || Y.size() != (usesY(M.Term) ? X.size() : 0))
-    throw nb::value_error(("this result takes " + std::to_string(Found.n()) +
+  const Model &M = Revealed.Spec;
+  if (X.size() != Revealed.n() || Y.size() != (usesY(M.Term) ? X.size() : 0))
+    throw nb::value_error(("this result takes " + std::to_string(Revealed.n()) +
                            " values in x, and " +
                            (usesY(M.Term) ? "in y" : "no y"))
                               .c_str());
@@ -188,8 +188,8 @@ static double evaluateOn(const Result &Found, std::vector<double> X,
 }
 
 template <typename T>
-static std::string renderAs(const T &Found, const std::string &Name) {
-  return render(Found, choose<Format>(Name, FormatNames));
+static std::string renderAs(const T &Reported, const std::string &Name) {
+  return render(Reported, choose<Format>(Name, FormatNames));
 }
 
 // NOLINTNEXTLINE(readability-identifier-naming)

@@ -12,33 +12,36 @@ namespace fprev {
 
 using Triple = std::array<NodeId, 3>;
 
-std::optional<std::string> findAlteredTerm(Prober &Probe, const Terms &Sum) {
-  int Reach =
-      std::min({traits(Sum.Sig.Input).MaxExponent,
-                traits(Sum.Sig.Result).MaxExponent, LargestOrdinaryExponent}) -
-      2;
+std::optional<std::string> findAlteredTerm(Prober &Probe,
+                                           const TermEncoding &Encoding) {
+  int Reach = std::min({traits(Encoding.Sig.Input).MaxExponent,
+                        traits(Encoding.Sig.Result).MaxExponent,
+                        LargestOrdinaryExponent}) -
+              2;
   // From 1 outward, so that the example is the plainest there is.
   std::vector<SparseInput> Inputs;
   std::vector<double> Values;
   for (int Step = 2; Step < 2 * Reach; Step *= 2) {
     for (int Exponent : {std::min(Step, Reach), -std::min(Step, Reach)}) {
       for (unsigned Choice : {0, 1}) {
-        double Sign = Choice && canCancel(Sum.Kind) ? -1 : 1;
+        double Sign = Choice && canCancel(Encoding.Kind) ? -1 : 1;
         NodeId Leaf = Choice ? Probe.terms() - 1 : 0;
         Values.push_back(std::ldexp(Sign, Exponent & ~1));
-        Inputs.push_back({Sum.mirrored(Sum.make(Leaf, Values.back()), Choice)});
+        Inputs.push_back(
+            {Encoding.mirrored(Encoding.make(Leaf, Values.back()), Choice)});
       }
     }
   }
   std::vector<Real> Outputs = Probe.run(Inputs);
   for (size_t I = 0; I < Inputs.size(); ++I) {
-    double Wanted = Sum.Scale * (Sum.Rooted ? std::sqrt(Values[I]) : Values[I]);
+    double Wanted =
+        Encoding.Scale * (Encoding.Rooted ? std::sqrt(Values[I]) : Values[I]);
     // A scale may take a term out of the result's range.
     if (std::abs(std::ilogb(Wanted)) <= Reach + 1 &&
         !(std::abs(Outputs[I].toDouble() / Wanted - 1) < 0.2))
       return fmt::format(
           "with {}, the result is {}, where a sum would give {:.6g}",
-          describeInput(Inputs[I], Sum.Sig.Input, usesY(Sum.Kind)),
+          describeInput(Inputs[I], Encoding.Sig.Input, usesY(Encoding.Kind)),
           Probe.toString(Outputs[I]), Wanted);
   }
   return std::nullopt;
@@ -57,27 +60,27 @@ struct ThreeTerms {
 
 } // namespace
 
-static ThreeTerms drawThreeTerms(const Terms &Sum, const Triple &At,
+static ThreeTerms drawThreeTerms(const TermEncoding &Encoding, const Triple &At,
                                  Random &Rng) {
-  FloatType Type = Sum.Sig.Result;
+  FloatType Type = Encoding.Sig.Result;
   auto Finish = [&](const Real &Total) {
     Real Value = Total.rounded(Type);
-    Value = Sum.Rooted ? Value.sqrt().rounded(Type) : Value;
-    return (Value * Real(Sum.Scale)).rounded(Type);
+    Value = Encoding.Rooted ? Value.sqrt().rounded(Type) : Value;
+    return (Value * Real(Encoding.Scale)).rounded(Type);
   };
   int Top = Rng.between(-2, std::min(12, traits(Type).MaxExponent - 4));
   int Spread = Rng.chance(0.5) ? 3 : precision(Type);
   // So few digits that no product is rounded.
-  int Digits = precision(Type) / (isSquare(Sum.Kind) ? 2 : 1);
+  int Digits = precision(Type) / (isSquare(Encoding.Kind) ? 2 : 1);
   ThreeTerms Drawn;
   std::array<Real, 3> Values;
   for (int I = 0; I < 3; ++I) {
     double Value = std::ldexp(1 + Rng.fraction(), Top - Rng.between(0, Spread));
-    TermInput Term = Sum.make(
-        At[I], canCancel(Sum.Kind) ? Rng.sign() * Value : Value, Digits);
-    Values[I] = evaluateTerm(Sum.Kind, {.Negate = Sum.isNegated(At[I])}, Term.X,
-                             Term.Y);
-    Drawn.In.push_back(Sum.mirrored(Term, Rng.next()));
+    TermInput Term = Encoding.make(
+        At[I], canCancel(Encoding.Kind) ? Rng.sign() * Value : Value, Digits);
+    Values[I] = evaluateTerm(
+        Encoding.Kind, {.Negate = Encoding.isNegated(At[I])}, Term.X, Term.Y);
+    Drawn.In.push_back(Encoding.mirrored(Term, Rng.next()));
   }
   for (int I = 0; I < 3; ++I)
     Drawn.Plain[I] = Finish(
@@ -88,7 +91,7 @@ static ThreeTerms drawThreeTerms(const Terms &Sum, const Triple &At,
 
 /// Inputs on which the three orders differ, and some on which all three miss
 /// the exact sum. Empty if too few of those were found.
-static std::vector<ThreeTerms> chooseThreeTerms(const Terms &Sum,
+static std::vector<ThreeTerms> chooseThreeTerms(const TermEncoding &Encoding,
                                                 const Triple &At) {
   constexpr size_t WantedInexact = 16;
   constexpr size_t WantedDiffering = 40;
@@ -96,7 +99,7 @@ static std::vector<ThreeTerms> chooseThreeTerms(const Terms &Sum,
   std::vector<ThreeTerms> Chosen;
   size_t Inexact = 0;
   for (int Try = 0; Try < 8192; ++Try) {
-    ThreeTerms Drawn = drawThreeTerms(Sum, At, Rng);
+    ThreeTerms Drawn = drawThreeTerms(Encoding, At, Rng);
     if (!std::ranges::count(Drawn.Plain, Drawn.Exact) &&
         Inexact < WantedInexact)
       ++Inexact;
@@ -110,10 +113,10 @@ static std::vector<ThreeTerms> chooseThreeTerms(const Terms &Sum,
   return {};
 }
 
-void diagnoseOrder(Prober &Probe, const Terms &Sum) {
+void diagnoseOrder(Prober &Probe, const TermEncoding &Encoding) {
   std::optional<Triple> Changing;
   for (const Triple &At : sampleTriples(Probe.terms())) {
-    std::vector<ThreeTerms> Chosen = chooseThreeTerms(Sum, At);
+    std::vector<ThreeTerms> Chosen = chooseThreeTerms(Encoding, At);
     std::vector<SparseInput> Inputs;
     for (const ThreeTerms &Drawn : Chosen)
       Inputs.push_back(Drawn.In);
@@ -141,39 +144,41 @@ void diagnoseOrder(Prober &Probe, const Terms &Sum) {
 /// In how many of three places a large term is moved by two small ones that it
 /// would swamp one at a time. Plain additions move it in one place at most,
 /// unless they are wider than the result or take small terms first.
-static long countNudges(Prober &Probe, const Terms &Sum, const Triple &At) {
-  double Small = std::ldexp(0.75, -precision(Sum.Sig.Result));
+static long countSmallTerms(Prober &Probe, const TermEncoding &Encoding,
+                            const Triple &At) {
+  double Small = std::ldexp(0.75, -precision(Encoding.Sig.Result));
   std::vector<SparseInput> Inputs;
   for (int Place = 0; Place < 3; ++Place)
-    Inputs.push_back({Sum.make(At[Place], 1),
-                      Sum.make(At[(Place + 1) % 3], Small),
-                      Sum.make(At[(Place + 2) % 3], Small)});
-  return 3 - std::ranges::count(Probe.run(Inputs), Real(Sum.Scale));
+    Inputs.push_back({Encoding.make(At[Place], 1),
+                      Encoding.make(At[(Place + 1) % 3], Small),
+                      Encoding.make(At[(Place + 2) % 3], Small)});
+  return 3 - std::ranges::count(Probe.run(Inputs), Real(Encoding.Scale));
 }
 
 /// A wide sum that takes its largest terms first also lets a small term through
 /// two masks. But it never loses one among two pairs of masks, as a compensated
 /// sum does, and it does lose one that an exact sum needs to break a tie.
-static bool mayTakeLargestFirst(Prober &Probe, const Terms &Sum,
+static bool mayTakeLargestFirst(Prober &Probe, const TermEncoding &Encoding,
                                 const MaskPlan &Plan) {
   if (Probe.terms() < 5)
     return false;
   double Middle = std::ldexp(1, (Plan.Range.Low + Plan.Range.High) / 2);
   SparseInput Nested;
   for (double Value : {Plan.mask(), Middle, Plan.unit(), -Middle, -Plan.mask()})
-    Nested.push_back(Sum.make(Nested.size(), Value));
+    Nested.push_back(Encoding.make(Nested.size(), Value));
   double Large = Plan.mask() / 3;
-  SparseInput Tie{Sum.make(0, Large),
-                  Sum.make(1, std::ldexp(Large, -precision(Sum.Sig.Result)))};
+  SparseInput Tie{
+      Encoding.make(0, Large),
+      Encoding.make(1, std::ldexp(Large, -precision(Encoding.Sig.Result)))};
   Real Unbroken = Probe.run(Tie);
-  Tie.push_back(Sum.make(2, Plan.unit()));
-  return Sum.shows(Probe.run(Nested).toDouble(), Plan.unit()) &&
+  Tie.push_back(Encoding.make(2, Plan.unit()));
+  return Encoding.shows(Probe.run(Nested).toDouble(), Plan.unit()) &&
          Probe.run(Tie) == Unbroken;
 }
 
 /// Looks for a small term that is lost when it meets a large one, and yet comes
 /// back when a second small term follows. No tree does that.
-static void findLostTermReturning(Prober &Probe, const Terms &Sum,
+static void findLostTermReturning(Prober &Probe, const TermEncoding &Encoding,
                                   const MaskPlan &Plan, NodeId First,
                                   long Stride) {
   auto Leaf = [&](int K) { return NodeId(First + K * Stride); };
@@ -188,11 +193,11 @@ static void findLostTermReturning(Prober &Probe, const Terms &Sum,
     double Small = std::ldexp(0.75, Exponent - precision(Type));
     auto ComesBack = [&](double Sign) {
       auto Run = [&](double Second, double Third, double Fourth) {
-        SparseInput In{Sum.make(Leaf(0), Sign * Large),
-                       Sum.make(Leaf(1), Sign * Second),
-                       Sum.make(Leaf(2), Sign * Third)};
+        SparseInput In{Encoding.make(Leaf(0), Sign * Large),
+                       Encoding.make(Leaf(1), Sign * Second),
+                       Encoding.make(Leaf(2), Sign * Third)};
         if (HasFourth)
-          In.push_back(Sum.make(Leaf(3), Sign * Fourth));
+          In.push_back(Encoding.make(Leaf(3), Sign * Fourth));
         return Probe.run(In);
       };
       // The first two meet first, and each small term alone is lost.
@@ -202,7 +207,7 @@ static void findLostTermReturning(Prober &Probe, const Terms &Sum,
           Run(0, Small, Cancel) != Alone)
         return std::optional<bool>();
       double Returned =
-          Sign * Sum.sumOf((Run(Small, Small, Cancel) - Alone).toDouble());
+          Sign * Encoding.sumOf((Run(Small, Small, Cancel) - Alone).toDouble());
       return std::optional(Returned > Small && Returned < 4 * Small);
     };
     std::optional<bool> Returns = ComesBack(1);
@@ -212,7 +217,8 @@ static void findLostTermReturning(Prober &Probe, const Terms &Sum,
     // it.
     auto KeepsSign = [&](int K) {
       auto SumOf = [&](double Value) {
-        return Sum.sumOf(Probe.run({Sum.make(Leaf(K), Value)}).toDouble());
+        return Encoding.sumOf(
+            Probe.run({Encoding.make(Leaf(K), Value)}).toDouble());
       };
       return Leaf(K) >= Probe.terms() ||
              (SumOf(Large) > 0 && SumOf(-Large) < 0);
@@ -230,18 +236,19 @@ static void findLostTermReturning(Prober &Probe, const Terms &Sum,
   }
 }
 
-void diagnoseAccuracy(Prober &Probe, const Terms &Sum, const MaskPlan &Plan) {
-  assert(canCancel(Sum.Kind) && "the experiments use masks");
+void diagnoseAccuracy(Prober &Probe, const TermEncoding &Encoding,
+                      const MaskPlan &Plan) {
+  assert(canCancel(Encoding.Kind) && "the experiments use masks");
   for (long Stride = 1; Stride <= 64; Stride *= 2) {
-    findLostTermReturning(Probe, Sum, Plan, 0, Stride);
-    findLostTermReturning(Probe, Sum, Plan, Probe.terms() - 1, -Stride);
+    findLostTermReturning(Probe, Encoding, Plan, 0, Stride);
+    findLostTermReturning(Probe, Encoding, Plan, Probe.terms() - 1, -Stride);
   }
 
   int Span = Plan.Range.High - Plan.Range.Low;
   for (const Triple &At : sampleTriples(Probe.terms())) {
     auto Survivals = [&](double Mask) {
       return std::ranges::count(
-          survivals(Probe, Sum, At, Mask, -Mask, Plan.unit()), true);
+          survivals(Probe, Encoding, At, Mask, -Mask, Plan.unit()), true);
     };
     // In a tree, the unit comes through in one place of the three.
     long Places = std::min(Survivals(Plan.mask()), Survivals(-Plan.mask()));
@@ -255,16 +262,16 @@ void diagnoseAccuracy(Prober &Probe, const Terms &Sum, const MaskPlan &Plan) {
         At[0], At[1], At[2]);
     // A wide enough accumulator explains that, if the terms span few bits.
     if (Span <= precision(FloatType::F128)) {
-      if (Places == 3 && Plan.Range.High == Sum.range().High)
+      if (Places == 3 && Plan.Range.High == Encoding.range().High)
         throw NoTreeError(
             Cause::TooWide,
             fmt::format("no order can be seen with {} inputs: the accumulator "
                         "is wider than the {} bits that they span, or else it "
                         "loses nothing. {}",
-                        name(Sum.Sig.Input), Span + 1, Observed));
-    } else if ((Sum.Sig.Result > FloatType::F64 ||
-                countNudges(Probe, Sum, At) >= 2) &&
-               !mayTakeLargestFirst(Probe, Sum, Plan)) {
+                        name(Encoding.Sig.Input), Span + 1, Observed));
+    } else if ((Encoding.Sig.Result > FloatType::F64 ||
+                countSmallTerms(Probe, Encoding, At) >= 2) &&
+               !mayTakeLargestFirst(Probe, Encoding, Plan)) {
       throw NoTreeError(
           Cause::Compensated,
           fmt::format(

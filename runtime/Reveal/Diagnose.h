@@ -13,15 +13,17 @@ namespace fprev {
 /// An ordinary term that does not come out as it went in, even alone, in words.
 /// The experiments below mean nothing for such a kernel: one that clamps its
 /// terms, for one, lets a small term through two large ones.
-std::optional<std::string> findAlteredTerm(Prober &Probe, const Terms &Sum);
+std::optional<std::string> findAlteredTerm(Prober &Probe,
+                                           const TermEncoding &Encoding);
 
 /// Throws a NoTreeError if three terms are always just added, but not always in
 /// one order.
-void diagnoseOrder(Prober &Probe, const Terms &Sum);
+void diagnoseOrder(Prober &Probe, const TermEncoding &Encoding);
 
 /// Throws a NoTreeError if rounding errors are compensated, or the accumulator
 /// is too wide to lose anything. The terms have to cancel.
-void diagnoseAccuracy(Prober &Probe, const Terms &Sum, const MaskPlan &Plan);
+void diagnoseAccuracy(Prober &Probe, const TermEncoding &Encoding,
+                      const MaskPlan &Plan);
 
 } // namespace fprev
 

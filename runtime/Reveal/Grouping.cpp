@@ -112,13 +112,13 @@ uint64_t keepEqualOutputs(Kernel &Selected, const Result &Revealed,
   if (Members.size() == 1)
     return 0;
   const Model &M = Revealed.Spec;
-  Terms Sum = termsOf(M);
+  TermEncoding Encoding = termsOf(M);
   SpreadKernel Everywhere(Selected);
   Prober Probe(Everywhere, Options.OnProgress, Options.Jobs);
   Probe.expect("outputs", 0);
-  Probe.run(makeEdgeInputs(M, Sum));
+  Probe.run(makeEdgeInputs(M, Encoding));
   if (Options.TriesSpecialValues)
-    for (const SpecialInputs &Each : makeSpecialInputs(Sum))
+    for (const SpecialInputs &Each : makeSpecialInputs(Encoding))
       Probe.survives([&] { Probe.run(Each.Inputs); });
   // With nothing to cancel, the replays show only a few nodes. So every output
   // gets every probe.

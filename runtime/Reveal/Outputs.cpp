@@ -29,8 +29,8 @@ Fingerprints fingerprint(Prober &Probe, const Model &M,
   constexpr size_t BytesPerBatch = 1 << 24;
   ReplayMaker Maker(M);
   FastEvaluator Evaluate(M);
-  Fingerprints Found;
-  Found.Hashes.resize(Probe.signature().outputs());
+  Fingerprints Prints;
+  Prints.Hashes.resize(Probe.signature().outputs());
   Probe.expect("outputs", Numbers.size());
   while (!Numbers.empty()) {
     Batch Calls;
@@ -45,14 +45,15 @@ Fingerprints fingerprint(Prober &Probe, const Model &M,
       Calls.Steps.push_back({Step::Fold});
     }
     Calls.Steps.push_back({Step::Hashes});
-    Calls.Reads = Found.Hashes.size();
+    Calls.Reads = Prints.Hashes.size();
     auto Next = Probe.runEncoded(std::move(Calls)).begin();
     for (const Real &Value : Expected)
-      Found.Matches &= Real::decode(Probe.signature().Result, *Next++) == Value;
-    for (Bits &Hash : Found.Hashes)
+      Prints.Matches &=
+          Real::decode(Probe.signature().Result, *Next++) == Value;
+    for (Bits &Hash : Prints.Hashes)
       Hash = 3 * Hash + *Next++;
   }
-  return Found;
+  return Prints;
 }
 
 Model plainLoop(const Signature &Sig) {

@@ -16,27 +16,28 @@ static Result revealOutput(Kernel &Whole, Position Output,
                            const RevealOptions &Options) {
   OneOutput Target(Whole, Output);
   uint64_t Calls = 0;
-  std::optional<Result> Found;
+  std::optional<Result> Revealed;
   if (Options.Method == Algorithm::Auto && !Options.Prove)
-    Found = revealBySharing(Target, Options, Calls);
-  if (!Found) {
-    Found = revealSelected(Target, Options);
+    Revealed = revealBySharing(Target, Options, Calls);
+  if (!Revealed) {
+    Revealed = revealSelected(Target, Options);
     Prober Probe(Target, Options.OnProgress, Options.Jobs);
-    checkIndependence(Probe, Found->Spec);
+    checkIndependence(Probe, Revealed->Spec);
     Calls += Probe.calls();
   }
-  Found->Basis.Calls += Calls;
-  Found->From.Size = Whole.signature().Size;
-  Found->From.Output = Output;
-  return std::move(*Found);
+  Revealed->Basis.Calls += Calls;
+  Revealed->From.Size = Whole.signature().Size;
+  Revealed->From.Output = Output;
+  return std::move(*Revealed);
 }
 
 Result reveal(Kernel &Target, const RevealOptions &Options) {
   Signature Sig = Target.signature();
-  Result Found = Sig.outputs() == 1 ? revealSelected(Target, Options)
-                                    : revealOutput(Target, Sig.Output, Options);
-  Found.Basis.Calls += Target.extraCalls();
-  return Found;
+  Result Revealed = Sig.outputs() == 1
+                        ? revealSelected(Target, Options)
+                        : revealOutput(Target, Sig.Output, Options);
+  Revealed.Basis.Calls += Target.extraCalls();
+  return Revealed;
 }
 
 Groups revealOutputs(Kernel &Target, const RevealOptions &Options) {

@@ -27,31 +27,31 @@ class Revealer {
 public:
   Revealer(Prober &Probe, const RevealOptions &Options)
       : Probe(Probe), Options(Options), Method(Options.Method),
-        N(Probe.terms()), Checks(Probe), Sum(surveyTerms(Probe)) {}
+        N(Probe.terms()), Checks(Probe), Encoding(surveyTerms(Probe)) {}
 
   Result run();
 
 private:
   Model withMasks();
-  Model withNudges();
-  std::optional<Model> sampleWithNudges(NudgeOracle &Ask);
+  Model withSameSignProbes();
+  std::optional<Model> sampleSameSign(SameSignOracle &Probes);
   bool samples() const {
     return Method == Algorithm::Auto && !Options.Prove && N > MostProvedTerms;
   }
-  bool holds(Oracle &Ask, const Tree &Guess);
+  bool confirms(Oracle &Probes, const Tree &Guess);
   const Tree *givenGuess() const;
-  bool holdsGivenGuess(Oracle &Ask);
-  Tree guessOrFind(Oracle &Ask);
+  bool confirmsGivenGuess(Oracle &Probes);
+  Tree guessOrFind(Oracle &Probes);
   Tree shapeByMasks(MaskPlanner &Planner);
   Tree shapeByPaper(MaskPlanner &Planner);
-  Tree checkedShape(Oracle &Ask, const std::function<Tree()> &Find);
+  Tree checkedShape(Oracle &Probes, const std::function<Tree()> &Find);
   Model blankModel(Tree Shape) const;
   std::optional<Model> fitAndCheck(Model M, ExponentRange Range,
                                    Coverage Extent);
   std::optional<Model> fitShape(const Tree &Shape, const MaskPlan &Plan);
   std::optional<Model> fitSameSign(Tree Shape, FloatType Accumulator,
                                    Coverage Extent);
-  void requireSeenOrder(Oracle &Ask, const Model &M, int BlindDigits);
+  void requireSeenOrder(Oracle &Probes, const Model &M, int BlindDigits);
   void diagnose(const MaskPlan *Plan);
   [[noreturn]] void beyondAlgorithm(const std::string &Why) const;
 
@@ -61,7 +61,7 @@ private:
   uint32_t N;
   /// Before the survey, since it makes the kernel's first call.
   ModelChecker Checks;
-  Terms Sum;
+  TermEncoding Encoding;
   Evidence Basis;
   bool Diagnosed = false;
   bool MayGuess = true;
@@ -83,23 +83,23 @@ void Revealer::beyondAlgorithm(const std::string &Why) const {
 void Revealer::diagnose(const MaskPlan *Plan) {
   if (std::exchange(Diagnosed, true))
     return;
-  diagnoseVariation(Probe, Sum.Negated);
-  AlteredTerm = findAlteredTerm(Probe, Sum);
+  diagnoseVariation(Probe, Encoding.Negated);
+  AlteredTerm = findAlteredTerm(Probe, Encoding);
   if (AlteredTerm)
     return;
-  diagnoseOrder(Probe, Sum);
+  diagnoseOrder(Probe, Encoding);
   if (Plan)
-    diagnoseAccuracy(Probe, Sum, *Plan);
+    diagnoseAccuracy(Probe, Encoding, *Plan);
 }
 
-Tree Revealer::checkedShape(Oracle &Ask, const std::function<Tree()> &Find) {
+Tree Revealer::checkedShape(Oracle &Probes, const std::function<Tree()> &Find) {
   uint64_t Before = Probe.calls();
   Tree Shape = Find();
   Basis.ShapeProbes = Probe.calls() - Before;
   if (Probe.signature().SharesCalls)
-    Probe.suppose(usualModel(Shape, Sum.Sig));
+    Probe.suppose(usualModel(Shape, Encoding.Sig));
   if (N > 2)
-    checkShape(Ask, Shape);
+    checkShape(Probes, Shape);
   Basis.CheckProbes = Probe.calls() - Before - Basis.ShapeProbes;
   return Shape;
 }
@@ -124,11 +124,12 @@ static Tree trivialShape(uint32_t Terms) {
   return Builder.finish();
 }
 
-bool Revealer::holds(Oracle &Ask, const Tree &Guess) {
+bool Revealer::confirms(Oracle &Probes, const Tree &Guess) {
   constexpr size_t SampledCalls = 512;
-  Probe.expect("proof", samples() ? SampledCalls : N / Ask.width());
+  Probe.expect("proof", samples() ? SampledCalls : N / Probes.width());
   std::optional<uint32_t> Unprobed =
-      samples() ? proveShape(Ask, Guess, SampledCalls) : proveShape(Ask, Guess);
+      samples() ? proveShape(Probes, Guess, SampledCalls)
+                : proveShape(Probes, Guess);
   Basis.Unprobed = Unprobed.value_or(0);
   return Unprobed.has_value();
 }
@@ -140,22 +141,22 @@ const Tree *Revealer::givenGuess() const {
   return Guess && Guess->tree().leaves() == N ? &Guess->tree() : nullptr;
 }
 
-bool Revealer::holdsGivenGuess(Oracle &Ask) {
+bool Revealer::confirmsGivenGuess(Oracle &Probes) {
   uint64_t Before = Probe.calls();
-  Basis.GuessedByTrace = givenGuess() && holds(Ask, *givenGuess());
+  Basis.GuessedByTrace = givenGuess() && confirms(Probes, *givenGuess());
   Basis.ShapeProbes = Probe.calls() - Before;
   return Basis.GuessedByTrace;
 }
 
-Tree Revealer::guessOrFind(Oracle &Ask) {
+Tree Revealer::guessOrFind(Oracle &Probes) {
   // Below this, a guess saves little, and its many rounds cost more.
   constexpr uint32_t FewestToGuess = 1024;
   if (std::exchange(MayGuess, false) && N >= FewestToGuess &&
-      Ask.capacity() >= N && !Probe.signature().SharesCalls) {
+      Probes.capacity() >= N && !Probe.signature().SharesCalls) {
     bool Guessed = false;
     try {
-      Tree Shape = findShape(Ask, Probe, &Guessed);
-      if (!Guessed || holds(Ask, Shape))
+      Tree Shape = findShape(Probes, Probe, &Guessed);
+      if (!Guessed || confirms(Probes, Shape))
         return Shape;
     } catch (const Disagreement &) {
       if (!Guessed)
@@ -163,20 +164,20 @@ Tree Revealer::guessOrFind(Oracle &Ask) {
     }
   }
   Basis.Unprobed = 0;
-  return findShape(Ask, Probe);
+  return findShape(Probes, Probe);
 }
 
 Tree Revealer::shapeByMasks(MaskPlanner &Planner) {
-  std::string FirstSeen;
+  std::string FirstFailure;
   do {
     try {
       if (Planner.current().Swamps == 0)
         throw Disagreement("no mask swamps the other terms");
-      MaskOracle Ask(Probe, Sum, Planner.current());
-      return checkedShape(Ask, [&] { return guessOrFind(Ask); });
-    } catch (const Disagreement &Seen) {
-      if (FirstSeen.empty())
-        FirstSeen = Seen.what();
+      MaskOracle Probes(Probe, Encoding, Planner.current());
+      return checkedShape(Probes, [&] { return guessOrFind(Probes); });
+    } catch (const Disagreement &Failure) {
+      if (FirstFailure.empty())
+        FirstFailure = Failure.what();
       diagnose(&Planner.current());
     }
   } while (Planner.fallBack());
@@ -184,8 +185,8 @@ Tree Revealer::shapeByMasks(MaskPlanner &Planner) {
   // The survey tries terms in groups, which rounding can fool.
   constexpr uint32_t AffordableTerms = 1 << 16;
   if (N <= AffordableTerms)
-    checkEveryTerm(Probe, Sum);
-  throw Disagreement(FirstSeen);
+    checkEveryTerm(Probe, Encoding);
+  throw Disagreement(FirstFailure);
 }
 
 Tree Revealer::shapeByPaper(MaskPlanner &Planner) {
@@ -196,22 +197,22 @@ Tree Revealer::shapeByPaper(MaskPlanner &Planner) {
       Method == Algorithm::Modified ? "swamped at once" : "counted exactly",
       Limit);
   try {
-    MaskOracle Ask(Probe, Sum, Plan);
+    MaskOracle Probes(Probe, Encoding, Plan);
     if (Limit >= N - 2)
-      return checkedShape(Ask, [&] {
+      return checkedShape(Probes, [&] {
         switch (Method) {
         case Algorithm::Naive:
-          return naiveSolution(Probe, Sum, Plan.Range);
+          return naiveSolution(Probe, Encoding, Plan.Range);
         case Algorithm::Basic:
-          return basicFPRev(Ask, Probe);
+          return basicFPRev(Probes, Probe);
         case Algorithm::Modified:
-          return modifiedFPRev(Ask, Probe);
+          return modifiedFPRev(Probes, Probe);
         default:
-          return onDemandFPRev(Ask, Probe, Method == Algorithm::FPRev);
+          return onDemandFPRev(Probes, Probe, Method == Algorithm::FPRev);
         }
       });
-  } catch (const Disagreement &Seen) {
-    Why = Seen.what();
+  } catch (const Disagreement &Failure) {
+    Why = Failure.what();
     diagnose(&Plan);
   }
   // Blame the algorithm only if the kernel does have a tree.
@@ -220,9 +221,10 @@ Tree Revealer::shapeByPaper(MaskPlanner &Planner) {
 }
 
 Model Revealer::blankModel(Tree Shape) const {
-  Model M(std::move(Shape), Sum.Sig.Input, Sum.Sig.Result, Sum.Kind);
-  for (NodeId Leaf = 0; Leaf < Sum.Negated.size(); ++Leaf)
-    M.set(Leaf, {.Negate = Sum.Negated[Leaf]});
+  Model M(std::move(Shape), Encoding.Sig.Input, Encoding.Sig.Result,
+          Encoding.Kind);
+  for (NodeId Leaf = 0; Leaf < Encoding.Negated.size(); ++Leaf)
+    M.set(Leaf, {.Negate = Encoding.Negated[Leaf]});
   return M;
 }
 
@@ -232,17 +234,18 @@ std::optional<Model> Revealer::fitAndCheck(Model M, ExponentRange Range,
   Basis.NodeByNode = Extent == Coverage::All;
   bool IsBrief = Options.IsControl && Basis.GuessedByTrace;
   for (int Round = 0; Round < 2; ++Round) {
-    Misfit = fitArithmetic(M, Probe, Sum, Range, Extent);
+    Misfit = fitArithmetic(M, Probe, Encoding, Range, Extent);
     if (Misfit)
       break;
     Model Fitted = M;
     Fitted.normalize();
     Probe.suppose(Fitted);
-    if (Checks.passes(Fitted, Sum, ReplayCount / (IsBrief ? 4 : 1),
-                      /*OnLadders=*/Basis.Unprobed && !canCancel(Sum.Kind)))
+    if (Checks.passes(Fitted, Encoding, ReplayCount / (IsBrief ? 4 : 1),
+                      /*OnLongPaths=*/Basis.Unprobed &&
+                          !canCancel(Encoding.Kind)))
       return Fitted;
-    // Ballast misleads while the rounding of its own terms is not yet known.
-    if (canCancel(Sum.Kind) || !hidesDigits(M))
+    // Padding misleads while the rounding of its own terms is not yet known.
+    if (canCancel(Encoding.Kind) || !hidesDigits(M))
       break;
   }
   return std::nullopt;
@@ -269,7 +272,8 @@ std::optional<Model> Revealer::fitShape(const Tree &Shape,
 
 /// Refuses \p M if a sum with \p BlindDigits or more, or one just under such a
 /// sum, has its place in the tree only because no probe could contradict it.
-void Revealer::requireSeenOrder(Oracle &Ask, const Model &M, int BlindDigits) {
+void Revealer::requireSeenOrder(Oracle &Probes, const Model &M,
+                                int BlindDigits) {
   const Tree &Shape = M.tree();
   auto DigitsAt = [&](NodeId Node) {
     const Arithmetic &How = M.at(Node);
@@ -282,7 +286,7 @@ void Revealer::requireSeenOrder(Oracle &Ask, const Model &M, int BlindDigits) {
   Probe.expect("proof", 4 * Doubtful.size());
   uint64_t Before = Probe.calls();
   std::optional<Oracle::Question> Unseen =
-      findUnseenOrder(Ask, Shape, Doubtful);
+      findUnseenOrder(Probes, Shape, Doubtful);
   Basis.CheckProbes += Probe.calls() - Before;
   if (!Unseen)
     return;
@@ -298,9 +302,10 @@ void Revealer::requireSeenOrder(Oracle &Ask, const Model &M, int BlindDigits) {
 }
 
 Model Revealer::withMasks() {
-  MaskPlanner Planner(Probe, Sum);
+  MaskPlanner Planner(Probe, Encoding);
   std::optional<Model> M;
-  if (MaskOracle Ask(Probe, Sum, Planner.current()); holdsGivenGuess(Ask))
+  if (MaskOracle Probes(Probe, Encoding, Planner.current());
+      confirmsGivenGuess(Probes))
     M = fitShape(*givenGuess(), Planner.current());
   // After a sampled tree has failed, every node is probed.
   for (bool Again = !M; Again; Again = !M && Basis.Unprobed) {
@@ -312,9 +317,9 @@ Model Revealer::withMasks() {
   }
   if (!M)
     throw Disagreement(Misfit ? *Misfit : Checks.explainFailure());
-  MaskOracle Ask(Probe, Sum, Planner.current());
+  MaskOracle Probes(Probe, Encoding, Planner.current());
   auto [Low, High] = Planner.current().Range;
-  requireSeenOrder(Ask, *M, /*BlindDigits=*/High - Low - 1);
+  requireSeenOrder(Probes, *M, /*BlindDigits=*/High - Low - 1);
   return std::move(*M);
 }
 
@@ -322,22 +327,22 @@ std::optional<Model> Revealer::fitSameSign(Tree Shape, FloatType Accumulator,
                                            Coverage Extent) {
   Model M = blankModel(std::move(Shape));
   for (NodeId Node : M.tree().sums())
-    M.set(Node, {.Out = {Node == M.tree().root() && Sum.isPlain()
-                             ? std::min(Accumulator, Sum.Sig.Result)
+    M.set(Node, {.Out = {Node == M.tree().root() && Encoding.isPlain()
+                             ? std::min(Accumulator, Encoding.Sig.Result)
                              : Accumulator}});
-  if (N == 1 && Sum.Rooted)
-    M.set(0, {.Out = {Sum.Sig.Input}});
-  ExponentRange Range{std::max(Sum.range().Low + 2, -120),
-                      std::min(Sum.range().High, 12)};
+  if (N == 1 && Encoding.Rooted)
+    M.set(0, {.Out = {Encoding.Sig.Input}});
+  ExponentRange Range{std::max(Encoding.range().Low + 2, -120),
+                      std::min(Encoding.range().High, 12)};
   return fitAndCheck(std::move(M), Range, Extent);
 }
 
-/// Terms that cannot cancel are sampled only where ladders show every node: the
-/// tree has few of them, and all sums have the result's type.
-std::optional<Model> Revealer::sampleWithNudges(NudgeOracle &Ask) {
-  FloatType Type = Sum.Sig.Result;
-  if (Ask.accumulator() != Type || Type < FloatType::F32 || !givenGuess() ||
-      findLadders(*givenGuess()).empty() || !holdsGivenGuess(Ask))
+/// Terms that cannot cancel are sampled only where long paths show every node:
+/// the tree has few of them, and all sums have the result's type.
+std::optional<Model> Revealer::sampleSameSign(SameSignOracle &Probes) {
+  FloatType Type = Encoding.Sig.Result;
+  if (Probes.accumulator() != Type || Type < FloatType::F32 || !givenGuess() ||
+      findLongPaths(*givenGuess()).empty() || !confirmsGivenGuess(Probes))
     return std::nullopt;
   std::optional<Model> M = fitSameSign(*givenGuess(), Type, Coverage::Sample);
   if (M && std::ranges::all_of(M->tree().sums(), [&](NodeId Node) {
@@ -349,38 +354,40 @@ std::optional<Model> Revealer::sampleWithNudges(NudgeOracle &Ask) {
   return std::nullopt;
 }
 
-Model Revealer::withNudges() try {
+Model Revealer::withSameSignProbes() try {
   if (Method != Algorithm::Auto && N > 2)
     beyondAlgorithm("its terms cannot cancel, so the masks +M and -M do not");
   // The replays that confirm shared probes would show only a few nodes.
-  if (Sum.Sig.SharesCalls)
+  if (Encoding.Sig.SharesCalls)
     throw Disagreement("terms that cannot cancel do not share calls");
 
-  std::optional<NudgeOracle> Ask;
+  std::optional<SameSignOracle> Probes;
   Tree Shape = trivialShape(std::min(N, 2U));
   if (N > 2) {
-    if (std::optional<Model> M = sampleWithNudges(Ask.emplace(Probe, Sum)))
+    if (std::optional<Model> M =
+            sampleSameSign(Probes.emplace(Probe, Encoding)))
       return std::move(*M);
-    Shape = checkedShape(*Ask, [&] { return findShape(*Ask, Probe); });
+    Shape = checkedShape(*Probes, [&] { return findShape(*Probes, Probe); });
   }
   // With nothing to cancel, a replay lays bare only one path through the tree,
   // so every node is measured, and its place confirmed.
-  std::optional<Model> M =
-      fitSameSign(std::move(Shape), Ask ? Ask->accumulator() : Sum.Sig.Result,
-                  Coverage::All);
+  std::optional<Model> M = fitSameSign(
+      std::move(Shape), Probes ? Probes->accumulator() : Encoding.Sig.Result,
+      Coverage::All);
   if (!M)
     throw Disagreement(Misfit ? *Misfit : Checks.explainFailure());
-  if (Ask)
-    requireSeenOrder(*Ask, *M, /*BlindDigits=*/0);
+  if (Probes)
+    requireSeenOrder(*Probes, *M, /*BlindDigits=*/0);
   return std::move(*M);
 } catch (const NoTreeError &Refusal) {
-  if (Refusal.cause() == Cause::Unexplained && !Sum.Sig.SharesCalls)
+  if (Refusal.cause() == Cause::Unexplained && !Encoding.Sig.SharesCalls)
     diagnose(nullptr);
   throw;
 }
 
 Result Revealer::run() try {
-  Result Revealed{canCancel(Sum.Kind) ? withMasks() : withNudges()};
+  Result Revealed{canCancel(Encoding.Kind) ? withMasks()
+                                           : withSameSignProbes()};
   measureNegativeZero(Probe, Revealed.Spec);
   Basis.Probed = true;
   Basis.Algorithm = AlgorithmNames[size_t(Method)];
@@ -411,9 +418,9 @@ Result revealSelected(Kernel &Target, const RevealOptions &Options) {
   checkLimits(Probe.terms(), Options.Method);
   Probe.expect("survey", 0);
   try {
-    Result Found = Revealer(Probe, Options).run();
-    Found.Basis.Calls = Probe.calls();
-    return Found;
+    Result Revealed = Revealer(Probe, Options).run();
+    Revealed.Basis.Calls = Probe.calls();
+    return Revealed;
   } catch (const NoTreeError &Refusal) {
     Cause Why = Refusal.cause();
     if (isFailureToRun(Why) || Why == Cause::VariesBetweenCalls)

@@ -30,7 +30,7 @@ public:
   }
 
   /// Runs the probes that have gathered. Throws Surprise if need be.
-  void settle();
+  void runWaitingProbes();
 
 private:
   struct Answer {
@@ -106,10 +106,10 @@ bool SpeculativeKernel::mergeY(std::string_view Input) {
 
 SpeculativeKernel::Answer &SpeculativeKernel::enqueue(std::string_view Input) {
   std::string Key = digest(Input);
-  if (auto Found = Answers.find(Key); Found != Answers.end())
-    return Found->second;
+  if (auto Match = Answers.find(Key); Match != Answers.end())
+    return Match->second;
   if (Queue.size() == Lanes.size() || !mergeY(Input)) {
-    settle();
+    runWaitingProbes();
     mergeY(Input);
   }
   return *Queue.emplace_back(Input, &Answers[Key]).second;
@@ -129,7 +129,7 @@ Bits SpeculativeKernel::guess(std::string_view Input) const {
   return Value.isZero() ? 0 : Value.encode(Sig.Result);
 }
 
-void SpeculativeKernel::settle() {
+void SpeculativeKernel::runWaitingProbes() {
   if (Queue.empty())
     return;
   Batch Call;
@@ -174,8 +174,8 @@ template <typename T> static std::string digestOf(const std::vector<T> &Items) {
 std::vector<Bits> SpeculativeKernel::run(const Batch &Calls,
                                          const Heartbeat &) {
   std::string Key = digestOf(Calls.Steps) + digestOf(Calls.Data);
-  if (auto Found = Batches.find(Key); Found != Batches.end())
-    return Found->second;
+  if (auto Match = Batches.find(Key); Match != Batches.end())
+    return Match->second;
 
   std::string Input(Whole.denseBytes(), '\0');
   Bits Unused = 0;
@@ -236,16 +236,16 @@ static std::optional<Result> speculate(Prober &Probe,
         Probe.repeatLastBatch())
       break;
     try {
-      std::optional<Result> Found;
+      std::optional<Result> Revealed;
       try {
-        Found =
+        Revealed =
             revealSelected(Target, {.TriesSpecialValues = TriesSpecialValues});
       } catch (const NoTreeError &Refusal) {
         if (isFailureToRun(Refusal.cause()))
           throw;
       }
-      Target.settle();
-      return Found;
+      Target.runWaitingProbes();
+      return Revealed;
     } catch (const Surprise &) {
       continue;
     }
@@ -274,36 +274,36 @@ static std::optional<Result> share(Prober &Probe, uint64_t CallsBefore,
     return std::nullopt;
 
   Probe.expect("shared probes", Budget);
-  std::optional<Result> Found;
+  std::optional<Result> Revealed;
   // Unshared probes find out whether a special value made the kernel fail.
   Probe.survives(
-      [&] { Found = speculate(Probe, Lanes, SharesY, TriesSpecialValues); });
-  if (!Found || (Sig.HasY && Found->Spec.Term != TermKind::Product))
+      [&] { Revealed = speculate(Probe, Lanes, SharesY, TriesSpecialValues); });
+  if (!Revealed || (Sig.HasY && Revealed->Spec.Term != TermKind::Product))
     return std::nullopt;
   uint64_t Spent = CallsBefore + Probe.calls();
-  std::vector<unsigned> Confirming = chooseTellingReplays(
-      Found->Spec,
+  std::vector<unsigned> Confirming = chooseReplays(
+      Revealed->Spec,
       Spent + FewestConfirming <= Budget ? Budget - Spent : Budget);
-  Fingerprints Seen = fingerprint(Probe, Found->Spec, Confirming);
+  Fingerprints Prints = fingerprint(Probe, Revealed->Spec, Confirming);
   auto HashAt = [&](Position At) {
-    return Seen.Hashes[size_t(At.Row) * Sig.Size.Column + At.Column];
+    return Prints.Hashes[size_t(At.Row) * Sig.Size.Column + At.Column];
   };
-  if (!Seen.Matches || std::ranges::count(Lanes, HashAt(Sig.Output), HashAt) !=
-                           std::ssize(Lanes))
+  if (!Prints.Matches || std::ranges::count(Lanes, HashAt(Sig.Output),
+                                            HashAt) != std::ssize(Lanes))
     return std::nullopt;
-  Found->Basis.Calls = 0;
-  Found->Basis.SharedAmong = Lanes.size();
-  Found->Basis.SharedReplays = Sorting.size() + Confirming.size();
-  return Found;
+  Revealed->Basis.Calls = 0;
+  Revealed->Basis.SharedAmong = Lanes.size();
+  Revealed->Basis.SharedReplays = Sorting.size() + Confirming.size();
+  return Revealed;
 }
 
 std::optional<Result>
 revealBySharing(Kernel &Target, const RevealOptions &Options, uint64_t &Calls) {
   Prober Probe(Target, Options.OnProgress, Options.Jobs);
-  std::optional<Result> Found =
+  std::optional<Result> Revealed =
       share(Probe, Target.extraCalls(), Options.TriesSpecialValues);
   Calls += Probe.calls();
-  return Found;
+  return Revealed;
 }
 
 } // namespace fprev

@@ -7,17 +7,18 @@
 
 namespace fprev {
 
-static void noteOrigin(Result &Found, const WorkerKernel &Target) {
-  Position Output = Found.From.Output;
-  Found.From = Target.origin();
-  Found.From.Output = Output;
+static void noteOrigin(Result &Revealed, const WorkerKernel &Target) {
+  Position Output = Revealed.From.Output;
+  Revealed.From = Target.origin();
+  Revealed.From.Output = Output;
   // The kernel may set that mode for itself.
   for (NodeId Node = 0;
-       Found.From.ProgramFlushes && Node < Found.Spec.tree().size(); ++Node)
-    Found.From.ProgramFlushes =
-        !Found.Spec.at(Node).Out.Flush && !Found.Spec.at(Node).Operands.Flush;
+       Revealed.From.ProgramFlushes && Node < Revealed.Spec.tree().size();
+       ++Node)
+    Revealed.From.ProgramFlushes = !Revealed.Spec.at(Node).Out.Flush &&
+                                   !Revealed.Spec.at(Node).Operands.Flush;
   if (auto Missing = Target.missingInstructions(); !Missing.empty())
-    Found.Warnings.push_back(
+    Revealed.Warnings.push_back(
         fmt::format("the kernel was built for instructions that this CPU lacks "
                     "({}), but used none of them at this size",
                     fmt::join(Missing, ", ")));
@@ -39,15 +40,15 @@ static auto withKernel(const std::filesystem::path &Object,
 
 static Result revealOneOutput(WorkerKernel &Target,
                               const RevealOptions &Options) {
-  Result Found = reveal(Target, Options);
-  noteOrigin(Found, Target);
-  return Found;
+  Result Revealed = reveal(Target, Options);
+  noteOrigin(Revealed, Target);
+  return Revealed;
 }
 
 static Groups revealEachOutput(WorkerKernel &Target, bool HasRanks,
                                const RevealOptions &Options) {
   Groups All = revealOutputs(Target, Options);
-  All.forEachResult([&](Result &Found) { noteOrigin(Found, Target); });
+  All.forEachResult([&](Result &Revealed) { noteOrigin(Revealed, Target); });
   if (HasRanks && All.Size.Column > 1)
     All.Over = Groups::Kind::Ranks;
   return All;

@@ -264,8 +264,8 @@ std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
   };
   Reply Header;
   Read(std::as_writable_bytes(std::span(&Header, 1)));
-  if ((Header.What != Expected && Header.What != Reply::Failed &&
-       Header.What != Reply::Faulted && Header.What != Reply::Stopped) ||
+  if ((Header.Message != Expected && Header.Message != Reply::Failed &&
+       Header.Message != Reply::Faulted && Header.Message != Reply::Stopped) ||
       Header.Bytes >> 36) {
     if (!IsReady)
       explainFailure(Process::Transfer::Closed);
@@ -273,13 +273,13 @@ std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
   }
   std::vector<std::byte> Body(Header.Bytes);
   Read(Body);
-  if (Header.What == Reply::Stopped && !Body.empty())
+  if (Header.Message == Reply::Stopped && !Body.empty())
     throw DetailedRefusal(Cause(Body[0]),
                           RefusalParts::unpack(asText(Body).substr(1)));
-  if (Header.What == Reply::Failed)
+  if (Header.Message == Reply::Failed)
     throw RunError(IsReady ? asText(Body)
                            : Way->describeLoadFailure(asText(Body)));
-  if (Header.What == Reply::Faulted) {
+  if (Header.Message == Reply::Faulted) {
     protocol::Fault Access;
     std::memcpy(&Access, Body.data(), std::min(Body.size(), sizeof(Access)));
     explainFault(Access);
@@ -303,7 +303,8 @@ size_t WorkerKernel::workersFor(const Batch &Calls) {
   return Wanted;
 }
 
-std::vector<Bits> WorkerKernel::exchange(Request::Kind What, const Batch &Calls,
+std::vector<Bits> WorkerKernel::exchange(Request::Kind Message,
+                                         const Batch &Calls,
                                          const Heartbeat &Beat) {
   while (true) {
     if (NeedsNewWorker) {
@@ -323,7 +324,7 @@ std::vector<Bits> WorkerKernel::exchange(Request::Kind What, const Batch &Calls,
       size_t Total = 0;
       for (const Batch &Part : Parts) {
         Worker = Workers[Ranges.size()].get();
-        send(bytesOf(Request{What, Part.Steps.size(), Part.Data.size()}));
+        send(bytesOf(Request{Message, Part.Steps.size(), Part.Data.size()}));
         send(std::as_bytes(std::span(Part.Steps)));
         send(Part.Data);
         Ranges.emplace_back(Total, Total + Part.Calls + Part.Reads);

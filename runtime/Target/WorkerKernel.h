@@ -46,8 +46,8 @@ private:
   void chooseSize();
   void chooseStorage();
   void checkMargins();
-  std::vector<Bits> exchange(protocol::Request::Kind What, const Batch &Calls,
-                             const Heartbeat &Beat);
+  std::vector<Bits> exchange(protocol::Request::Kind Message,
+                             const Batch &Calls, const Heartbeat &Beat);
   void send(std::span<const std::byte> Bytes);
   std::vector<std::byte> receive(protocol::Reply::Kind Expected);
   [[noreturn]] void explainFailure(Process::Transfer Outcome);

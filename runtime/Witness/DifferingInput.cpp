@@ -25,24 +25,25 @@ static std::vector<NodeId> differingNodes(const Model &A, const Model &B) {
 }
 
 /// The trials that would measure the roundings of \p Node.
-static std::vector<SparseInput> trialsAt(const Model &M, const Terms &Sum,
-                                         NodeId Node) {
-  constexpr size_t EveryNthGetsBallast = 8;
+static std::vector<SparseInput>
+trialsAt(const Model &M, const TermEncoding &Encoding, NodeId Node) {
+  constexpr size_t EveryNthGetsPadding = 8;
   std::vector<SparseInput> Inputs;
-  for (Aspect What : {Aspect::Precision, Aspect::Term, Aspect::Via}) {
-    if (!hasAspect(M, Sum, What, Node))
+  for (Aspect Measured : {Aspect::Precision, Aspect::Term, Aspect::Via}) {
+    if (!hasAspect(M, Encoding, Measured, Node))
       continue;
     size_t Count = 0;
     for (const SparseInput &Trial :
-         designExperiment(M, Sum, ordinaryRange(M), What, Node).Trials) {
+         designExperiment(M, Encoding, ordinaryRange(M), Measured, Node)
+             .Trials) {
       std::optional<SparseInput> In = placeTrial(M, Trial, Node);
       if (!In)
         continue;
       Inputs.push_back(*In);
-      if (hidesDigits(M) && Count++ % EveryNthGetsBallast == 0)
+      if (hidesDigits(M) && Count++ % EveryNthGetsPadding == 0)
         for (Side Where : {Side::Before, Side::After})
           Inputs.push_back(
-              placeTrial(M, withBallast(M, Sum, Trial, Node, Where), Node)
+              placeTrial(M, withPadding(M, Encoding, Trial, Node, Where), Node)
                   .value());
     }
   }
@@ -52,7 +53,7 @@ static std::vector<SparseInput> trialsAt(const Model &M, const Terms &Sum,
 /// Tries the short inputs that are made for \p M.
 static std::optional<DenseInput> findShortInput(const Model &M,
                                                 const Model &Other) {
-  Terms Sum = termsOf(M);
+  TermEncoding Encoding = termsOf(M);
   auto Search =
       [&](const std::vector<SparseInput> &Inputs) -> std::optional<DenseInput> {
     checkInterrupt();
@@ -64,9 +65,9 @@ static std::optional<DenseInput> findShortInput(const Model &M,
   };
   if (M.tree() == Other.tree())
     for (NodeId Node : differingNodes(M, Other))
-      if (std::optional<DenseInput> In = Search(trialsAt(M, Sum, Node)))
+      if (std::optional<DenseInput> In = Search(trialsAt(M, Encoding, Node)))
         return In;
-  return Search(makeEdgeInputs(M, Sum, /*Ties=*/32));
+  return Search(makeEdgeInputs(M, Encoding, /*Ties=*/32));
 }
 
 std::optional<DenseInput> findDifferingInput(const Model &A, const Model &B) {

@@ -128,8 +128,10 @@ SparseInput Search::shrink(const DenseInput &Dense) const {
 
 std::optional<Witness> Search::confirm(SparseInput In) const {
   DenseInput Dense = expand(In);
-  Witness Found{std::move(In), evaluate(First, Dense), evaluate(Second, Dense)};
-  return Found.First != Found.Second ? std::optional(Found) : std::nullopt;
+  Witness Example{std::move(In), evaluate(First, Dense),
+                  evaluate(Second, Dense)};
+  return Example.First != Example.Second ? std::optional(Example)
+                                         : std::nullopt;
 }
 
 std::optional<Witness> findWitness(const Model &First, const Model &Second) {

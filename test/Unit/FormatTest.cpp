@@ -16,14 +16,14 @@ using testing::ThrowsMessage;
 namespace {
 
 Result resultOf(Tree Shape) {
-  Result Found;
-  Found.Spec =
+  Result Revealed;
+  Revealed.Spec =
       Model(std::move(Shape), FloatType::F32, FloatType::F32, TermKind::Value);
-  for (NodeId Sum : Found.Spec.tree().sums())
-    Found.Spec.set(Sum, {.Out = {FloatType::F32}});
-  Found.Spec.normalize();
-  Found.Basis.Probed = true;
-  return Found;
+  for (NodeId Sum : Revealed.Spec.tree().sums())
+    Revealed.Spec.set(Sum, {.Out = {FloatType::F32}});
+  Revealed.Spec.normalize();
+  Revealed.Basis.Probed = true;
+  return Revealed;
 }
 
 std::string words(const char *Expr) { return describeOrder(parseExpr(Expr)); }
@@ -82,38 +82,38 @@ void expectOneScreen(const std::string &Text) {
 TEST(Formats, HandleEveryKindOfLargeTree) {
   Random Rng(1);
   for (int Form = 0; Form < 6; ++Form) {
-    Result Found = resultOf(randomTree(Rng, 100000, Style(Form)));
-    expectOneScreen(render(Found));
-    EXPECT_LT(render(Found, Format::Svg).size(), 50000U);
-    EXPECT_EQ(parseResult(render(Found, Format::Json)).Spec, Found.Spec);
+    Result Revealed = resultOf(randomTree(Rng, 100000, Style(Form)));
+    expectOneScreen(render(Revealed));
+    EXPECT_LT(render(Revealed, Format::Svg).size(), 50000U);
+    EXPECT_EQ(parseResult(render(Revealed, Format::Json)).Spec, Revealed.Spec);
     if (Style(Form) != Style::Any) {
-      EXPECT_LT(render(Found, Format::C).size(), 100000U);
+      EXPECT_LT(render(Revealed, Format::C).size(), 100000U);
     }
   }
 }
 
 TEST(Formats, RoundTripRandomTrees) {
   forAll(200, 1, 200, [](Random &Rng, uint32_t N) {
-    Result Found =
+    Result Revealed =
         resultOf(randomTree(Rng, N, Style(Rng.below(6)), oneOf(Rng, {2, 5})));
-    RC_ASSERT(parseExpr(toExpr(Found.Spec.tree())) == Found.Spec.tree());
-    Result Loaded = parseResult(render(Found, Format::Json));
+    RC_ASSERT(parseExpr(toExpr(Revealed.Spec.tree())) == Revealed.Spec.tree());
+    Result Loaded = parseResult(render(Revealed, Format::Json));
     for (size_t As = 0; As < FormatNames.size(); ++As)
-      RC_ASSERT(render(Loaded, Format(As)) == render(Found, Format(As)));
-    expectOneScreen(render(Found));
+      RC_ASSERT(render(Loaded, Format(As)) == render(Revealed, Format(As)));
+    expectOneScreen(render(Revealed));
   });
 }
 
 TEST(Formats, KeepUsersTextAsText) {
-  Result Found = resultOf(parseExpr("(0+1)"));
-  Found.From.Kernel = "a\"b\\ <i>&amp; */ \x1b[0m \xe9";
-  EXPECT_THAT(render(Found, Format::Dot),
+  Result Revealed = resultOf(parseExpr("(0+1)"));
+  Revealed.From.Kernel = "a\"b\\ <i>&amp; */ \x1b[0m \xe9";
+  EXPECT_THAT(render(Revealed, Format::Dot),
               HasSubstr(R"(a\"b\\ <i>&amp;amp; */)"));
-  EXPECT_THAT(render(Found, Format::Svg), HasSubstr("&lt;i&gt;&amp;amp;"));
-  EXPECT_THAT(render(Found, Format::C), HasSubstr("&amp; * / "));
+  EXPECT_THAT(render(Revealed, Format::Svg), HasSubstr("&lt;i&gt;&amp;amp;"));
+  EXPECT_THAT(render(Revealed, Format::C), HasSubstr("&amp; * / "));
   for (size_t As = 0; As < FormatNames.size(); ++As) {
-    EXPECT_THAT(render(Found, Format(As)), Not(HasSubstr("\x1b")));
-    EXPECT_THAT(render(Found, Format(As)), Not(HasSubstr("\xe9")));
+    EXPECT_THAT(render(Revealed, Format(As)), Not(HasSubstr("\x1b")));
+    EXPECT_THAT(render(Revealed, Format(As)), Not(HasSubstr("\xe9")));
   }
 }
 

@@ -57,10 +57,10 @@ void assertExact(const Generated &Kernel, Random &Rng) {
     RC_LOG() << ' ' << name(Kernel.Types[Node])
              << (Kernel.Shape.isLeaf(Node) && Kernel.Fused[Node] ? "*" : "");
   RC_LOG() << '\n';
-  Result Found = revealHost(Kernel.signature(), Kernel);
-  RC_ASSERT(toExpr(Found.Spec.tree()) == toExpr(Kernel.Shape));
-  assertSameBits(Found.Spec, Kernel.signature(), Kernel, Rng);
-  RC_ASSERT(parseResult(render(Found, Format::Json)).Spec == Found.Spec);
+  Result Revealed = revealHost(Kernel.signature(), Kernel);
+  RC_ASSERT(toExpr(Revealed.Spec.tree()) == toExpr(Kernel.Shape));
+  assertSameBits(Revealed.Spec, Kernel.signature(), Kernel, Rng);
+  RC_ASSERT(parseResult(render(Revealed, Format::Json)).Spec == Revealed.Spec);
 }
 
 TermKind sumOrDot(Random &Rng) {

@@ -109,12 +109,12 @@ TEST(Witness, ShowsOneWrongNodeWithAFewTerms) {
                    "precision", "rounding", "rounding"}[Mutation];
     RC_ASSERT(differingAspects(M, Mutant).at(0) == Aspect);
 
-    std::optional<Witness> Found = findWitness(M, Mutant);
-    RC_ASSERT(Found.has_value());
-    RC_ASSERT(Found->In.size() <= 6U);
-    RC_ASSERT(evaluate(M, Found->In) == Found->First);
-    RC_ASSERT(evaluate(Mutant, Found->In) == Found->Second);
-    RC_ASSERT(Found->First != Found->Second);
+    std::optional<Witness> Example = findWitness(M, Mutant);
+    RC_ASSERT(Example.has_value());
+    RC_ASSERT(Example->In.size() <= 6U);
+    RC_ASSERT(evaluate(M, Example->In) == Example->First);
+    RC_ASSERT(evaluate(Mutant, Example->In) == Example->Second);
+    RC_ASSERT(Example->First != Example->Second);
   });
 }
 
@@ -142,10 +142,10 @@ TEST(Replay, SendsARevealNodeByNode) {
   // A sum keeps its extra digits only if its parent takes them.
   NodeId Odd = 1024 + 300;
   Kernel.Types[Odd] = Kernel.Types[Kernel.Shape.parent(Odd)] = F64;
-  Result Found = revealHost(Kernel.signature(), Kernel);
-  EXPECT_TRUE(Found.Basis.NodeByNode);
+  Result Revealed = revealHost(Kernel.signature(), Kernel);
+  EXPECT_TRUE(Revealed.Basis.NodeByNode);
   for (NodeId Sum : Kernel.Shape.sums())
-    EXPECT_EQ(Found.Spec.at(Sum).Out.To, Sum == Odd ? F64 : F32) << Sum;
+    EXPECT_EQ(Revealed.Spec.at(Sum).Out.To, Sum == Odd ? F64 : F32) << Sum;
 }
 
 } // namespace

@@ -86,9 +86,9 @@ TEST(Shape, MultiwayAlgorithmsRevealRandomMultiwayTrees) {
 TEST(Shape, AutoWorksAtAnyCapacity) {
   forAll(300, 3, 300, [](Random &Rng, uint32_t N) {
     Tree Shape = randomTree(Rng, N, Style(Rng.below(6)), oneOf(Rng, {2, 2, 5}));
-    TreeOracle Ask(Shape, oneOf(Rng, {1, 2, 8, 50, 1000}));
-    RC_ASSERT(toExpr(findShape(Ask, Ask.Probe)) == toExpr(Shape));
-    checkShape(Ask, Shape);
+    TreeOracle Probes(Shape, oneOf(Rng, {1, 2, 8, 50, 1000}));
+    RC_ASSERT(toExpr(findShape(Probes, Probes.Probe)) == toExpr(Shape));
+    checkShape(Probes, Shape);
   });
 }
 
@@ -143,15 +143,15 @@ TEST(Shape, ABackwardLoopNeedsNoDeepRecursion) {
       return std::vector<uint32_t>(Questions.size(),
                                    Questions.empty() ? 0 : Questions[0].I);
     }
-  } Ask(Shape, 2000);
-  EXPECT_EQ(onDemandFPRev(Ask, Ask.Probe, /*Multiway=*/true), Shape);
+  } Probes(Shape, 2000);
+  EXPECT_EQ(onDemandFPRev(Probes, Probes.Probe, /*Multiway=*/true), Shape);
 }
 
 TEST(Shape, TheCheckRejectsAnotherTree) {
   Random Rng(1);
   Tree Truth = randomTree(Rng, 64, Style::Lanes);
-  TreeOracle Ask(Truth, 64);
-  EXPECT_THROW(checkShape(Ask, randomTree(Rng, 64, Style::Halving)),
+  TreeOracle Probes(Truth, 64);
+  EXPECT_THROW(checkShape(Probes, randomTree(Rng, 64, Style::Halving)),
                Disagreement);
 }
 
@@ -160,9 +160,9 @@ TEST(Shape, CompressionIsNotQuadratic) {
   for (Style Form :
        {Style::Forward, Style::Backward, Style::Lanes, Style::Halving}) {
     Tree Shape = randomTree(Rng, 2048, Form);
-    TreeOracle Ask(Shape, 256);
-    EXPECT_EQ(findShape(Ask, Ask.Probe), Shape);
-    EXPECT_LE(Ask.Calls, 5U * 2048) << int(Form);
+    TreeOracle Probes(Shape, 256);
+    EXPECT_EQ(findShape(Probes, Probes.Probe), Shape);
+    EXPECT_LE(Probes.Calls, 5U * 2048) << int(Form);
   }
 }
 

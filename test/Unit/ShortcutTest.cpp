@@ -52,12 +52,12 @@ TEST(Proof, AcceptsTheTreeAndNoNeighbour) {
     Tree Shape = randomTree(Rng, N, Style(Rng.below(6)));
     FunctionKernel Target = kernelOf(Shape);
     Prober Probe(Target);
-    Terms Sum = surveyTerms(Probe);
-    MaskOracle Ask(Probe, Sum, MaskPlanner(Probe, Sum).current());
-    RC_ASSERT(Ask.width() > 1U);
-    RC_ASSERT(proveShape(Ask, Shape) == 0U);
+    TermEncoding Encoding = surveyTerms(Probe);
+    MaskOracle Probes(Probe, Encoding, MaskPlanner(Probe, Encoding).current());
+    RC_ASSERT(Probes.width() > 1U);
+    RC_ASSERT(proveShape(Probes, Shape) == 0U);
     for (int Case = 0; Case < 10; ++Case)
-      RC_ASSERT(!proveShape(Ask, rotated(Shape, Rng)));
+      RC_ASSERT(!proveShape(Probes, rotated(Shape, Rng)));
   });
 }
 
@@ -65,24 +65,24 @@ TEST(Guess, GivesWayToOneOddNode) {
   forAll(12, 1024, 1300, [](Random &Rng, uint32_t N) {
     Tree Shape = rotated(randomTree(Rng, N, Style(Rng.below(6))), Rng);
     FunctionKernel Target = kernelOf(Shape);
-    Result Found = reveal(Target);
-    RC_ASSERT(Found.Spec.tree() == Shape);
-    RC_ASSERT(Found.Basis.Calls <= 2 * N * std::log2(N));
+    Result Revealed = reveal(Target);
+    RC_ASSERT(Revealed.Spec.tree() == Shape);
+    RC_ASSERT(Revealed.Basis.Calls <= 2 * N * std::log2(N));
   });
 }
 
-TEST(Ladders, ShowEveryRotationOfTermsOfOneSign) {
+TEST(Paths, ShowEveryRotationOfTermsOfOneSign) {
   forAll(12, 200, 2000, [](Random &Rng, uint32_t N) {
     Tree Shape = randomTree(Rng, N, oneOf(Rng, {Style::Lanes, Style::Forward}));
-    size_t Ladders = findLadders(Shape).size();
-    RC_ASSERT(Ladders > 0U);
+    size_t Paths = findLongPaths(Shape).size();
+    RC_ASSERT(Paths > 0U);
     Model M = usualModel(Shape, {N});
     M.Term = TermKind::Absolute;
     ReplayMaker Maker(M);
     std::vector<std::vector<float>> Inputs;
-    for (unsigned Index = 0; Index < ReplayMaker::CastSize * Ladders; ++Index) {
+    for (unsigned Index = 0; Index < ReplayMaker::GroupSize * Paths; ++Index) {
       std::vector<float> &Sizes = Inputs.emplace_back(Shape.size());
-      std::ranges::transform(Maker.make(FirstLadderReplay + Index).X,
+      std::ranges::transform(Maker.make(FirstLongPathReplay + Index).X,
                              Sizes.begin(),
                              [](double X) { return float(std::abs(X)); });
     }
@@ -123,10 +123,10 @@ TEST(SharedCalls, UseOnlyTheOutputsOfOneOrder) {
     Tree First = randomTree(Rng, N, Style::Lanes);
     Tree Second = randomTree(Rng, N, Style::Forward);
     TwoOrders Product(First, Second, 64);
-    Result Found = reveal(Product.Target);
-    RC_ASSERT(Found.Spec.tree() == First);
-    RC_ASSERT(Found.Basis.SharedAmong == 64U);
-    RC_ASSERT(Found.Basis.Calls < 2 * N);
+    Result Revealed = reveal(Product.Target);
+    RC_ASSERT(Revealed.Spec.tree() == First);
+    RC_ASSERT(Revealed.Basis.SharedAmong == 64U);
+    RC_ASSERT(Revealed.Basis.Calls < 2 * N);
   });
 }
 
@@ -158,7 +158,7 @@ TEST(SharedCalls, AreConfirmedOnInputsThatShowEveryRotation) {
     Model M = usualModel(Shape, {N});
     ReplayMaker Maker(M);
     std::vector<std::vector<float>> Inputs;
-    for (unsigned Index : chooseTellingReplays(M, 32)) {
+    for (unsigned Index : chooseReplays(M, 32)) {
       DenseInput In = Maker.make(Index);
       Inputs.emplace_back(In.X.begin(), In.X.end()).resize(Shape.size());
     }

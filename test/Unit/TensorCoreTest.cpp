@@ -53,7 +53,7 @@ struct Unit {
 /// The first line of a file of cases: `# gpu=A100 in=bf16 out=fp32 K=8
 /// insn=wmma`.
 Unit unitOf(const std::string &Heading) {
-  auto Field = [&](const std::string &Key) {
+  auto Round = [&](const std::string &Key) {
     std::string Rest =
         Heading.substr(Heading.find(' ' + Key + '=') + Key.size() + 2);
     return Rest.substr(0, Rest.find(' '));
@@ -65,8 +65,8 @@ Unit unitOf(const std::string &Heading) {
       {"wmma", TensorCore::Wmma},
       {"mma.sync", TensorCore::Mma},
       {"wgmma", TensorCore::Wgmma}};
-  return {Field("gpu"), Families.at(Field("insn")), Types.at(Field("in")),
-          Types.at(Field("out")), unsigned(std::stoi(Field("K")))};
+  return {Round("gpu"), Families.at(Round("insn")), Types.at(Round("in")),
+          Types.at(Round("out")), unsigned(std::stoi(Round("K")))};
 }
 
 /// Recorded on real GPUs by Faizan A. Khattak and Mantas Mikaitis.

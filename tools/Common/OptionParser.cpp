@@ -85,11 +85,11 @@ std::string OptionParser::help() const {
 
 size_t parseChoice(const std::string &Value,
                    std::span<const std::string_view> Names) {
-  auto Found = std::ranges::find(Names, Value);
-  if (Found == Names.end())
+  auto Match = std::ranges::find(Names, Value);
+  if (Match == Names.end())
     throw RunError(
         fmt::format("'{}' is not one of {}", Value, fmt::join(Names, ", ")));
-  return Found - Names.begin();
+  return Match - Names.begin();
 }
 
 uint32_t parseCount(const std::string &Value, uint32_t Least, uint32_t Most) {

@@ -15,11 +15,11 @@
 namespace fprev {
 
 void Sweep::add(const std::string &Name, Choice Next) {
-  auto Found = std::ranges::find(Axes, Name, &Axis::Name);
-  if (Found == Axes.end())
-    Found = Axes.insert(Found, {Name});
-  if (!std::ranges::count(Found->Choices, Next.Label, &Choice::Label))
-    Found->Choices.push_back(std::move(Next));
+  auto Match = std::ranges::find(Axes, Name, &Axis::Name);
+  if (Match == Axes.end())
+    Match = Axes.insert(Match, {Name});
+  if (!std::ranges::count(Match->Choices, Next.Label, &Choice::Label))
+    Match->Choices.push_back(std::move(Next));
 }
 
 void Sweep::addFlags(const std::string &Text) {
@@ -129,9 +129,9 @@ std::vector<Variant> Sweep::variantsOf(const Variant &Base) const {
     std::vector<Variant> Longer;
     for (const Variant &Start : All) {
       for (const Choice &Next : Each.Choices) {
-        Variant &Made = Longer.emplace_back(Start);
-        Next.Apply(Made);
-        Made.Label += (Made.Label.empty() ? "" : " ") + Next.Label;
+        Variant &Extended = Longer.emplace_back(Start);
+        Next.Apply(Extended);
+        Extended.Label += (Extended.Label.empty() ? "" : " ") + Next.Label;
       }
     }
     All = std::move(Longer);
@@ -150,10 +150,10 @@ static Groups withCaveats(const Groups &Map) {
   return Copy;
 }
 
-/// Adds the variants with these \p Indices to \p Found.
+/// Adds the variants with these \p Indices to \p Grouped.
 static void revealVariants(std::span<const Variant> All,
                            std::span<const uint32_t> Indices, unsigned Jobs,
-                           const Sweep::RevealFn &Reveal, Groups &Found) {
+                           const Sweep::RevealFn &Reveal, Groups &Grouped) {
   std::mutex Adding;
   Groups::Maps Maps;
   ProgressLine Line("settings");
@@ -175,76 +175,76 @@ static void revealVariants(std::span<const Variant> All,
     std::scoped_lock Lock(Adding);
     bool Mismatches = false;
     if (auto *Map = Revealed ? std::get_if<Groups>(&*Revealed) : nullptr) {
-      Found.Calls += Map->Calls;
+      Grouped.Calls += Map->Calls;
       Mismatches = !Map->Mismatches.empty();
       Maps.emplace(Index, std::make_shared<Groups>(withCaveats(*Map)));
     } else {
       if (Revealed) {
         Next.Found = std::get<Result>(std::move(*Revealed));
         Next.Caveats = caveatsFor(*Next.Found);
-        Found.Calls += Next.Found->Basis.Calls;
+        Grouped.Calls += Next.Found->Basis.Calls;
         Mismatches = Next.Found->Check.Status == Crosscheck::Mismatch;
       }
-      Found.add(std::move(Next));
+      Grouped.add(std::move(Next));
     }
     if (Mismatches)
-      Found.Mismatches.push_back(Index);
+      Grouped.Mismatches.push_back(Index);
     ++Done;
     Line.update({"sweep", Done, Indices.size() - Done});
   });
-  Found.addMaps(Maps);
-  std::ranges::sort(Found.Mismatches);
+  Grouped.addMaps(Maps);
+  std::ranges::sort(Grouped.Mismatches);
 }
 
 Groups Sweep::run(const Variant &Base, std::string Common,
                   const std::string &Identity, unsigned Jobs,
                   const RevealFn &Reveal) const {
   std::vector<Variant> All = variantsOf(Base);
-  Groups Found;
-  Found.Common = std::move(Common);
+  Groups Grouped;
+  Grouped.Common = std::move(Common);
   const WorkerOptions &Worker = Base.Worker;
   Position Size = Worker.Size.value_or(Position());
-  Found.Plan = digest(fmt::format(
+  Grouped.Plan = digest(fmt::format(
       "{} {} {} {}x{} {},{} {}", Identity, Worker.Terms.value_or(0),
       Worker.Offset, Size.Row, Size.Column, Worker.Output.Row,
       Worker.Output.Column, Worker.Stored.value_or(Storage()).describe()));
   // Shard N is also shard 0, so job arrays may count from either.
   std::vector<uint32_t> Mine;
   for (uint32_t Index = 0; Index < All.size(); ++Index) {
-    Found.Settings.push_back(All[Index].Label);
+    Grouped.Settings.push_back(All[Index].Label);
     if (!Shards || (Index + 1) % Shards == Shard % Shards)
       Mine.push_back(Index);
   }
 
-  Groups Remainder = Found;
-  revealVariants(All, Mine, Jobs, Reveal, Found);
+  Groups Remainder = Grouped;
+  revealVariants(All, Mine, Jobs, Reveal, Grouped);
   if (All.size() < 2 || Worker.Terms || Worker.HasRanks ||
       std::ranges::count(Axes, "n", &Axis::Name))
-    return Found;
+    return Grouped;
 
   // Any two may agree once the shards are merged, so all are tried.
   Mine.clear();
-  for (const Group &Each : Found.list()) {
+  for (const Group &Each : Grouped.list()) {
     if (!Each.Found || Each.Found->n() != DefaultTerms)
       continue;
     Mine.insert(Mine.end(), Each.Members.begin(), Each.Members.end());
     // Every vector loop runs, and leaves the longest remainder that it can. A
     // matrix grows with n in each direction, so it is kept smaller.
-    Found.RemainderTerms = Each.Found->From.Size == Position{1, 1} ? 255 : 47;
+    Grouped.RemainderTerms = Each.Found->From.Size == Position{1, 1} ? 255 : 47;
   }
   if (Mine.empty())
-    return Found;
+    return Grouped;
   for (Variant &Each : All) {
-    Each.Worker.Terms = Found.RemainderTerms;
+    Each.Worker.Terms = Grouped.RemainderTerms;
     Each.IsRepeat = true;
   }
   revealVariants(All, Mine, Jobs, Reveal, Remainder);
   // A kernel of a fixed length has no other.
   if (std::ranges::all_of(Remainder.list(), &Group::CouldNotRun))
-    Found.RemainderTerms = 0;
+    Grouped.RemainderTerms = 0;
   else
-    Found.Remainder = std::make_shared<Groups>(std::move(Remainder));
-  return Found;
+    Grouped.Remainder = std::make_shared<Groups>(std::move(Remainder));
+  return Grouped;
 }
 
 } // namespace fprev

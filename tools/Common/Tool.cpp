@@ -158,11 +158,11 @@ void OutputSettings::checkFor(const ProbeSettings &Probing,
     render(Groups(), As);
 }
 
-Outcome OutputSettings::presentChecked(const Report &Found) const {
-  Outcome Done = present(Found);
-  const auto *One = std::get_if<Result>(&Found);
+Outcome OutputSettings::presentChecked(const Report &Reported) const {
+  Outcome Done = present(Reported);
+  const auto *One = std::get_if<Result>(&Reported);
   if (One ? One->Check.Status == Crosscheck::Mismatch
-          : !std::get<Groups>(Found).Mismatches.empty())
+          : !std::get<Groups>(Reported).Mismatches.empty())
     Done.Code = ExitCode::Different;
   return Done;
 }
@@ -195,28 +195,28 @@ std::optional<Outcome> AboutOptions::answer(std::string_view Usage,
 }
 
 /// Adds what the text says about the source of a result, and \p As leaves out.
-static void warnOfSource(const Result &Found, Format As, Outcome &Done) {
+static void warnOfSource(const Result &Revealed, Format As, Outcome &Done) {
   auto Warn = [&](const std::string &Warning) {
     if (std::ranges::find(Done.Warnings, Warning) == Done.Warnings.end())
       Done.Warnings.push_back(Warning);
   };
-  for (const std::string &Warning : warningsFor(Found))
+  for (const std::string &Warning : warningsFor(Revealed))
     Warn(Warning);
   if (As != Format::Json)
-    std::ranges::for_each(Found.Conditions, Warn);
-  if (As == Format::Expr && Found.From.isSimulated())
-    Warn("this is the tree on a " + Found.From.Device);
-  if (!Found.Basis.Probed)
+    std::ranges::for_each(Revealed.Conditions, Warn);
+  if (As == Format::Expr && Revealed.From.isSimulated())
+    Warn("this is the tree on a " + Revealed.From.Device);
+  if (!Revealed.Basis.Probed)
     Warn(fmt::format("this is the tree of the {}, not of the machine code",
-                     Found.From.tracedCode()));
+                     Revealed.From.tracedCode()));
 }
 
-static Outcome describe(const Result &Found, Format As) {
-  Outcome Done{render(Found, As), ExitCode::Done, Found.Warnings};
+static Outcome describe(const Result &Revealed, Format As) {
+  Outcome Done{render(Revealed, As), ExitCode::Done, Revealed.Warnings};
   if (As == Format::Text)
     return Done;
-  warnOfSource(Found, As, Done);
-  if (const Crosscheck &Check = Found.Check;
+  warnOfSource(Revealed, As, Done);
+  if (const Crosscheck &Check = Revealed.Check;
       Check.Status == Crosscheck::Mismatch)
     Done.Warnings.push_back(
         fmt::format("trace mismatch at {}: {}\n  IR      {}\n  binary  {}",
@@ -224,38 +224,38 @@ static Outcome describe(const Result &Found, Format As) {
   return Done;
 }
 
-static Outcome describe(const Groups &Found, Format As) {
-  Outcome Done{render(Found, As)};
-  if (!Found.list().empty() &&
-      std::ranges::all_of(Found.list(), &Group::CouldNotRun))
-    Done.Warnings.push_back("no variant ran: " + Found.list()[0].Refusal);
+static Outcome describe(const Groups &Grouped, Format As) {
+  Outcome Done{render(Grouped, As)};
+  if (!Grouped.list().empty() &&
+      std::ranges::all_of(Grouped.list(), &Group::CouldNotRun))
+    Done.Warnings.push_back("no variant ran: " + Grouped.list()[0].Refusal);
   if (As == Format::Text)
     return Done;
-  for (const Group &Each : Found.list())
+  for (const Group &Each : Grouped.list())
     if (Each.Found)
       warnOfSource(*Each.Found, As, Done);
   if (As == Format::Json)
     return Done;
-  for (const Group &Each : Found.list())
+  for (const Group &Each : Grouped.list())
     if (!Each.Found)
       Done.Warnings.push_back(fmt::format(
-          "no tree for {}{}: {}", Found.label(Each.Members[0]),
+          "no tree for {}{}: {}", Grouped.label(Each.Members[0]),
           Each.Members.size() > 1 ? " and others" : "", Each.Refusal));
-  if (differsAtRemainder(Found))
+  if (differsAtRemainder(Grouped))
     Done.Warnings.push_back(
         fmt::format("some settings that agree here differ at n = {}",
-                    Found.RemainderTerms));
-  for (uint32_t Member : Found.Mismatches)
-    Done.Warnings.push_back("trace mismatch for " + Found.label(Member));
+                    Grouped.RemainderTerms));
+  for (uint32_t Member : Grouped.Mismatches)
+    Done.Warnings.push_back("trace mismatch for " + Grouped.label(Member));
   return Done;
 }
 
-Outcome OutputSettings::present(const Report &Found) const {
-  Outcome Done =
-      std::visit([&](const auto &Each) { return describe(Each, As); }, Found);
+Outcome OutputSettings::present(const Report &Reported) const {
+  Outcome Done = std::visit(
+      [&](const auto &Each) { return describe(Each, As); }, Reported);
   if (!Expected)
     return Done;
-  Diff Compared = diff(*Expected, Found, ExpectedName);
+  Diff Compared = diff(*Expected, Reported, ExpectedName);
   if (Compared.Same) {
     for (const std::string &Caveat : Compared.Caveats)
       Done.Warnings.push_back(

@@ -56,11 +56,11 @@ struct OutputSettings {
   void addTo(OptionParser &Parser);
   /// Throws a RunError, before any work is done, if the report cannot be made.
   void checkFor(const ProbeSettings &Probing, bool IsSweep) const;
-  /// \p Found in the chosen format, with the warnings that it has no place for,
-  /// and any difference from what was expected.
-  Outcome present(const Report &Found) const;
+  /// \p Reported in the chosen format, with the warnings that it has no place
+  /// for, and any difference from what was expected.
+  Outcome present(const Report &Reported) const;
   /// The same, where a cross-check that has just failed is a difference too.
-  Outcome presentChecked(const Report &Found) const;
+  Outcome presentChecked(const Report &Reported) const;
 
   Format As = Format::Text;
   std::string ExpectedName;

@@ -131,10 +131,11 @@ static Outcome revealOne(const Settings &Chosen, const Build &Kernel) {
   if (Probing.allOutputs())
     return Chosen.Output.presentChecked(
         studyOutputs(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal));
-  Result Found = study(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal);
+  Result Revealed = study(Kernel, Chosen.Using, Probing.Worker, Probing.Reveal);
   if (Chosen.Blames)
-    Found.Blamed = blame(Kernel, Found, Chosen.Probing.Worker, Probing.Jobs);
-  return Chosen.Output.presentChecked(std::move(Found));
+    Revealed.Blamed =
+        blame(Kernel, Revealed, Chosen.Probing.Worker, Probing.Jobs);
+  return Chosen.Output.presentChecked(std::move(Revealed));
 }
 
 /// What a bare --sweep tries.
@@ -220,14 +221,14 @@ static Outcome revealMany(Settings &Chosen, const Arguments &Words,
       std::scoped_lock Lock(Noting);
       Objects[Index] = Kernel.kernelPath();
     }
-    Report Found;
+    Report Reported;
     tryReadings(Kernel, [&] {
       if (AllOutputs && Kernel.Info.Form != KernelInfo::Outputs::One)
-        Found = studyOutputs(Kernel, Chosen.Using, Setting.Worker, Options);
+        Reported = studyOutputs(Kernel, Chosen.Using, Setting.Worker, Options);
       else
-        Found = study(Kernel, Chosen.Using, Setting.Worker, Options);
+        Reported = study(Kernel, Chosen.Using, Setting.Worker, Options);
     });
-    return Found;
+    return Reported;
   };
   return Chosen.Output.present(Chosen.Varying.run(
       {Chosen.Probing.Worker, {}, Chosen.CompilerName}, quoteCommand(Common),

@@ -49,8 +49,8 @@ static void receive(void *Into, size_t Bytes) {
   }
 }
 
-static void reply(Reply::Kind What, const void *Body, size_t Bytes) {
-  Reply Header{What, Bytes};
+static void reply(Reply::Kind Message, const void *Body, size_t Bytes) {
+  Reply Header{Message, Bytes};
   std::array<iovec, 2> Parts{
       {{&Header, sizeof(Header)}, {const_cast<void *>(Body), Bytes}}};
   while (Parts[0].iov_len + Parts[1].iov_len) {
@@ -203,7 +203,7 @@ void Worker::run(const Request &Asked) {
     Results.clear();
     LastReply = milliseconds();
   };
-  bool Traced = Asked.What == Request::RunTraced;
+  bool Traced = Asked.Message == Request::RunTraced;
   Executor Work(Layout, X->master(), Y ? Y->master() : nullptr, Out->master());
   auto *Output = static_cast<char *>(Out->prepare());
   auto CallOnce = [&] {
@@ -215,8 +215,8 @@ void Worker::run(const Request &Asked) {
           Y ? Second + Work.inputOffset(1) : nullptr, &Layout);
     callKernel(First, Second, Output);
   };
-  Work.run(Steps, Data, CallOnce, [&](Executor::Value Found) {
-    Results.push_back(Found);
+  Work.run(Steps, Data, CallOnce, [&](Executor::Value Output) {
+    Results.push_back(Output);
     if (milliseconds() - LastReply >= 100)
       Flush();
   });
@@ -233,7 +233,7 @@ void Worker::serve() {
   while (true) {
     Request Asked;
     receive(&Asked, sizeof(Asked));
-    if (Asked.What != Request::Configure) {
+    if (Asked.Message != Request::Configure) {
       run(Asked);
       continue;
     }

@@ -108,9 +108,10 @@ static Outcome showCommand(const Arguments &Words) {
     return *Answer;
   requireFiles(Files, 1, Files.size(), Usage);
 
-  Report Found = Files.size() == 1 ? loadReport(Files[0]) : mergeShards(Files);
-  Outcome Done = Output.present(Found);
-  if (const auto *All = std::get_if<Groups>(&Found))
+  Report Reported =
+      Files.size() == 1 ? loadReport(Files[0]) : mergeShards(Files);
+  Outcome Done = Output.present(Reported);
+  if (const auto *All = std::get_if<Groups>(&Reported))
     if (auto Missing = std::ranges::count(All->groupOf(), -1))
       Done.Warnings.push_back("a shard is missing, with " +
                               std::to_string(Missing) + " of the settings");
@@ -131,9 +132,9 @@ static Outcome diffCommand(const Arguments &Words) {
     return *Answer;
   requireFiles(Files, 2, 2, Usage);
   Report First = loadReport(Files[0]);
-  Diff Found = diff(First, loadReport(Files[1]), Files[0], Files[1]);
-  return {AsJson ? Found.Json : Found.Text,
-          Found.Same ? ExitCode::Done : ExitCode::Different};
+  Diff Compared = diff(First, loadReport(Files[1]), Files[0], Files[1]);
+  return {AsJson ? Compared.Json : Compared.Text,
+          Compared.Same ? ExitCode::Done : ExitCode::Different};
 }
 
 static Outcome replayCommand(const Arguments &Words) {

@@ -19,14 +19,14 @@ static std::string dotString(std::string_view Text) {
   return Escaped + '"';
 }
 
-std::string writeDot(const Result &Found) {
-  const Model &M = Found.Spec;
+std::string writeDot(const Result &Revealed) {
+  const Model &M = Revealed.Spec;
   const Tree &Shape = M.tree();
   std::string Title =
-      fmt::format("{}", fmt::join(describeOrigin(Found), "   "));
-  if (!Found.Basis.Probed)
-    Title += fmt::format("   (the {}'s tree)", Found.From.briefTracedCode());
-  for (const std::string &Condition : Found.Conditions)
+      fmt::format("{}", fmt::join(describeOrigin(Revealed), "   "));
+  if (!Revealed.Basis.Probed)
+    Title += fmt::format("   (the {}'s tree)", Revealed.From.briefTracedCode());
+  for (const std::string &Condition : Revealed.Conditions)
     Title += "   But " + Condition + '.';
   std::string Text = fmt::format(
       "digraph fprev {{\n  label={};\n  labelloc=t;\n  rankdir=BT;\n"
@@ -38,7 +38,7 @@ std::string writeDot(const Result &Found) {
                    M.at(Leaf).Negate ? "-" : "");
   for (NodeId Sum : Shape.sums()) {
     std::string Tip = describeNode(M, Sum);
-    if (const Site *Where = Found.Sources.at(Sum))
+    if (const Site *Where = Revealed.Sources.at(Sum))
       Tip += fmt::format(" {} {}", Where->Operation, describeSite(*Where));
     fmt::format_to(Out, "  {} [label=\"+\", tooltip={}];\n", Sum,
                    dotString(Tip));

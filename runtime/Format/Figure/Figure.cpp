@@ -59,14 +59,14 @@ void Opener::open(size_t Index) {
     NodeId Total = Fold.accumulator(Spine[Step]);
     size_t Next = addClosed(Total);
     Here.Terms = Shape.leafCount(Sum) - Shape.leafCount(Total);
-    if (Here.What == Mark::Skipped)
+    if (Here.Role == Mark::Skipped)
       Here.Children = {Next};
     else
       for (NodeId Child : Shape.children(Sum))
         Here.Children.push_back(Child == Total ? Next : addClosed(Child));
     Marks[Index] = std::move(Here);
     Index = Next;
-    Columns -= Step > 0 && Marks[Index].What != Mark::Skipped;
+    Columns -= Step > 0 && Marks[Index].Role != Mark::Skipped;
   }
 }
 
@@ -76,7 +76,7 @@ std::vector<Mark> Opener::run() {
   std::set<uint64_t> Opened;
   bool Full = Shape.leaves() <= FullLeaves;
   for (size_t Index = 0; Index < Marks.size(); ++Index)
-    if (Marks[Index].What == Mark::Closed &&
+    if (Marks[Index].Role == Mark::Closed &&
         (Full || Marks[Index].Terms == 2 ||
          (Columns < FoldedColumns &&
           Opened.insert(Fold.form(Marks[Index].Node)).second)))
@@ -102,16 +102,16 @@ Figure layOut(const Model &M) {
     Stack.pop_back();
     for (size_t Child : Here.Children)
       Here.Level = std::max(Here.Level, Marks[Child].Level + 1);
-    if (Here.What == Mark::Sum) {
+    if (Here.Role == Mark::Sum) {
       Here.Column = (Marks[Here.Children.front()].Column +
                      Marks[Here.Children.back()].Column) /
                     2;
       continue;
     }
-    double Width = Here.What == Mark::Leaf ? 1 : 2;
+    double Width = Here.Role == Mark::Leaf ? 1 : 2;
     Here.Column = Laid.Columns + Width / 2;
     Laid.Columns += Width;
-    Here.Level += Here.What == Mark::Closed;
+    Here.Level += Here.Role == Mark::Closed;
   }
   return Laid;
 }

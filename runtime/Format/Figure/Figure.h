@@ -20,7 +20,7 @@ struct Mark {
     /// Sums of one running total that are left out.
     Skipped,
   };
-  Kind What = Leaf;
+  Kind Role = Leaf;
   NodeId Node = NoNode;
   /// For Closed and Skipped, how many terms it stands for.
   uint32_t Terms = 0;

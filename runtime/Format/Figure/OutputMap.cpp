@@ -35,14 +35,14 @@ static std::string range(uint32_t First, uint32_t Last) {
                        : fmt::format("{}-{}", First, Last);
 }
 
-std::string writeMap(const Groups &Found) {
+std::string writeMap(const Groups &Grouped) {
   constexpr size_t Head = 56;
   constexpr size_t Tail = 24;
-  std::vector<int32_t> Cells = Found.groupOf();
-  std::vector<Band> Bands = bandsOf(Cells, Found.Size);
-  uint32_t Columns = Found.Size.Column;
+  std::vector<int32_t> Cells = Grouped.groupOf();
+  std::vector<Band> Bands = bandsOf(Cells, Grouped.Size);
+  uint32_t Columns = Grouped.Size.Column;
   bool IsWide = Columns > Head + Tail + 1;
-  bool AreRanks = Found.Over == Groups::Kind::Ranks;
+  bool AreRanks = Grouped.Over == Groups::Kind::Ranks;
   const char *Across = AreRanks ? "ranks" : "columns";
 
   std::string Text = fmt::format("{:12}", AreRanks ? "elements" : "rows");
@@ -65,9 +65,9 @@ std::string writeMap(const Groups &Found) {
         Text += "…";
       }
       int32_t Group = Bands[Index].Cells[Column];
-      Text += !Found.list()[Group].Found ? "."
-              : Group < 26               ? groupName(Group)
-                                         : "*";
+      Text += !Grouped.list()[Group].Found ? "."
+              : Group < 26                 ? groupName(Group)
+                                           : "*";
     }
     Text += '\n';
   }
@@ -75,18 +75,18 @@ std::string writeMap(const Groups &Found) {
 }
 
 /// Hues a golden angle apart follow the palette's own colours.
-static std::string colourOf(const Groups &Found, size_t Index) {
-  if (!Found.list()[Index].Found)
+static std::string colourOf(const Groups &Grouped, size_t Index) {
+  if (!Grouped.list()[Index].Found)
     return "#fff";
   return Index < svg::Palette.size()
              ? std::string(svg::Palette[Index])
              : fmt::format("hsl({},55%,70%)", Index * 137 % 360);
 }
 
-svg::Picture drawMap(const Groups &Found) {
+svg::Picture drawMap(const Groups &Grouped) {
   constexpr double Left = 48;
   constexpr double Side = 384;
-  auto [Rows, Columns] = Found.Size;
+  auto [Rows, Columns] = Grouped.Size;
   double CellWidth = std::min(24.0, Side / Columns);
   double CellHeight = std::min(24.0, Side / Rows);
   double Width = CellWidth * Columns;
@@ -104,20 +104,21 @@ svg::Picture drawMap(const Groups &Found) {
                             "height=\"{:g}\" fill=\"{}\" {}/>\n",
                             X, Y, W, H, Fill, Style);
   };
-  for (const std::string &Line : svg::wrapped(
-           fmt::format("{}", fmt::join(describeOrigin(Found), svg::Separator)),
-           size_t(Map.Width / 6.6)))
+  for (const std::string &Line :
+       svg::wrapped(fmt::format("{}", fmt::join(describeOrigin(Grouped),
+                                                svg::Separator)),
+                    size_t(Map.Width / 6.6)))
     Put(Map.Width / 2, Map.Height += 14, Line, "middle");
   double Top = Map.Height + 28;
 
-  std::vector<int32_t> Cells = Found.groupOf();
-  for (auto [First, Last, Row] : bandsOf(Cells, Found.Size)) {
+  std::vector<int32_t> Cells = Grouped.groupOf();
+  for (auto [First, Last, Row] : bandsOf(Cells, Grouped.Size)) {
     for (size_t Start = 0, End = 0; Start < Columns; Start = End) {
       while (End < Columns && Row[End] == Row[Start])
         ++End;
       Box(Left + double(Start) * CellWidth, Top + First * CellHeight,
           double(End - Start) * CellWidth, (Last - First + 1) * CellHeight,
-          colourOf(Found, Row[Start]), R"(shape-rendering="crispEdges")");
+          colourOf(Grouped, Row[Start]), R"(shape-rendering="crispEdges")");
     }
   }
   constexpr const char *Outlined = R"(stroke="#333")";
@@ -130,9 +131,9 @@ svg::Picture drawMap(const Groups &Found) {
     Put(Left + Width, Top - 5, std::to_string(Columns - 1), "end");
 
   double Y = Top;
-  for (size_t Index = 0; Index < Found.list().size(); ++Index, Y += 18) {
-    const Group &Each = Found.list()[Index];
-    Box(Left + Width + 18, Y, 12, 12, colourOf(Found, Index), Outlined);
+  for (size_t Index = 0; Index < Grouped.list().size(); ++Index, Y += 18) {
+    const Group &Each = Grouped.list()[Index];
+    Box(Left + Width + 18, Y, 12, 12, colourOf(Grouped, Index), Outlined);
     Put(Left + Width + 36, Y + 10,
         fmt::format("{}: {}", Each.Found ? groupName(Index) : "no tree",
                     counted(Each.Members.size(), "output")),
@@ -142,28 +143,29 @@ svg::Picture drawMap(const Groups &Found) {
   return Map;
 }
 
-std::string describeOutputs(const Groups &Found,
+std::string describeOutputs(const Groups &Grouped,
                             std::span<const uint32_t> Members) {
   constexpr size_t MostListed = 8;
-  bool AreRanks = Found.Over == Groups::Kind::Ranks && Found.Size.Row == 1;
+  bool AreRanks = Grouped.Over == Groups::Kind::Ranks && Grouped.Size.Row == 1;
   std::string Text =
       counted(Members.size(), AreRanks ? "rank" : "output") + ":";
   for (uint32_t Member : Members | std::views::take(MostListed))
-    Text += ' ' + Found.label(Member);
+    Text += ' ' + Grouped.label(Member);
   return Members.size() > MostListed ? Text + " …" : Text;
 }
 
-std::string describeAgreement(const Groups &Found) {
-  std::vector<int32_t> Cells = Found.groupOf();
-  for (const auto &[First, Last, Row] : bandsOf(Cells, Found.Size))
+std::string describeAgreement(const Groups &Grouped) {
+  std::vector<int32_t> Cells = Grouped.groupOf();
+  for (const auto &[First, Last, Row] : bandsOf(Cells, Grouped.Size))
     for (size_t Rank = 0; Rank < Row.size(); ++Rank)
-      if (Row[Rank] != Row[0] || !Found.list()[Row[Rank]].Found)
+      if (Row[Rank] != Row[0] || !Grouped.list()[Row[Rank]].Found)
         return fmt::format("the ranks do not agree: rank {} has {}", Rank,
                            Row[Rank] != Row[0] ? "another result than rank 0"
                                                : "no tree");
   return fmt::format(
-      "the ranks agree: all {} get the same bits{}", Found.Size.Column,
-      Found.list().size() > 1 ? ", but the order depends on the element" : "");
+      "the ranks agree: all {} get the same bits{}", Grouped.Size.Column,
+      Grouped.list().size() > 1 ? ", but the order depends on the element"
+                                : "");
 }
 
 } // namespace fprev

@@ -45,27 +45,27 @@ std::string svg::Picture::document() const {
       Width, Height, Body);
 }
 
-std::string writeSvg(const Result &Found) {
-  std::vector<std::string> Phrases = describeOrigin(Found);
+std::string writeSvg(const Result &Revealed) {
+  std::vector<std::string> Phrases = describeOrigin(Revealed);
   std::ranges::replace(
-      Phrases, Found.From.Location,
-      std::filesystem::path(Found.From.Location).filename().string());
-  return svg::drawTree(Found, Phrases).document();
+      Phrases, Revealed.From.Location,
+      std::filesystem::path(Revealed.From.Location).filename().string());
+  return svg::drawTree(Revealed, Phrases).document();
 }
 
-std::string writeSvg(const Groups &Found) {
-  bool AreSettings = Found.Over == Groups::Kind::Settings;
+std::string writeSvg(const Groups &Grouped) {
+  bool AreSettings = Grouped.Over == Groups::Kind::Settings;
   std::vector<svg::Picture> Parts;
   if (!AreSettings)
-    Parts.push_back(drawMap(Found));
-  for (size_t Index = 0; Index < Found.list().size(); ++Index) {
-    const Group &Each = Found.list()[Index];
+    Parts.push_back(drawMap(Grouped));
+  for (size_t Index = 0; Index < Grouped.list().size(); ++Index) {
+    const Group &Each = Grouped.list()[Index];
     std::vector<std::string> Labels;
     if (AreSettings)
       for (uint32_t Member : Each.Members)
-        Labels.push_back(Found.label(Member));
+        Labels.push_back(Grouped.label(Member));
     else
-      Labels = {describeOutputs(Found, Each.Members)};
+      Labels = {describeOutputs(Grouped, Each.Members)};
     Labels[0].insert(0, groupName(Index) + ": ");
     if (Each.Found)
       Parts.push_back(svg::drawTree(*Each.Found, Labels));

@@ -17,8 +17,9 @@ struct Picture {
   std::string document() const;
 };
 
-/// The tree of \p Found under its order in words and the phrases of \p Caption.
-Picture drawTree(const Result &Found, std::span<const std::string> Caption);
+/// The tree of \p Revealed under its order in words and the phrases of \p
+/// Caption.
+Picture drawTree(const Result &Revealed, std::span<const std::string> Caption);
 
 inline constexpr std::string_view Separator = " · ";
 /// Okabe and Ito's colours, lightened; they stay apart in colour blindness.

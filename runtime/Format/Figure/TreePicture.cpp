@@ -14,7 +14,7 @@ namespace {
 
 class Painter {
 public:
-  explicit Painter(const Result &Found);
+  explicit Painter(const Result &Revealed);
   Picture paint(std::span<const std::string> Caption);
 
 private:
@@ -34,7 +34,7 @@ private:
 
   static constexpr double Margin = 14;
   static constexpr double Radius = 7;
-  const Result &Found;
+  const Result &Revealed;
   const Model &M;
   Folding Fold;
   Figure Laid;
@@ -49,9 +49,9 @@ private:
 
 } // namespace
 
-Painter::Painter(const Result &Found)
-    : Found(Found), M(Found.Spec), Fold(M.tree()), Laid(layOut(M)) {
-  double Digits = double(std::to_string(Found.n() - 1).size());
+Painter::Painter(const Result &Revealed)
+    : Revealed(Revealed), M(Revealed.Spec), Fold(M.tree()), Laid(layOut(M)) {
+  double Digits = double(std::to_string(Revealed.n() - 1).size());
   ColumnWidth = std::max(22.0, 7 * Digits + 8);
   LevelHeight = Laid.Marks[0].Level > 16 ? 17 : 28;
   Width = std::max(Laid.Columns * ColumnWidth + 2 * Margin, 440.0);
@@ -75,7 +75,7 @@ void Painter::edges(const Mark &From) {
   for (size_t Child : From.Children) {
     const Mark &To = Laid.Marks[Child];
     put("<path d=\"M{:g} {:g}V{:g}H{:g}\"{}/>\n", x(To), y(To), y(From),
-        x(From), From.What == Mark::Skipped ? " stroke-dasharray=\"3 3\"" : "");
+        x(From), From.Role == Mark::Skipped ? " stroke-dasharray=\"3 3\"" : "");
   }
 }
 
@@ -84,21 +84,21 @@ void Painter::mark(const Mark &At) {
   double X = x(At);
   double Y = y(At);
   constexpr const char *Small = R"( font-size="9.5" fill="#555")";
-  if (At.What == Mark::Leaf) {
+  if (At.Role == Mark::Leaf) {
     std::string Meaning = describeNode(M, At.Node);
     put("<rect x=\"{:g}\" y=\"{:g}\" width=\"{:g}\" height=\"16\" rx=\"2\" "
         "fill=\"{}\" stroke=\"#333\"/>\n",
         X - ColumnWidth / 2 + 2, Y - 8, ColumnWidth - 4,
         Meaning.empty() ? "#fff" : colour("term " + Meaning));
     text(X, Y + 4, std::to_string(At.Node));
-  } else if (At.What == Mark::Sum) {
-    const Site *Where = Found.Sources.at(At.Node);
+  } else if (At.Role == Mark::Sum) {
+    const Site *Where = Revealed.Sources.at(At.Node);
     put("<g><title>{}</title><circle cx=\"{:g}\" cy=\"{:g}\" r=\"{:g}\" "
         "fill=\"{}\" stroke=\"#333\"/><path d=\"M{:g} {:g}h7m-3.5 -3.5v7\" "
         "stroke=\"#222\"/></g>\n",
         escaped(Where ? Where->Operation + " " + describeSite(*Where) : "add"),
         X, Y, Radius, colour("add in " + describeNode(M, At.Node)), X - 3.5, Y);
-  } else if (At.What == Mark::Closed) {
+  } else if (At.Role == Mark::Closed) {
     put("<path d=\"M{:g} {:g}L{:g} {:g}h{:g}z\" fill=\"#eee\" "
         "stroke=\"#333\"/>\n",
         X, Y, X - ColumnWidth + 4, Baseline + 8, 2 * ColumnWidth - 8);
@@ -119,8 +119,8 @@ void Painter::mark(const Mark &At) {
 /// Writes the heading and returns its lower edge.
 double Painter::captions(std::span<const std::string> Phrases) {
   std::string Order = describeOrder(M.tree());
-  if (!Found.Basis.Probed)
-    Order += fmt::format(" (the {}'s tree)", Found.From.briefTracedCode());
+  if (!Revealed.Basis.Probed)
+    Order += fmt::format(" (the {}'s tree)", Revealed.From.briefTracedCode());
   double Y = Margin;
   auto Write = [&](const std::string &Words, double Size, const char *Style) {
     for (const std::string &Line :
@@ -130,7 +130,7 @@ double Painter::captions(std::span<const std::string> Phrases) {
   Write(Order, 13, R"( font-size="13")");
   Write(fmt::format("{}", fmt::join(Phrases, Separator)), 10.5,
         R"( font-size="10.5" fill="#555")");
-  for (const std::string &Condition : Found.Conditions)
+  for (const std::string &Condition : Revealed.Conditions)
     Write("But " + Condition + '.', 10.5, R"( font-size="10.5")");
   return Y;
 }
@@ -138,7 +138,7 @@ double Painter::captions(std::span<const std::string> Phrases) {
 /// Explains the colours, and returns the lower edge of the figure.
 double Painter::legend() {
   bool Folded = std::ranges::any_of(
-      Laid.Marks, [](const Mark &At) { return At.What >= Mark::Closed; });
+      Laid.Marks, [](const Mark &At) { return At.Role >= Mark::Closed; });
   double X = Margin;
   double Y = Baseline + (Folded ? 54 : 32);
   for (const std::string &Meaning : Meanings) {
@@ -169,8 +169,8 @@ Picture Painter::paint(std::span<const std::string> Caption) {
   return {std::move(Body), Width, Height};
 }
 
-Picture drawTree(const Result &Found, std::span<const std::string> Caption) {
-  return Painter(Found).paint(Caption);
+Picture drawTree(const Result &Revealed, std::span<const std::string> Caption) {
+  return Painter(Revealed).paint(Caption);
 }
 
 } // namespace fprev::svg

@@ -5,9 +5,9 @@
 
 namespace fprev {
 
-std::string writeDot(const Result &Found);
-std::string writeSvg(const Result &Found);
-std::string writeSvg(const Groups &Found);
+std::string writeDot(const Result &Revealed);
+std::string writeSvg(const Result &Revealed);
+std::string writeSvg(const Groups &Grouped);
 
 } // namespace fprev
 

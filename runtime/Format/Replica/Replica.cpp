@@ -171,18 +171,18 @@ static std::string commented(std::string_view Text) {
   return Safe;
 }
 
-std::string writeReplica(const Result &Found) {
-  const Model &M = Found.Spec;
+std::string writeReplica(const Result &Revealed) {
+  const Model &M = Revealed.Spec;
   std::string Heading = fmt::format(
       "/* A replica of {}.\n   Order: {}.\n   Arithmetic: {}.\n"
       "   It returns the {}'s bits at this n. Build it without fast-math. "
       "*/\n\n",
-      commented(fmt::format("{}", fmt::join(describeOrigin(Found), ", "))),
+      commented(fmt::format("{}", fmt::join(describeOrigin(Revealed), ", "))),
       describeOrder(M.tree()), describeArithmetic(M),
-      Found.Basis.Probed && !Found.From.isSimulated()
+      Revealed.Basis.Probed && !Revealed.From.isSimulated()
           ? "kernel"
-          : Found.From.tracedCode());
-  for (const std::string &Condition : Found.Conditions)
+          : Revealed.From.tracedCode());
+  for (const std::string &Condition : Revealed.Conditions)
     Heading += fmt::format("/* But {}. */\n\n", commented(Condition));
   Folding Fold(M);
   try {

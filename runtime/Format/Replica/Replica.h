@@ -6,7 +6,7 @@
 namespace fprev {
 
 /// A C function that gives the bits of the model.
-std::string writeReplica(const Result &Found);
+std::string writeReplica(const Result &Revealed);
 
 } // namespace fprev
 

@@ -19,17 +19,17 @@ static std::string describeRemedy(const Blame::Remedy &Edit) {
   return conjoined(Parts);
 }
 
-std::string describeBlame(const Blame &Found) {
+std::string describeBlame(const Blame &Blamed) {
   std::string Text;
-  if (!Found.CannotTell.empty())
-    Text = field("blame", "cannot tell: " + Found.CannotTell);
-  if (Found.Changes.empty() && !Text.empty())
+  if (!Blamed.CannotTell.empty())
+    Text = field("blame", "cannot tell: " + Blamed.CannotTell);
+  if (Blamed.Changes.empty() && !Text.empty())
     return Text;
-  if (Found.Changes.empty())
+  if (Blamed.Changes.empty())
     return field("blame", "no pass changed the result: the machine code has "
                           "the source's order and arithmetic");
-  for (size_t Index = 0; Index < Found.Changes.size(); ++Index) {
-    const Blame::Change &Change = Found.Changes[Index];
+  for (size_t Index = 0; Index < Blamed.Changes.size(); ++Index) {
+    const Blame::Change &Change = Blamed.Changes[Index];
     std::string Culprit = Change.Pass;
     if (!Change.Function.empty())
       Culprit += " on " + printable(Change.Function, 60);
@@ -43,18 +43,18 @@ std::string describeBlame(const Blame &Found) {
     Text += field("  permitted",
                   (Change.NamesPermission ? "by " : "") + Change.Permission);
   }
-  const char *Effect = !Found.CannotTell.empty() ? "undoes these passes"
-                       : !Found.SourceHasTree
+  const char *Effect = !Blamed.CannotTell.empty() ? "undoes these passes"
+                       : !Blamed.SourceHasTree
                            ? "gives the source's bits on the test inputs"
                            : "restores the source order";
-  if (Found.Remedies.empty())
+  if (Blamed.Remedies.empty())
     return Text +
            field("remedy",
                  fmt::format("no change of flags that was tried {}", Effect));
   Text +=
       field("remedy", fmt::format("{}: tried, and it {}",
-                                  describeRemedy(Found.Remedies[0]), Effect));
-  for (const Blame::Remedy &Other : std::span(Found.Remedies).subspan(1))
+                                  describeRemedy(Blamed.Remedies[0]), Effect));
+  for (const Blame::Remedy &Other : std::span(Blamed.Remedies).subspan(1))
     Text += field("  or", describeRemedy(Other));
   return Text;
 }

@@ -15,57 +15,57 @@
 
 namespace fprev {
 
-static std::string listMembers(std::string_view Label, const Groups &Found,
+static std::string listMembers(std::string_view Label, const Groups &Grouped,
                                std::span<const uint32_t> Members) {
-  if (Found.Over != Groups::Kind::Settings)
-    return field(Label, describeOutputs(Found, Members));
+  if (Grouped.Over != Groups::Kind::Settings)
+    return field(Label, describeOutputs(Grouped, Members));
   std::vector<std::string> Labels;
   for (uint32_t Member : Members)
-    Labels.push_back(Found.label(Member));
+    Labels.push_back(Grouped.label(Member));
   return listField(Label, Labels, " | ");
 }
 
-static std::string summarize(const Groups &Found) {
+static std::string summarize(const Groups &Grouped) {
   size_t Results = 0;
   size_t Revealed = 0;
   size_t Refused = 0;
-  for (const Group &Each : Found.list()) {
+  for (const Group &Each : Grouped.list()) {
     Results += Each.Found.has_value();
     (Each.Found ? Revealed : Refused) += Each.Members.size();
   }
-  if (Found.Over == Groups::Kind::Ranks)
-    return describeAgreement(Found) + '\n';
+  if (Grouped.Over == Groups::Kind::Ranks)
+    return describeAgreement(Grouped) + '\n';
   std::string Text = counted(
-      Revealed, Found.Over == Groups::Kind::Outputs ? "output" : "setting");
+      Revealed, Grouped.Over == Groups::Kind::Outputs ? "output" : "setting");
   bool AllAgree = Results == 1 && Revealed > 1;
-  bool Splits = differsAtRemainder(Found);
+  bool Splits = differsAtRemainder(Grouped);
   if (AllAgree && Splits)
     Text += " agree at the default n";
   else
     Text += (Revealed == 1 ? " gives " : " give ") +
             (AllAgree ? "the same bits" : counted(Results, "result"));
-  Text += describeScope(Found);
+  Text += describeScope(Grouped);
   if (Splits)
     Text +=
         fmt::format(", but {}differ at n = {}",
-                    AllAgree ? "" : "some that agree ", Found.RemainderTerms);
+                    AllAgree ? "" : "some that agree ", Grouped.RemainderTerms);
   if (Refused)
     Text += fmt::format("; {} more gave none", Refused);
-  if (size_t Missing = Found.size() - Revealed - Refused)
+  if (size_t Missing = Grouped.size() - Revealed - Refused)
     Text +=
-        fmt::format("; {} of {} are in other shards", Missing, Found.size());
+        fmt::format("; {} of {} are in other shards", Missing, Grouped.size());
   return Text + '\n';
 }
 
 /// How the result at \p Index differs from the earlier one that is most like
 /// it.
-static std::string describeNearest(const Groups &Found, size_t Index) {
-  const Result &Own = *Found.list()[Index].Found;
+static std::string describeNearest(const Groups &Grouped, size_t Index) {
+  const Result &Own = *Grouped.list()[Index].Found;
   const Model &M = Own.Spec;
   std::vector<std::string> Fewest;
   size_t Nearest = 0;
   for (size_t Earlier = 0; Earlier < Index; ++Earlier) {
-    const std::optional<Result> &Other = Found.list()[Earlier].Found;
+    const std::optional<Result> &Other = Grouped.list()[Earlier].Found;
     if (!Other || !areComparable(Other->Spec, M))
       continue;
     std::vector<std::string> Aspects = differingAspects(*Other, Own);
@@ -78,7 +78,7 @@ static std::string describeNearest(const Groups &Found, size_t Index) {
       field("  differs", fmt::format("from {} in {}", groupName(Nearest),
                                      conjoined(Fewest)));
   // Words can be too coarse to tell two results apart.
-  const Model &Other = Found.list()[Nearest].Found->Spec;
+  const Model &Other = Grouped.list()[Nearest].Found->Spec;
   if (Other != M && describeOrder(Other.tree()) == describeOrder(M.tree()) &&
       describeArithmetic(Other) == describeArithmetic(M)) {
     Divergence At = findDivergence(Other, M);
@@ -88,23 +88,24 @@ static std::string describeNearest(const Groups &Found, size_t Index) {
   return Text;
 }
 
-static std::string describeGroup(const Groups &Found, size_t Index) {
-  const Group &Each = Found.list()[Index];
+static std::string describeGroup(const Groups &Grouped, size_t Index) {
+  const Group &Each = Grouped.list()[Index];
   if (!Each.Found)
-    return listMembers(Each.CouldNotRun ? "failed" : "refused", Found,
+    return listMembers(Each.CouldNotRun ? "failed" : "refused", Grouped,
                        Each.Members) +
            field("  because", Each.Refusal, 4) +
            field("  evidence",
-                 Found.Over != Groups::Kind::Settings && Each.Members.size() > 1
+                 Grouped.Over != Groups::Kind::Settings &&
+                         Each.Members.size() > 1
                      ? "that is the first's reason; the others gave its bits "
                        "on every replay"
                      : "");
   const Model &M = Each.Found->Spec;
   std::string Text =
-      listMembers("result " + groupName(Index), Found, Each.Members) +
+      listMembers("result " + groupName(Index), Grouped, Each.Members) +
       field("  order", describeOrder(M.tree())) +
       field("  using", describeArithmetic(M));
-  if (Found.Over != Groups::Kind::Settings)
+  if (Grouped.Over != Groups::Kind::Settings)
     Text += field("  evidence", describeEvidence(*Each.Found) +
                                     (Each.Members.size() > 1
                                          ? "; the others gave the same bits as "
@@ -112,7 +113,7 @@ static std::string describeGroup(const Groups &Found, size_t Index) {
                                          : ""));
   for (const std::string &Condition : Each.Found->Conditions)
     Text += field("  except", Condition);
-  if (Found.Over != Groups::Kind::Settings)
+  if (Grouped.Over != Groups::Kind::Settings)
     for (const std::string &Warning : warningsFor(*Each.Found))
       Text += field("  warning", Warning);
   else
@@ -120,34 +121,36 @@ static std::string describeGroup(const Groups &Found, size_t Index) {
       Text += field("  caveat", Caveat);
 
   if (const Crosscheck &Check = Each.Found->Check;
-      Found.Over != Groups::Kind::Settings &&
+      Grouped.Over != Groups::Kind::Settings &&
       Check.Status == Crosscheck::Unavailable &&
       Check.Reason != Crosscheck().Reason)
     Text += field("  trace", "unavailable: " + Check.Reason);
-  if (Found.Over == Groups::Kind::Settings && !Each.Found->From.Library.empty())
+  if (Grouped.Over == Groups::Kind::Settings &&
+      !Each.Found->From.Library.empty())
     Text += field("  library",
                   describeLibrary(Each.Found->From) +
                       (Each.Members.size() > 1 ? " (in the first)" : ""));
 
-  Text += describeRemainder(Found, Each);
-  return Text + (Found.mapOf(Each.Members[0]) ? describeMaps(Found, Index)
-                                              : describeNearest(Found, Index));
+  Text += describeRemainder(Grouped, Each);
+  return Text + (Grouped.mapOf(Each.Members[0])
+                     ? describeMaps(Grouped, Index)
+                     : describeNearest(Grouped, Index));
 }
 
-std::string writeText(const Groups &Found) {
-  std::string Text = heading(describeOrigin(Found)) + summarize(Found);
-  if (Found.Over != Groups::Kind::Settings)
-    for (const Group &Each : Found.list())
+std::string writeText(const Groups &Grouped) {
+  std::string Text = heading(describeOrigin(Grouped)) + summarize(Grouped);
+  if (Grouped.Over != Groups::Kind::Settings)
+    for (const Group &Each : Grouped.list())
       if (Each.Found) {
         Text += libraryField(Each.Found->From);
         break;
       }
-  if (Found.Over != Groups::Kind::Settings && Found.list().size() > 1)
-    Text += '\n' + writeMap(Found);
-  for (size_t Index = 0; Index < Found.list().size(); ++Index)
-    Text += '\n' + describeGroup(Found, Index);
-  if (!Found.Mismatches.empty())
-    Text += '\n' + listMembers("mismatch", Found, Found.Mismatches) +
+  if (Grouped.Over != Groups::Kind::Settings && Grouped.list().size() > 1)
+    Text += '\n' + writeMap(Grouped);
+  for (size_t Index = 0; Index < Grouped.list().size(); ++Index)
+    Text += '\n' + describeGroup(Grouped, Index);
+  if (!Grouped.Mismatches.empty())
+    Text += '\n' + listMembers("mismatch", Grouped, Grouped.Mismatches) +
             field("", "the trace differs from the probes, and nothing explains "
                       "it; reveal such a setting alone to see where");
   return Text;

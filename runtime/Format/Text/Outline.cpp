@@ -24,8 +24,8 @@ struct Row {
 
 class Outliner {
 public:
-  explicit Outliner(const Result &Found)
-      : Found(Found), M(Found.Spec), Shape(M.tree()),
+  explicit Outliner(const Result &Revealed)
+      : Revealed(Revealed), M(Revealed.Spec), Shape(M.tree()),
         Mixed(std::ranges::any_of(Shape.sums(),
                                   [&](NodeId Sum) {
                                     return M.at(Sum).Out !=
@@ -42,7 +42,7 @@ private:
   std::vector<Row> open(Row &Parent) const;
   std::string notes(const Row &Line) const;
 
-  const Result &Found;
+  const Result &Revealed;
   const Model &M;
   const Tree &Shape;
   /// Whether sums differ in type, so that each row has to give its own.
@@ -167,7 +167,7 @@ std::string Outliner::notes(const Row &Line) const {
     if (Mixed)
       Add(describeNode(M, Sum));
   for (NodeId Sum : Line.Sums)
-    if (const Site *Where = Found.Sources.at(Sum))
+    if (const Site *Where = Revealed.Sources.at(Sum))
       Add(describeSite(*Where));
   return fmt::format("{}", fmt::join(Notes, ", "));
 }
@@ -233,8 +233,8 @@ std::string Outliner::draw(size_t MaxRows) {
   return Text;
 }
 
-std::string drawOutline(const Result &Found, size_t MaxRows) {
-  return Outliner(Found).draw(MaxRows);
+std::string drawOutline(const Result &Revealed, size_t MaxRows) {
+  return Outliner(Revealed).draw(MaxRows);
 }
 
 } // namespace fprev

@@ -7,7 +7,7 @@ namespace fprev {
 
 /// The tree drawn in at most \p MaxRows lines of text, with source lines beside
 /// it. What repeats is folded, and the largest parts are opened first.
-std::string drawOutline(const Result &Found, size_t MaxRows);
+std::string drawOutline(const Result &Revealed, size_t MaxRows);
 
 } // namespace fprev
 

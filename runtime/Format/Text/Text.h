@@ -7,20 +7,20 @@
 
 namespace fprev {
 
-std::string writeText(const Result &Found);
-std::string writeText(const Groups &Found);
+std::string writeText(const Result &Revealed);
+std::string writeText(const Groups &Grouped);
 
 /// A line with the file that a library was loaded from, unless the heading has
 /// it in full.
 std::string libraryField(const Origin &From);
 
 /// The passes that changed a result, and the remedies.
-std::string describeBlame(const Blame &Found);
+std::string describeBlame(const Blame &Blamed);
 /// What blame has to add if \p M flushes subnormals, which no pass decides.
 std::string describeUnblamedFlush(const Model &M);
 
-/// What \p Found rests on.
-std::string describeEvidence(const Result &Found);
+/// What \p Revealed rests on.
+std::string describeEvidence(const Result &Revealed);
 
 } // namespace fprev
 

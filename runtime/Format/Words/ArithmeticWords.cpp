@@ -66,11 +66,11 @@ namespace {
 /// Counts phrases, in the order in which they first occur.
 struct Tally {
   void add(const std::string &Phrase, size_t Count) {
-    auto Found = std::ranges::find(Items, Phrase, &Item::first);
-    if (Found == Items.end())
+    auto Match = std::ranges::find(Items, Phrase, &Item::first);
+    if (Match == Items.end())
       Items.emplace_back(Phrase, Count);
     else
-      Found->second += Count;
+      Match->second += Count;
   }
   using Item = std::pair<std::string, size_t>;
   std::vector<Item> Items;

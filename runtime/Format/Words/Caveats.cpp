@@ -7,28 +7,28 @@
 
 namespace fprev {
 
-std::vector<std::string> caveatsFor(const Result &Found) {
-  const Evidence &Basis = Found.Basis;
+std::vector<std::string> caveatsFor(const Result &Revealed) {
+  const Evidence &Basis = Revealed.Basis;
   std::vector<std::string> Caveats;
   if (!Basis.Probed)
     Caveats.push_back(fmt::format("traced only: this is the {}'s tree",
-                                  Found.From.tracedCode()));
+                                  Revealed.From.tracedCode()));
   if (Basis.Unprobed)
     Caveats.emplace_back("sampled, not proved node by node: see --prove");
   if (Basis.SharedAmong)
     Caveats.emplace_back("probes were shared among outputs: see --prove");
-  if (Found.From.isSimulated())
+  if (Revealed.From.isSimulated())
     Caveats.emplace_back("simulated: the PTX was run on the CPU, not on a GPU");
-  if (Found.Check.Status == Crosscheck::Mismatch)
+  if (Revealed.Check.Status == Crosscheck::Mismatch)
     Caveats.emplace_back("the trace does not match the probes");
-  for (const std::string &Warning : warningsFor(Found))
+  for (const std::string &Warning : warningsFor(Revealed))
     Caveats.push_back("warning: " + Warning);
   return Caveats;
 }
 
-std::vector<std::string> caveatsForUntried(const Result &Found,
+std::vector<std::string> caveatsForUntried(const Result &Revealed,
                                            const Result &Other) {
-  if (Found.Basis.SpecialInputs || Other.Conditions.empty())
+  if (Revealed.Basis.SpecialInputs || Other.Conditions.empty())
     return {};
   return {"not tried on special values, so it is not known whether it shares "
           "this with the other: " +

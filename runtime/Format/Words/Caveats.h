@@ -7,13 +7,13 @@
 
 namespace fprev {
 
-/// A phrase for each thing that \p Found rests on besides full probes of the
+/// A phrase for each thing that \p Revealed rests on besides full probes of the
 /// real machine code, and for each of its warnings.
-std::vector<std::string> caveatsFor(const Result &Found);
+std::vector<std::string> caveatsFor(const Result &Revealed);
 
-/// A phrase if \p Found was not tried on special values, on which \p Other
+/// A phrase if \p Revealed was not tried on special values, on which \p Other
 /// leaves its tree.
-std::vector<std::string> caveatsForUntried(const Result &Found,
+std::vector<std::string> caveatsForUntried(const Result &Revealed,
                                            const Result &Other);
 
 /// The caveats of all the members of a group.

@@ -30,9 +30,9 @@ Tree parseExpr(std::string_view Text) {
   const char *End = Text.data() + Text.size();
   const char *Next = Text.data();
   auto Take = [&](char Wanted) {
-    bool Found = Next != End && *Next == Wanted;
-    Next += Found;
-    return Found;
+    bool IsNext = Next != End && *Next == Wanted;
+    Next += IsNext;
+    return IsNext;
   };
   bool Valid = true;
   do {

@@ -92,16 +92,16 @@ std::string Describer::sizes(std::span<const NodeId> Nodes) const {
 /// The order within \p Nodes, unless it is trivial or the one in \p Unless.
 std::string Describer::each(std::span<const NodeId> Nodes, const char *Unless) {
   std::string First = describe(Nodes[0]);
-  std::vector<uint64_t> Seen{Fold.form(Nodes[0])};
+  std::vector<uint64_t> Forms{Fold.form(Nodes[0])};
   bool Same = true;
   bool Trivial = true;
   for (NodeId Node : Nodes) {
     if (Shape.leafCount(Node) <= 2)
       continue;
     Trivial = false;
-    if (Same && !std::ranges::count(Seen, Fold.form(Node))) {
-      Seen.push_back(Fold.form(Node));
-      Same = Seen.size() <= 8 && describe(Node) == First;
+    if (Same && !std::ranges::count(Forms, Fold.form(Node))) {
+      Forms.push_back(Fold.form(Node));
+      Same = Forms.size() <= 8 && describe(Node) == First;
     }
   }
   if (Trivial || (Same && First == Unless))
@@ -292,17 +292,17 @@ Words Describer::laterStage(NodeId Node) {
 }
 
 std::string Describer::describe(NodeId Node) {
-  Words Found;
+  Words Described;
   if (++Nesting <= MaxNesting)
     for (auto Pattern :
          {&Describer::sequential, &Describer::fused, &Describer::pairwise,
           &Describer::lanes, &Describer::scalarTail,
           &Describer::blocksInSequence, &Describer::blocksInPairs,
           &Describer::laterStage, &Describer::lanesWithLeftovers})
-      if (!Found)
-        Found = (this->*Pattern)(Node);
+      if (!Described)
+        Described = (this->*Pattern)(Node);
   --Nesting;
-  return Found.value_or("irregular");
+  return Described.value_or("irregular");
 }
 // NOLINTEND(misc-no-recursion)
 

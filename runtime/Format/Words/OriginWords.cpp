@@ -29,15 +29,15 @@ std::string describeLibrary(const Origin &From) {
 }
 
 /// \p Outputs says which outputs are meant, if there are several.
-static std::vector<std::string> originPhrases(const Result &Found,
+static std::vector<std::string> originPhrases(const Result &Revealed,
                                               const std::string &Outputs) {
-  const Origin &From = Found.From;
+  const Origin &From = Revealed.From;
   std::string Build = From.Compiler;
   if (!From.Flags.empty())
     Build += ' ' + quoteCommand(From.Flags);
   std::vector<std::string> Phrases{
       From.Kernel, From.Location, describeLibrary(From),
-      Build,       From.Device,   fmt::format("n = {}", Found.n())};
+      Build,       From.Device,   fmt::format("n = {}", Revealed.n())};
   if (From.Size != Position{1, 1})
     Phrases.push_back(Outputs);
   Phrases.push_back(From.Layout);
@@ -50,24 +50,24 @@ static std::vector<std::string> originPhrases(const Result &Found,
   return Phrases;
 }
 
-std::vector<std::string> describeOrigin(const Result &Found) {
-  const Origin &From = Found.From;
-  return originPhrases(Found,
+std::vector<std::string> describeOrigin(const Result &Revealed) {
+  const Origin &From = Revealed.From;
+  return originPhrases(Revealed,
                        fmt::format("output {} of {}x{}", outputLabel(From),
                                    From.Size.Row, From.Size.Column));
 }
 
-std::vector<std::string> describeOrigin(const Groups &Found) {
-  auto Results = Found.list() | std::views::filter([](const Group &Each) {
+std::vector<std::string> describeOrigin(const Groups &Grouped) {
+  auto Results = Grouped.list() | std::views::filter([](const Group &Each) {
                    return Each.Found.has_value();
                  });
   if (Results.empty())
-    return {Found.Common};
+    return {Grouped.Common};
   const Result &First = *Results.front().Found;
-  if (Found.Over != Groups::Kind::Settings)
-    return originPhrases(
-        First, fmt::format("shape {}x{}", Found.Size.Row, Found.Size.Column));
-  std::vector<std::string> Phrases{First.From.Kernel, Found.Common};
+  if (Grouped.Over != Groups::Kind::Settings)
+    return originPhrases(First, fmt::format("shape {}x{}", Grouped.Size.Row,
+                                            Grouped.Size.Column));
+  std::vector<std::string> Phrases{First.From.Kernel, Grouped.Common};
   std::erase(Phrases, "");
   if (std::ranges::any_of(Results, [](const Group &Each) {
         return Each.Found->From.isSimulated();

@@ -17,8 +17,8 @@ std::string outputLabel(const Origin &From);
 std::string describeLibrary(const Origin &From);
 
 /// The kernel, its compiler and flags, and n, each as a phrase.
-std::vector<std::string> describeOrigin(const Result &Found);
-std::vector<std::string> describeOrigin(const Groups &Found);
+std::vector<std::string> describeOrigin(const Result &Revealed);
+std::vector<std::string> describeOrigin(const Groups &Grouped);
 
 } // namespace fprev
 

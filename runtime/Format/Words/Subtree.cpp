@@ -24,16 +24,17 @@ static std::string abridged(const Tree &Shape, NodeId Top) {
                      Text.substr(Resume, 2 * Side));
 }
 
-std::string describeSide(const Model &M, NodeId Top, const Divergence &Found) {
-  if (!Found.InOrder && Found.Culprit == NoNode)
+std::string describeSide(const Model &M, NodeId Top,
+                         const Divergence &Difference) {
+  if (!Difference.InOrder && Difference.Culprit == NoNode)
     return describeArithmetic(M);
   std::string Text = abridged(M.tree(), Top);
-  if (Found.InOrder)
+  if (Difference.InOrder)
     return Text;
-  std::string Words = describeNode(M, Found.Culprit);
-  if (!M.tree().isLeaf(Found.Culprit))
+  std::string Words = describeNode(M, Difference.Culprit);
+  if (!M.tree().isLeaf(Difference.Culprit))
     return fmt::format("{}, the last sum in {}", Text, Words);
-  return fmt::format("{}, term {} {}", Text, Found.Culprit,
+  return fmt::format("{}, term {} {}", Text, Difference.Culprit,
                      Words.empty() ? "as it is" : Words);
 }
 

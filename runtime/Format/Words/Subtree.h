@@ -5,9 +5,10 @@
 
 namespace fprev {
 
-/// The subtree of \p M at \p Top, with the arithmetic that \p Found is about.
-/// A long expression loses its middle.
-std::string describeSide(const Model &M, NodeId Top, const Divergence &Found);
+/// The subtree of \p M at \p Top, with the arithmetic that \p Difference is
+/// about. A long expression loses its middle.
+std::string describeSide(const Model &M, NodeId Top,
+                         const Divergence &Difference);
 
 } // namespace fprev
 

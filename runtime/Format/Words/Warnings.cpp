@@ -32,20 +32,20 @@ static bool mayFuse(const Site *Where) {
                                        });
 }
 
-static std::optional<std::string> warnOfPtxas(const Result &Found) {
-  const Model &M = Found.Spec;
+static std::optional<std::string> warnOfPtxas(const Result &Revealed) {
+  const Model &M = Revealed.Spec;
   if (!multiplies(M.Term) ||
-      std::ranges::any_of(Found.From.Flags, [](const std::string &Flag) {
+      std::ranges::any_of(Revealed.From.Flags, [](const std::string &Flag) {
         return Flag.ends_with("fmad=false");
       }))
     return std::nullopt;
-  for (NodeId Leaf = 0; Leaf < Found.n(); ++Leaf) {
+  for (NodeId Leaf = 0; Leaf < Revealed.n(); ++Leaf) {
     if (M.at(Leaf).Out.isExact())
       continue;
-    if (Found.Sources.SiteOf.empty())
+    if (Revealed.Sources.SiteOf.empty())
       return "on a GPU, ptxas may fuse the products that are rounded here";
-    const Site *Product = Found.Sources.at(Leaf);
-    const Site *Sum = Found.Sources.at(M.tree().parent(Leaf));
+    const Site *Product = Revealed.Sources.at(Leaf);
+    const Site *Sum = Revealed.Sources.at(M.tree().parent(Leaf));
     if (mayFuse(Product) && mayFuse(Sum) &&
         (Sum->Operation.starts_with("add") ||
          Sum->Operation.starts_with("sub")))
@@ -57,18 +57,18 @@ static std::optional<std::string> warnOfPtxas(const Result &Found) {
   return std::nullopt;
 }
 
-std::vector<std::string> warningsFor(const Result &Found) {
-  std::vector<std::string> Warnings = warningsFor(Found.Spec);
-  Warnings.insert(Warnings.end(), Found.From.Warnings.begin(),
-                  Found.From.Warnings.end());
-  if (Found.From.ProgramFlushes)
+std::vector<std::string> warningsFor(const Result &Revealed) {
+  std::vector<std::string> Warnings = warningsFor(Revealed.Spec);
+  Warnings.insert(Warnings.end(), Revealed.From.Warnings.begin(),
+                  Revealed.From.Warnings.end());
+  if (Revealed.From.ProgramFlushes)
     Warnings.emplace_back(
         "this is a shared library's mode: a program that is linked with these "
         "flags also flushes subnormals to zero. Add -mdaz-ftz to measure that");
-  if (Found.From.isSimulated()) {
-    if (std::optional<std::string> Warning = warnOfPtxas(Found))
+  if (Revealed.From.isSimulated()) {
+    if (std::optional<std::string> Warning = warnOfPtxas(Revealed))
       Warnings.push_back(*Warning);
-  } else if (!Found.From.Device.empty()) {
+  } else if (!Revealed.From.Device.empty()) {
     Warnings.emplace_back(
         "--device=gpu has not yet been tested on real hardware");
   }

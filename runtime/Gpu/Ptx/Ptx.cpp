@@ -66,7 +66,7 @@ private:
   void readFunction();
 
   Lexer In;
-  Module Made;
+  Module Parsed;
   Function Current;
   std::vector<Scope> Scopes{Scope()};
   bool IsExternal = false;
@@ -86,29 +86,29 @@ Atom Parser::literal() {
   std::string_view Text = In.peek();
   int Mark = Text.size() > 2 && Text[0] == '0' ? std::tolower(Text[1]) : 0;
   bool IsHex = Mark == 'x' || Mark == 'f' || Mark == 'd';
-  Atom Made{Mark == 'f'   ? Atom::Single
-            : Mark == 'd' ? Atom::Double
-                          : Atom::Integer};
+  Atom Parsed{Mark == 'f'   ? Atom::Single
+              : Mark == 'd' ? Atom::Double
+                            : Atom::Integer};
   const char *End = nullptr;
   if (!IsHex && Text.find('.') != Text.npos) {
     double Value = 0;
     End = std::from_chars(Text.begin(), Text.end(), Value).ptr;
-    Made = {Atom::Double, std::bit_cast<uint64_t>(Value)};
+    Parsed = {Atom::Double, std::bit_cast<uint64_t>(Value)};
   } else {
     int Base = IsHex ? 16 : Mark == 'b' ? 2 : Text.starts_with('0') ? 8 : 10;
     End = std::from_chars(Text.begin() + (IsHex || Base == 2 ? 2 : 0),
-                          Text.end(), Made.Value, Base)
+                          Text.end(), Parsed.Value, Base)
               .ptr;
   }
   if (Text.empty() || End != Text.end() - Text.ends_with('U'))
     In.fail();
   In.next();
   if (IsNegative)
-    Made.Value =
-        Made.Kind == Atom::Integer
-            ? -Made.Value
-            : Made.Value ^ 1ULL << (Made.Kind == Atom::Single ? 31 : 63);
-  return Made;
+    Parsed.Value =
+        Parsed.Kind == Atom::Integer
+            ? -Parsed.Value
+            : Parsed.Value ^ 1ULL << (Parsed.Kind == Atom::Single ? 31 : 63);
+  return Parsed;
 }
 
 uint64_t Parser::number() { return literal().Value; }
@@ -130,13 +130,13 @@ Atom Parser::atom() {
   bool IsNegated = In.take("!");
   if (In.peek().empty())
     In.fail();
-  Atom Made = In.peek() == "-" || std::isdigit(uint8_t(In.peek()[0]))
-                  ? literal()
-                  : resolve(In.next());
-  Made.IsNegated = IsNegated;
+  Atom Parsed = In.peek() == "-" || std::isdigit(uint8_t(In.peek()[0]))
+                    ? literal()
+                    : resolve(In.next());
+  Parsed.IsNegated = IsNegated;
   if (In.take("+") || In.peek() == "-")
-    Made.Offset = int64_t(number());
-  return Made;
+    Parsed.Offset = int64_t(number());
+  return Parsed;
 }
 
 Operand Parser::operand() {
@@ -204,10 +204,10 @@ std::vector<size_t> Parser::declare(std::string_view Space, bool IsParameter) {
                                         Next.Name};
       continue;
     }
-    Declared.push_back(Made.Variables.size());
+    Declared.push_back(Parsed.Variables.size());
     Scopes.back().Names[Next.Name] = {Atom::Variable, Declared.back(),
                                       Next.Name};
-    Made.Variables.push_back(std::move(Next));
+    Parsed.Variables.push_back(std::move(Next));
   } while (!IsParameter && In.take(","));
   return Declared;
 }
@@ -239,13 +239,13 @@ void Parser::readLocation() {
   while (In.line() == Line && !In.peek().empty())
     if (In.next() == "inlined_at")
       Next.InlinedAt = Latest[{number(), number(), number()}];
-  Latest[Place] = Source = &Made.Locations.emplace_back(Next);
+  Latest[Place] = Source = &Parsed.Locations.emplace_back(Next);
 }
 
 void Parser::readFile() {
   unsigned Line = In.line();
   In.next();
-  std::string &Path = Made.Files[number()];
+  std::string &Path = Parsed.Files[number()];
   while (In.line() == Line && In.peek().starts_with('"')) {
     std::string_view Text = In.next();
     Path = Path.empty() || Text.starts_with("\"/") ? "" : Path + '/';
@@ -329,7 +329,7 @@ void Parser::readFunction() {
       readStatement();
     }
   }
-  Made.Functions[Current.Name] = std::move(Current);
+  Parsed.Functions[Current.Name] = std::move(Current);
 }
 
 Module Parser::run() {
@@ -344,7 +344,7 @@ Module Parser::run() {
       declare(In.next(), /*IsParameter=*/false);
       In.expect(";");
     } else if (In.take(".target") && In.peek().starts_with("sm_")) {
-      std::from_chars(In.peek().begin() + 3, In.peek().end(), Made.Target);
+      std::from_chars(In.peek().begin() + 3, In.peek().end(), Parsed.Target);
       skipLine();
     } else if (Word == ".file") {
       readFile();
@@ -356,7 +356,7 @@ Module Parser::run() {
       In.fail();
     }
   }
-  return std::move(Made);
+  return std::move(Parsed);
 }
 
 Module Module::parse(std::string_view Text) { return Parser(Text).run(); }

@@ -29,10 +29,10 @@ std::string callSite() try {
   Arguments Command{"addr2line", "-i", "-s", "-e", Adopted};
   for (void *Return :
        std::span(Frames).first(backtrace(Frames.data(), Frames.size())))
-    if (Dl_info Found = {};
-        dladdr(Return, &Found) && Adopted == Found.dli_fname)
+    if (Dl_info Symbol = {};
+        dladdr(Return, &Symbol) && Adopted == Symbol.dli_fname)
       Command.push_back(fmt::format(
-          "{:x}", uintptr_t(Return) - uintptr_t(Found.dli_fbase) - 1));
+          "{:x}", uintptr_t(Return) - uintptr_t(Symbol.dli_fbase) - 1));
   // With no address, it would wait for some.
   Command.emplace_back("0");
   std::string Output;
@@ -54,10 +54,10 @@ template <size_t Number> static void stub() {
 }
 
 static bool isNvidias(const void *Function) {
-  Dl_info Found = {};
-  if (!Function || !dladdr(Function, &Found))
+  Dl_info Symbol = {};
+  if (!Function || !dladdr(Function, &Symbol))
     return false;
-  std::string File = std::filesystem::path(Found.dli_fname).filename();
+  std::string File = std::filesystem::path(Symbol.dli_fname).filename();
   return std::ranges::any_of(
       std::array{"libcuda", "libcublas", "libcudnn", "libcufft", "libcurand",
                  "libcusolver", "libcusparse", "libcutensor", "libnccl",

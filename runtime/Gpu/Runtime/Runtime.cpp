@@ -110,7 +110,7 @@ static void checkRange(Runtime &Now, const char *Call, const void *Start,
                        size_t Bytes) {
   auto Address = uintptr_t(Start);
   const DeviceMemory::Allocation *Near = Now.Gpu.Memory.near(Address);
-  if (Bytes && Near && !Near->holds(Address, Bytes))
+  if (Bytes && Near && !Near->contains(Address, Bytes))
     throw DetailedRefusal(
         Cause::OutOfBounds,
         {"out of bounds",

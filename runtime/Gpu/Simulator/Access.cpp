@@ -4,14 +4,14 @@
 
 namespace fprev::gpu {
 
-/// The generic form of the first address of \p Step.
-uint64_t Launch::addressIn(const Warp &W, const Instruction &Step,
+/// The generic form of the first address of \p Inst.
+uint64_t Launch::addressIn(const Warp &W, const Instruction &Inst,
                            unsigned Lane) const {
-  uint64_t Address = row(W, Step.In[0])[Lane] + Step.Offsets[0];
-  return Step.IsShared ? Region::SharedWindow + uint32_t(Address) : Address;
+  uint64_t Address = row(W, Inst.In[0])[Lane] + Inst.Offsets[0];
+  return Inst.IsShared ? Region::SharedWindow + uint32_t(Address) : Address;
 }
 
-std::byte *Launch::locate(Warp &W, const Instruction &Step, unsigned Lane,
+std::byte *Launch::locate(Warp &W, const Instruction &Inst, unsigned Lane,
                           uint64_t Address, size_t Bytes, size_t Alignment) {
   auto Outside = [&](Cause Why, int64_t Offset, std::string_view Name,
                      size_t Size) {
@@ -19,13 +19,13 @@ std::byte *Launch::locate(Warp &W, const Instruction &Step, unsigned Lane,
          RefusalParts{"out of bounds",
                       fmt::format("{} bytes at offset {} of {}, which has {}",
                                   Bytes, Offset, Name, Size)},
-         Step, W, Lane);
+         Inst, W, Lane);
   };
   if (Address & (Alignment - 1))
     fail(Cause::Crash,
          fmt::format("misaligned address: it has to be a multiple of {}",
                      Alignment),
-         Step, W, Lane);
+         Inst, W, Lane);
 
   bool IsShared = Address < Region::PrivateWindow;
   const std::vector<Region> &Regions = IsShared ? Code.Shared : Code.Private;
@@ -53,8 +53,8 @@ std::byte *Launch::locate(Warp &W, const Instruction &Step, unsigned Lane,
          Address ? RefusalParts{"out of bounds",
                                 "the address is in no memory of the device"}
                  : RefusalParts{"null pointer"},
-         Step, W, Lane);
-  if (!Near->holds(Address, Bytes))
+         Inst, W, Lane);
+  if (!Near->contains(Address, Bytes))
     Outside(Cause::OutOfBounds, int64_t(Address - Near->Start), Near->Name,
             Near->Bytes);
   return std::bit_cast<std::byte *>(Address);
@@ -66,39 +66,39 @@ void Launch::store(std::byte *To, const void *From, size_t Bytes) const {
     Gpu.Trace->noteResult(To, Bytes);
 }
 
-void Launch::accessAtomically(Warp &W, const Instruction &Step, unsigned Lane) {
-  size_t Bytes = Step.To.size();
+void Launch::accessAtomically(Warp &W, const Instruction &Inst, unsigned Lane) {
+  size_t Bytes = Inst.To.size();
   std::byte *Place =
-      locate(W, Step, Lane, addressIn(W, Step, Lane), Bytes, Bytes);
-  const uint64_t &Given = row(W, Step.In[1])[Lane];
+      locate(W, Inst, Lane, addressIn(W, Inst, Lane), Bytes, Bytes);
+  const uint64_t &Given = row(W, Inst.In[1])[Lane];
   uint64_t Old = 0;
   uint64_t New = 0;
   load(Old, Place, Bytes);
   W.Polled += mixBits(uintptr_t(Place), Old);
-  if (Step.How == Form::Exchange) {
+  if (Inst.How == Form::Exchange) {
     store(Place, &Given, Bytes);
-  } else if (Step.How != Form::CompareAndSwap) {
-    apply(Step.Inner, Step, {&Old, &Given, &Given, &Given}, New);
+  } else if (Inst.How != Form::CompareAndSwap) {
+    apply(Inst.Inner, Inst, {&Old, &Given, &Given, &Given}, New);
     store(Place, &New, Bytes);
   } else if (Old == (Given & lowBits(8 * Bytes))) {
-    store(Place, &row(W, Step.In[2])[Lane], Bytes);
+    store(Place, &row(W, Inst.In[2])[Lane], Bytes);
   }
-  if (!Step.Out.empty())
-    load(W.Registers[Step.Out[0]][Lane], &Old, Bytes);
+  if (!Inst.Out.empty())
+    load(W.Registers[Inst.Out[0]][Lane], &Old, Bytes);
 }
 
-void Launch::access(Warp &W, const Instruction &Step, Mask Lanes) {
-  size_t Bytes = Step.To.size();
-  if (Step.What == Op::Load)
+void Launch::access(Warp &W, const Instruction &Inst, Mask Lanes) {
+  size_t Bytes = Inst.To.size();
+  if (Inst.Operation == Op::Load)
     return forEachLane(Lanes, [&](unsigned Lane) {
-      size_t Whole = Bytes * Step.Out.size();
+      size_t Whole = Bytes * Inst.Out.size();
       std::byte *From =
-          locate(W, Step, Lane, addressIn(W, Step, Lane), Whole, Whole);
-      for (Slot Into : Step.Out) {
+          locate(W, Inst, Lane, addressIn(W, Inst, Lane), Whole, Whole);
+      for (Slot Into : Inst.Out) {
         uint64_t &Register = W.Registers[Into][Lane];
         load(Register, std::exchange(From, From + Bytes), Bytes);
-        Register = extend(Register, Step.To);
-        W.Polled += Step.Polls ? mixBits(uintptr_t(From), Register) : 0;
+        Register = extend(Register, Inst.To);
+        W.Polled += Inst.Polls ? mixBits(uintptr_t(From), Register) : 0;
       }
     });
 
@@ -111,24 +111,24 @@ void Launch::access(Warp &W, const Instruction &Step, Mask Lanes) {
     ++Count;
   });
   for (unsigned Lane : std::span(Order).first(Count)) {
-    uint64_t Address = addressIn(W, Step, Lane);
-    if (Step.What == Op::Atomic) {
-      accessAtomically(W, Step, Lane);
-    } else if (Step.What == Op::Store) {
-      size_t Whole = Bytes * (Step.In.size() - 1);
-      std::byte *To = locate(W, Step, Lane, Address, Whole, Whole);
-      for (Slot From : std::span(Step.In).subspan(1))
+    uint64_t Address = addressIn(W, Inst, Lane);
+    if (Inst.Operation == Op::Atomic) {
+      accessAtomically(W, Inst, Lane);
+    } else if (Inst.Operation == Op::Store) {
+      size_t Whole = Bytes * (Inst.In.size() - 1);
+      std::byte *To = locate(W, Inst, Lane, Address, Whole, Whole);
+      for (Slot From : std::span(Inst.In).subspan(1))
         store(std::exchange(To, To + Bytes), &row(W, From)[Lane], Bytes);
     } else {
       // What the source lacks is filled with zeros.
-      uint32_t Whole = row(W, Step.In[2])[Lane];
-      uint32_t Part = std::min<uint32_t>(row(W, Step.In[3])[Lane], Whole);
-      std::byte *To = locate(W, Step, Lane, Address, Whole, 1);
+      uint32_t Whole = row(W, Inst.In[2])[Lane];
+      uint32_t Part = std::min<uint32_t>(row(W, Inst.In[3])[Lane], Whole);
+      std::byte *To = locate(W, Inst, Lane, Address, Whole, 1);
       Gpu.fill(To, 0, Whole);
       if (Part)
         Gpu.move(To,
-                 locate(W, Step, Lane,
-                        row(W, Step.In[1])[Lane] + Step.Offsets[1], Part, 1),
+                 locate(W, Inst, Lane,
+                        row(W, Inst.In[1])[Lane] + Inst.Offsets[1], Part, 1),
                  Part);
     }
   }

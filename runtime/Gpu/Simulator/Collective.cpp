@@ -7,48 +7,49 @@ namespace fprev::gpu {
 
 /// The lanes that \p Lane waits for.
 Mask Launch::partners(const Warp &W, unsigned Lane) const {
-  const Instruction &Step = stepOf(W, Lane);
-  return Step.What >= Op::Barrier ? ~0U : row(W, Step.In.back())[Lane];
+  const Instruction &Inst = stepOf(W, Lane);
+  return Inst.Operation >= Op::Barrier ? ~0U : row(W, Inst.In.back())[Lane];
 }
 
 /// Carries out each exchange for which all lanes have come.
-void Launch::settle(Warp &W) {
+void Launch::completeExchanges(Warp &W) {
   for (Mask Left = W.Waiting; Left;) {
     unsigned First = std::countr_zero(Left);
-    const Instruction &Step = stepOf(W, First);
+    const Instruction &Inst = stepOf(W, First);
     Mask Wanted = partners(W, First);
     Mask Come = 0;
     forEachLane(Left, [&](unsigned Lane) {
       const Instruction &Own = stepOf(W, Lane);
-      bool IsSame = Step.What > Op::Barrier
-                        ? &Own == &Step
-                        : Own.What == Step.What && Own.How == Step.How;
-      if (IsSame && (Step.What == Op::Barrier
-                         ? row(W, Own.In[0])[Lane] == row(W, Step.In[0])[First]
+      bool IsSame =
+          Inst.Operation > Op::Barrier
+              ? &Own == &Inst
+              : Own.Operation == Inst.Operation && Own.How == Inst.How;
+      if (IsSame && (Inst.Operation == Op::Barrier
+                         ? row(W, Own.In[0])[Lane] == row(W, Inst.In[0])[First]
                          : partners(W, Lane) == Wanted))
         Come |= 1U << Lane;
     });
     Left &= ~Come;
     if (Come & ~Wanted)
-      fail(Cause::Crash, "a lane is not in the mask that it gives", Step, W,
+      fail(Cause::Crash, "a lane is not in the mask that it gives", Inst, W,
            std::countr_zero(Come & ~Wanted));
     if (Wanted & W.Alive & ~Come)
       continue;
-    if (Step.What > Op::Barrier && Come != ~0U)
+    if (Inst.Operation > Op::Barrier && Come != ~0U)
       fail(Cause::Crash, "a matrix instruction needs all 32 lanes of the warp",
-           Step, W, First);
+           Inst, W, First);
 
-    if (Step.What == Op::Barrier)
+    if (Inst.Operation == Op::Barrier)
       arrive(W);
-    else if (Step.What == Op::Shuffle)
+    else if (Inst.Operation == Op::Shuffle)
       shuffle(W, Come);
-    else if (Step.What == Op::MultiplyMatrices)
-      multiplyMatrices(W, Step);
-    else if (Step.What == Op::LoadMatrix)
-      loadMatrix(W, Step);
-    else if (Step.What > Op::Barrier)
-      moveFragment(W, Step);
-    else if (Step.What != Op::SyncWarp)
+    else if (Inst.Operation == Op::MultiplyMatrices)
+      multiplyMatrices(W, Inst);
+    else if (Inst.Operation == Op::LoadMatrix)
+      loadMatrix(W, Inst);
+    else if (Inst.Operation > Op::Barrier)
+      moveFragment(W, Inst);
+    else if (Inst.Operation != Op::SyncWarp)
       combine(W, Come);
     if (W.Parked)
       return;
@@ -64,21 +65,21 @@ void Launch::shuffle(Warp &W, Mask Lanes) {
     load(Offered[Lane], &row(W, stepOf(W, Lane).In[0])[Lane], 4);
   });
   forEachLane(Lanes, [&](unsigned Lane) {
-    const Instruction &Step = stepOf(W, Lane);
+    const Instruction &Inst = stepOf(W, Lane);
     int Self = int(Lane);
-    int By = int(row(W, Step.In[1])[Lane] % WarpSize);
-    uint64_t Bounds = row(W, Step.In[2])[Lane];
+    int By = int(row(W, Inst.In[1])[Lane] % WarpSize);
+    uint64_t Bounds = row(W, Inst.In[2])[Lane];
     int Segment = int((Bounds >> 8) % WarpSize);
     int Limit = (Self & Segment) | (int(Bounds % WarpSize) & ~Segment);
-    int From = Step.How == Form::Up     ? Self - By
-               : Step.How == Form::Down ? Self + By
-               : Step.How == Form::Butterfly
+    int From = Inst.How == Form::Up     ? Self - By
+               : Inst.How == Form::Down ? Self + By
+               : Inst.How == Form::Butterfly
                    ? Self ^ By
                    : (Self & Segment) | (By & ~Segment);
-    bool InRange = Step.How == Form::Up ? From >= Limit : From <= Limit;
-    load(W.Registers[Step.Out[0]][Lane], &Offered[InRange ? From : Self], 4);
-    if (Step.Out.size() > 1)
-      set(W.Registers[Step.Out[1]][Lane], InRange);
+    bool InRange = Inst.How == Form::Up ? From >= Limit : From <= Limit;
+    load(W.Registers[Inst.Out[0]][Lane], &Offered[InRange ? From : Self], 4);
+    if (Inst.Out.size() > 1)
+      set(W.Registers[Inst.Out[1]][Lane], InRange);
   });
 }
 
@@ -88,51 +89,51 @@ void Launch::combine(Warp &W, Mask Lanes) {
   Mask True = 0;
   std::optional<uint64_t> Total;
   forEachLane(Lanes, [&](unsigned Lane) {
-    const Instruction &Step = stepOf(W, Lane);
-    const uint64_t &Own = row(W, Step.In[0])[Lane];
+    const Instruction &Inst = stepOf(W, Lane);
+    const uint64_t &Own = row(W, Inst.In[0])[Lane];
     if (Gpu.Trace)
       Gpu.Trace->noteUse(Own);
-    Offered[Lane] = extend(Own, Step.From);
-    True |= Mask((Own & 1) != Step.NegatesPredicate) << Lane;
+    Offered[Lane] = extend(Own, Inst.From);
+    True |= Mask((Own & 1) != Inst.NegatesPredicate) << Lane;
     Total =
-        Total ? evaluatorFor(Step.Inner, Step)(Step.Inner, Step, {*Total, Own})
+        Total ? evaluatorFor(Inst.Inner, Inst)(Inst.Inner, Inst, {*Total, Own})
               : Own;
   });
   forEachLane(Lanes, [&](unsigned Lane) {
-    const Instruction &Step = stepOf(W, Lane);
+    const Instruction &Inst = stepOf(W, Lane);
     Mask Alike = 0;
     forEachLane(Lanes, [&](unsigned Other) {
       Alike |= Mask(Offered[Other] == Offered[Lane]) << Other;
     });
     uint64_t Result =
-        Step.What == Op::Reduce ? Total.value_or(0)
-        : Step.What == Op::Match
-            ? (Step.How == Form::Any || Alike == Lanes ? Alike : 0)
-        : Step.How == Form::Ballot ? True
-        : Step.How == Form::Any
+        Inst.Operation == Op::Reduce ? Total.value_or(0)
+        : Inst.Operation == Op::Match
+            ? (Inst.How == Form::Any || Alike == Lanes ? Alike : 0)
+        : Inst.How == Form::Ballot ? True
+        : Inst.How == Form::Any
             ? True != 0
-            : True == Lanes || (Step.How == Form::Uniform && !True);
-    set(W.Registers[Step.Out[0]][Lane], Result);
-    if (Step.Out.size() > 1)
-      set(W.Registers[Step.Out[1]][Lane], Alike == Lanes);
+            : True == Lanes || (Inst.How == Form::Uniform && !True);
+    set(W.Registers[Inst.Out[0]][Lane], Result);
+    if (Inst.Out.size() > 1)
+      set(W.Registers[Inst.Out[1]][Lane], Alike == Lanes);
   });
 }
 
 /// A warp counts as 32 threads, however many of them are left.
 void Launch::arrive(Warp &W) {
   unsigned First = std::countr_zero(W.Alive);
-  const Instruction &Step = stepOf(W, First);
-  unsigned Number = row(W, Step.In[0])[First] % W.Owner->Barriers.size();
+  const Instruction &Inst = stepOf(W, First);
+  unsigned Number = row(W, Inst.In[0])[First] % W.Owner->Barriers.size();
   Barrier &At = W.Owner->Barriers[Number];
   At.Arrived += WarpSize;
-  At.Expected = row(W, Step.In[1])[First];
-  if (!Step.Out.empty())
+  At.Expected = row(W, Inst.In[1])[First];
+  if (!Inst.Out.empty())
     forEachLane(W.Alive, [&](unsigned Lane) {
       const Instruction &Own = stepOf(W, Lane);
       ++((row(W, Own.In[2])[Lane] & 1) != Own.NegatesPredicate ? At.True
                                                                : At.False);
     });
-  if (Step.How == Form::Arrive)
+  if (Inst.How == Form::Arrive)
     releaseIfDue(*W.Owner, Number);
   else
     W.Parked = Number;
@@ -147,10 +148,10 @@ void Launch::releaseIfDue(Block &In, unsigned Number) {
     if (W.Parked != Number)
       continue;
     forEachLane(W.Alive, [&](unsigned Lane) {
-      const Instruction &Step = Code.Code[W.Next[Lane]++];
-      if (!Step.Out.empty())
-        set(W.Registers[Step.Out[0]][Lane], Step.How == Form::Count ? At.True
-                                            : Step.How == Form::Any
+      const Instruction &Inst = Code.Code[W.Next[Lane]++];
+      if (!Inst.Out.empty())
+        set(W.Registers[Inst.Out[0]][Lane], Inst.How == Form::Count ? At.True
+                                            : Inst.How == Form::Any
                                                 ? At.True != 0
                                                 : At.False == 0);
     });

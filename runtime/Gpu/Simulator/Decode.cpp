@@ -32,8 +32,8 @@ namespace {
 class Decoder {
 public:
   Decoder(Instruction Blank, Linker &Names)
-      : Step(std::move(Blank)), Operands(Step.Source->Operands),
-        Words(Step.Source->Opcode), Names(Names) {}
+      : Inst(std::move(Blank)), Operands(Inst.Source->Operands),
+        Words(Inst.Source->Opcode), Names(Names) {}
   std::vector<Instruction> run();
 
 private:
@@ -53,7 +53,7 @@ private:
   void barrier();
   void control();
 
-  Instruction Step;
+  Instruction Inst;
   const std::vector<Operand> &Operands;
   Modifiers Words;
   Linker &Names;
@@ -63,7 +63,7 @@ private:
 
 /// An opcode that computes one register from others.
 struct Computation {
-  Op What;
+  Op Operation;
   uint8_t Inputs;
   enum : uint8_t { Integers, Floats, Both } Takes;
 };
@@ -75,8 +75,8 @@ void Decoder::addInputs(size_t First, size_t Count) {
   require(Operands.size() == First + Count);
   for (const Operand &Each : std::span(Operands).subspan(First)) {
     for (const Atom &Part : Each) {
-      Step.In.push_back(Names.input(Part, Step.From));
-      Step.NegatesPredicate |= Part.IsNegated;
+      Inst.In.push_back(Names.input(Part, Inst.From));
+      Inst.NegatesPredicate |= Part.IsNegated;
     }
   }
 }
@@ -84,7 +84,7 @@ void Decoder::addInputs(size_t First, size_t Count) {
 void Decoder::addOutputs() {
   require(!Operands.empty() && !Operands[0].empty());
   for (const Atom &Part : Operands[0])
-    Step.Out.push_back(Names.output(Part));
+    Inst.Out.push_back(Names.output(Part));
 }
 
 void Decoder::takeRounding() {
@@ -96,18 +96,18 @@ void Decoder::takeRounding() {
                             {"rna", NearestAway}}) {
     bool ToIntegral = Words.take(Word + std::string("i"));
     if (ToIntegral || Words.take(Word))
-      Step.Mode = Mode;
-    Step.ToIntegral |= ToIntegral;
+      Inst.Mode = Mode;
+    Inst.ToIntegral |= ToIntegral;
   }
-  Step.Flushes = Words.take("ftz");
-  Step.Saturates = Words.take("sat");
-  Step.StaysFinite = Words.take("satfinite");
-  Step.Rectifies = Words.take("relu");
+  Inst.Flushes = Words.take("ftz");
+  Inst.Saturates = Words.take("sat");
+  Inst.StaysFinite = Words.take("satfinite");
+  Inst.Rectifies = Words.take("relu");
 }
 
 /// Any address but a shared one is the same as its generic form.
 void Decoder::takeSpace() {
-  Step.IsShared = Words.take("shared");
+  Inst.IsShared = Words.take("shared");
   for (const char *Space :
        {"global", "local", "const", "param", "param::func", "param::entry"})
     Words.take(Space);
@@ -159,23 +159,23 @@ bool Decoder::arithmetic() {
       {"brev", {ReverseBits, 1, C::Integers}},
       {"clz", {LeadingZeros, 1, C::Integers}},
       {"popc", {CountBits, 1, C::Integers}}};
-  auto Found = Known.find(Words.Name);
-  if (Found == Known.end())
+  auto Entry = Known.find(Words.Name);
+  if (Entry == Known.end())
     return false;
-  auto [What, Inputs, Takes] = Found->second;
-  bool IsFloat = Step.To.Kind == Type::Float || Step.From.Kind == Type::Float;
-  require(Words.Types.size() == (What == Convert ? 2 : 1) &&
+  auto [Operation, Inputs, Takes] = Entry->second;
+  bool IsFloat = Inst.To.Kind == Type::Float || Inst.From.Kind == Type::Float;
+  require(Words.Types.size() == (Operation == Convert ? 2 : 1) &&
           Takes != (IsFloat ? C::Integers : C::Floats));
-  Step.What = What;
+  Inst.Operation = Operation;
   if (IsFloat) {
     takeRounding();
-  } else if (What == FunnelRight) {
-    Step.What =
+  } else if (Operation == FunnelRight) {
+    Inst.Operation =
         Words.choose({{"l", FunnelLeft}, {"r", FunnelRight}}, Unsupported);
-    Step.How = Words.choose({{"clamp", Form::Clamp}, {"wrap", Form::Plain}},
+    Inst.How = Words.choose({{"clamp", Form::Clamp}, {"wrap", Form::Plain}},
                             Form::Plain);
   } else {
-    Step.How = Words.choose({{"lo", Form::Plain},
+    Inst.How = Words.choose({{"lo", Form::Plain},
                              {"hi", Form::High},
                              {"wide", Form::Wide},
                              {"shiftamt", Form::ShiftAmount}},
@@ -183,35 +183,36 @@ bool Decoder::arithmetic() {
   }
   addOutputs();
   // Two floats become one packed register.
-  addInputs(1, What == Convert && Step.To.Count > Step.From.Count ? 2 : Inputs);
-  require(Step.Out.size() == 1 && Step.In.size() + 1 == Operands.size());
+  addInputs(
+      1, Operation == Convert && Inst.To.Count > Inst.From.Count ? 2 : Inputs);
+  require(Inst.Out.size() == 1 && Inst.In.size() + 1 == Operands.size());
   return true;
 }
 
 void Decoder::move() {
   addOutputs();
   addInputs(1, 1);
-  require(Step.In.size() <= 4 && !Step.In.empty());
-  Step.What = Step.In.size() > 1 ? Op::Pack : Op::Move;
-  if (Step.Out.size() == 1)
+  require(Inst.In.size() <= 4 && !Inst.In.empty());
+  Inst.Operation = Inst.In.size() > 1 ? Op::Pack : Op::Move;
+  if (Inst.Out.size() == 1)
     return;
-  std::vector<Slot> Parts = Step.Out;
-  Step.What = Op::Extract;
-  Step.To = {Type::Bits, uint8_t(Step.From.size() / Parts.size())};
+  std::vector<Slot> Parts = Inst.Out;
+  Inst.Operation = Op::Extract;
+  Inst.To = {Type::Bits, uint8_t(Inst.From.size() / Parts.size())};
   for (Slot Part : Parts) {
-    Step.Out = {Part};
-    Step.Target = Steps.size() * Step.To.Bytes;
+    Inst.Out = {Part};
+    Inst.Target = Steps.size() * Inst.To.Bytes;
     if (Steps.size() + 1 < Parts.size())
-      Steps.push_back(Step);
+      Steps.push_back(Inst);
   }
 }
 
 void Decoder::compare() {
-  Step.What = Op::Compare;
+  Inst.Operation = Op::Compare;
   if (Words.Name == "setp")
-    Step.To = Type::parse("pred");
+    Inst.To = Type::parse("pred");
   constexpr uint8_t Differs = Less | Greater;
-  Step.Holds = Words.choose<uint8_t>({{"eq", Equal},
+  Inst.Holds = Words.choose<uint8_t>({{"eq", Equal},
                                       {"ne", Differs},
                                       {"lt", Less},
                                       {"le", Less | Equal},
@@ -230,12 +231,12 @@ void Decoder::compare() {
                                       {"num", Differs | Equal},
                                       {"nan", Unordered}},
                                      0);
-  Step.Inner = Words.choose(
+  Inst.Inner = Words.choose(
       {{"and", Op::And}, {"or", Op::Or}, {"xor", Op::Xor}}, Op::Move);
-  Step.Flushes = Words.take("ftz");
+  Inst.Flushes = Words.take("ftz");
   addOutputs();
-  addInputs(1, Step.Inner == Op::Move ? 2 : 3);
-  require(Step.Holds && Step.Out.size() == 1 && Step.From.Count == 1);
+  addInputs(1, Inst.Inner == Op::Move ? 2 : 3);
+  require(Inst.Holds && Inst.Out.size() == 1 && Inst.From.Count == 1);
 }
 
 void Decoder::convertAddress() {
@@ -244,51 +245,51 @@ void Decoder::convertAddress() {
   addOutputs();
   addInputs(1, 1);
   if (Words.Name == "isspacep") {
-    Step.What = Op::IsWithin;
-    Step.To = Step.From = Type::parse("u64");
-    Step.In.push_back(Names.constant(Step.IsShared ? Region::SharedWindow
+    Inst.Operation = Op::IsWithin;
+    Inst.To = Inst.From = Type::parse("u64");
+    Inst.In.push_back(Names.constant(Inst.IsShared ? Region::SharedWindow
                                      : IsLocal     ? Region::PrivateWindow
                                                    : 0));
     return;
   }
-  require(Step.To.Bytes == 8);
-  Step.What = Words.take("to") ? Op::Subtract : Op::Add;
-  Step.In.push_back(Names.constant(Step.IsShared ? Region::SharedWindow : 0));
+  require(Inst.To.Bytes == 8);
+  Inst.Operation = Words.take("to") ? Op::Subtract : Op::Add;
+  Inst.In.push_back(Names.constant(Inst.IsShared ? Region::SharedWindow : 0));
 }
 
 void Decoder::access() {
   takeSpace();
   auto Count = Words.choose<size_t>({{"v2", 2}, {"v4", 4}, {"v8", 8}}, 1);
-  require(Operands.size() == 2 && Step.To.Kind);
+  require(Operands.size() == 2 && Inst.To.Kind);
   if (Words.Name == "st") {
-    Step.What = Op::Store;
-    Names.addAddress(Step, Operands[0]);
+    Inst.Operation = Op::Store;
+    Names.addAddress(Inst, Operands[0]);
     addInputs(1, 1);
   } else {
-    Step.What = Op::Load;
+    Inst.Operation = Op::Load;
     for (const char *Word : {".volatile", ".relaxed", ".acquire"})
-      Step.Polls |= Step.Source->Opcode.find(Word) != std::string_view::npos;
+      Inst.Polls |= Inst.Source->Opcode.find(Word) != std::string_view::npos;
     addOutputs();
-    Names.addAddress(Step, Operands[1]);
+    Names.addAddress(Inst, Operands[1]);
   }
-  require(Step.In.size() + Step.Out.size() == Count + 1);
+  require(Inst.In.size() + Inst.Out.size() == Count + 1);
 }
 
 void Decoder::atomic() {
   takeSpace();
-  Step.What = Op::Atomic;
-  Step.How = Words.choose(
+  Inst.Operation = Op::Atomic;
+  Inst.How = Words.choose(
       {{"exch", Form::Exchange}, {"cas", Form::CompareAndSwap}}, Form::Plain);
-  Step.Inner = Words.choose({{"inc", Op::Increment}, {"dec", Op::Decrement}},
+  Inst.Inner = Words.choose({{"inc", Op::Increment}, {"dec", Op::Decrement}},
                             takeCombination());
   Words.take("noftz");
-  Step.Flushes = Step.To.Format == FloatType::F32 && !Step.IsShared;
+  Inst.Flushes = Inst.To.Format == FloatType::F32 && !Inst.IsShared;
   size_t Address = Words.Name == "atom";
-  require(Operands.size() > Address && Step.To.Kind);
+  require(Operands.size() > Address && Inst.To.Kind);
   if (Address)
     addOutputs();
-  Names.addAddress(Step, Operands[Address]);
-  addInputs(Address + 1, Step.How == Form::CompareAndSwap ? 2 : 1);
+  Names.addAddress(Inst, Operands[Address]);
+  addInputs(Address + 1, Inst.How == Form::CompareAndSwap ? 2 : 1);
 }
 
 /// A copy that is made at once leaves nothing to wait for.
@@ -299,11 +300,11 @@ void Decoder::copy() {
     return control();
   takeSpace();
   require(Operands.size() == 3 || Operands.size() == 4);
-  Step.What = Op::Copy;
-  Names.addAddress(Step, Operands[0]);
-  Names.addAddress(Step, Operands[1]);
+  Inst.Operation = Op::Copy;
+  Names.addAddress(Inst, Operands[0]);
+  Names.addAddress(Inst, Operands[1]);
   addInputs(2, Operands.size() - 2);
-  Step.In.resize(4, Step.In[2]);
+  Inst.In.resize(4, Inst.In[2]);
 }
 
 /// The mask of the lanes that take part is the last input.
@@ -312,17 +313,17 @@ void Decoder::collective() {
   require(Words.take("sync"));
   size_t Inputs = 2;
   if (Words.Name == "shfl") {
-    Step.What = Op::Shuffle;
-    Step.How = Words.choose(
+    Inst.Operation = Op::Shuffle;
+    Inst.How = Words.choose(
         {{"up", Up}, {"down", Down}, {"bfly", Butterfly}, {"idx", Index}},
         Plain);
     Inputs = 4;
   } else if (Words.Name == "redux") {
-    Step.What = Op::Reduce;
-    Step.Inner = takeCombination();
+    Inst.Operation = Op::Reduce;
+    Inst.Inner = takeCombination();
   } else {
-    Step.What = Words.Name == "vote" ? Op::Vote : Op::Match;
-    Step.How = Words.choose(
+    Inst.Operation = Words.Name == "vote" ? Op::Vote : Op::Match;
+    Inst.How = Words.choose(
         {{"all", All}, {"any", Any}, {"uni", Uniform}, {"ballot", Ballot}},
         Plain);
   }
@@ -333,13 +334,13 @@ void Decoder::collective() {
 /// The inputs are the barrier, its count of threads or 0, and any predicate.
 void Decoder::barrier() {
   if (Words.take("warp")) {
-    Step.What = Op::SyncWarp;
+    Inst.Operation = Op::SyncWarp;
     require(Words.take("sync"));
     return addInputs(0, 1);
   }
-  Step.What = Op::Barrier;
+  Inst.Operation = Op::Barrier;
   size_t Reduces = Words.take("red");
-  Step.How = Words.choose({{"sync", Form::Plain},
+  Inst.How = Words.choose({{"sync", Form::Plain},
                            {"arrive", Form::Arrive},
                            {"popc", Form::Count},
                            {"and", Form::All},
@@ -350,7 +351,7 @@ void Decoder::barrier() {
   bool HasCount = Operands.size() > 1 + 2 * Reduces;
   addInputs(Reduces, 1 + Reduces + HasCount);
   if (!HasCount)
-    Step.In.insert(Step.In.begin() + 1, Names.constant(0));
+    Inst.In.insert(Inst.In.begin() + 1, Names.constant(0));
 }
 
 /// Anything that is not known here does nothing.
@@ -359,20 +360,20 @@ void Decoder::control() {
   if (Words.Name == "bra") {
     require(Operands.size() == 1 && Operands[0].size() == 1 &&
             Operands[0][0].Kind == Atom::Label);
-    Step.What = Op::Branch;
-    Step.Target = Operands[0][0].Value;
+    Inst.Operation = Op::Branch;
+    Inst.Target = Operands[0][0].Value;
   } else if (Words.Name == "ret" && Return) {
-    Step.What = Op::Return;
-    Step.Out = {*Return};
+    Inst.Operation = Op::Return;
+    Inst.Out = {*Return};
   } else if (Words.Name == "ret" || Words.Name == "exit") {
-    Step.What = Op::Exit;
+    Inst.Operation = Op::Exit;
   } else if (Words.Name == "trap" || Words.Name == "brkpt") {
-    Step.What = Op::Trap;
+    Inst.Operation = Op::Trap;
   } else {
     Words.Rest.clear();
-    Step.What = Op::Move;
-    Step.In = {Names.constant(0)};
-    Step.Out = {Names.output({.Name = "_"})};
+    Inst.Operation = Op::Move;
+    Inst.In = {Names.constant(0)};
+    Inst.Out = {Names.output({.Name = "_"})};
   }
 }
 
@@ -407,31 +408,31 @@ std::vector<Instruction> Decoder::run() {
       {"prefetch", &D::control},
       {"griddepcontrol", &D::control}};
   if (Words.Name == "call")
-    return Names.call(Step);
+    return Names.call(Inst);
   if (!Words.Types.empty()) {
-    Step.To = Words.Types.front();
-    Step.From = Words.Types.back();
+    Inst.To = Words.Types.front();
+    Inst.From = Words.Types.back();
   }
-  require(Step.To.size() <= 8 && Step.From.size() <= 8);
+  require(Inst.To.size() <= 8 && Inst.From.size() <= 8);
   if (Words.take("approx") || Words.take("full")) {
-    Step.What = Op::Approximate;
-    Step.Obstacle = "only the hardware knows its bits";
+    Inst.Operation = Op::Approximate;
+    Inst.Obstacle = "only the hardware knows its bits";
     takeRounding();
     addOutputs();
-  } else if (auto Found = Known.find(Words.Name); Found != Known.end()) {
-    (this->*Found->second)();
+  } else if (auto Entry = Known.find(Words.Name); Entry != Known.end()) {
+    (this->*Entry->second)();
   } else if (Words.Name == "activemask") {
-    Step.What = Op::ActiveMask;
+    Inst.Operation = Op::ActiveMask;
     addOutputs();
   } else if (Words.Name == "wmma" || Words.Name == "mma" ||
              Words.Name == "ldmatrix") {
     takeSpace();
-    decodeMatrix(Step, Words, Names);
+    decodeMatrix(Inst, Words, Names);
   } else {
     require(arithmetic());
   }
   require(Words.Rest.empty());
-  Steps.push_back(std::move(Step));
+  Steps.push_back(std::move(Inst));
   return std::move(Steps);
 }
 

@@ -29,12 +29,12 @@ static Shape takeShape(Modifiers &Words) {
 
 /// Takes the next `.row` or `.col`.
 static bool takeColumnMajor(Modifiers &Words) {
-  auto Found = std::ranges::find_if(Words.Rest, [](std::string_view Word) {
+  auto Match = std::ranges::find_if(Words.Rest, [](std::string_view Word) {
     return Word == "row" || Word == "col";
   });
-  require(Found != Words.Rest.end());
-  bool IsColumnMajor = *Found == "col";
-  Words.Rest.erase(Found);
+  require(Match != Words.Rest.end());
+  bool IsColumnMajor = *Match == "col";
+  Words.Rest.erase(Match);
   return IsColumnMajor;
 }
 
@@ -45,18 +45,18 @@ static unsigned perRegister(Type Element) {
 /// \p Place gives the row and column of element I of a lane.
 static Fragment lay(unsigned Rows, unsigned Columns, Type Element,
                     const Operand &Registers, auto Place, unsigned Batch = 1) {
-  Fragment Made{Rows, Columns, Element};
+  Fragment Layout{Rows, Columns, Element};
   require(Registers.size() * perRegister(Element) * WarpSize >=
           size_t(Batch) * Rows * Columns);
   for (unsigned Lane = 0; Lane < WarpSize; ++Lane) {
     for (unsigned I = 0; I < Registers.size() * perRegister(Element); ++I) {
       auto [Down, Across] = Place(Lane, I);
       require(Down < Rows && Across < Columns);
-      Made.Places[Lane].push_back((Lane / 4 % Batch * Rows + Down) * Columns +
-                                  Across);
+      Layout.Places[Lane].push_back((Lane / 4 % Batch * Rows + Down) * Columns +
+                                    Across);
     }
   }
-  return Made;
+  return Layout;
 }
 
 static Fragment layInOrder(unsigned Rows, unsigned Columns, Type Element,
@@ -78,45 +78,45 @@ static Fragment layAccumulator(Shape Size, Type Element,
              });
 }
 
-static void layMma(MatrixOperation &Made, Shape Size,
+static void layMma(MatrixOperation &Product, Shape Size,
                    std::span<const Type> Types,
                    std::span<const Operand> Operands) {
   unsigned Per = perRegister(Types[1]);
-  Made.A = lay(
+  Product.A = lay(
       Size.M, Size.K, Types[1], Operands[1], [&](unsigned Lane, unsigned I) {
         return std::pair(Lane / 4 + I / Per % 2 * 8,
                          Lane % 4 * Per + I % Per + I / Per / 2 * 4 * Per);
       });
-  Made.B = lay(Size.K, Size.N, Types[2], Operands[2],
-               [&](unsigned Lane, unsigned I) {
-                 return std::pair(Lane % 4 * Per + I % Per + I / Per * 4 * Per,
-                                  Lane / 4);
-               });
-  Made.C = layAccumulator(Size, Types[0], Operands[0]);
+  Product.B = lay(Size.K, Size.N, Types[2], Operands[2],
+                  [&](unsigned Lane, unsigned I) {
+                    return std::pair(
+                        Lane % 4 * Per + I % Per + I / Per * 4 * Per, Lane / 4);
+                  });
+  Product.C = layAccumulator(Size, Types[0], Operands[0]);
 }
 
 /// Volta's m8n8k4: each pair of quads makes a product of its own.
-static void layQuadPairs(MatrixOperation &Made,
+static void layQuadPairs(MatrixOperation &Product,
                          std::array<bool, 2> IsColumnMajor,
                          std::span<const Type> Types,
                          std::span<const Operand> Operands) {
-  Made.Batch = 4;
+  Product.Batch = 4;
   auto Upper = [](unsigned Lane) { return Lane / 16 * 4; };
-  Made.A = lay(
+  Product.A = lay(
       8, 4, Types[1], Operands[1],
       [&](unsigned Lane, unsigned I) {
         return IsColumnMajor[0] ? std::pair(I + Upper(Lane), Lane % 4)
                                 : std::pair(Lane % 4 + Upper(Lane), I);
       },
-      Made.Batch);
-  Made.B = lay(
+      Product.Batch);
+  Product.B = lay(
       4, 8, Types[2], Operands[2],
       [&](unsigned Lane, unsigned I) {
         return IsColumnMajor[1] ? std::pair(I, Lane % 4 + Upper(Lane))
                                 : std::pair(Lane % 4, I + Upper(Lane));
       },
-      Made.Batch);
-  Made.C = lay(
+      Product.Batch);
+  Product.C = lay(
       8, 8, Types[0], Operands[0],
       [&](unsigned Lane, unsigned I) {
         return Types[0].Bytes == 2
@@ -124,7 +124,7 @@ static void layQuadPairs(MatrixOperation &Made,
                    : std::pair((Lane & 1) + (I & 2) + Upper(Lane),
                                (I & 5) + (Lane & 2));
       },
-      Made.Batch);
+      Product.Batch);
 }
 
 static void addRegisters(std::vector<Slot> &To, const Operand &Registers,
@@ -133,9 +133,9 @@ static void addRegisters(std::vector<Slot> &To, const Operand &Registers,
     To.push_back(Names.input(Each));
 }
 
-static void decodeProduct(Instruction &Step, MatrixOperation &Made, Shape Size,
-                          Modifiers &Words, Linker &Names) {
-  const std::vector<Operand> &Operands = Step.Source->Operands;
+static void decodeProduct(Instruction &Inst, MatrixOperation &Product,
+                          Shape Size, Modifiers &Words, Linker &Names) {
+  const std::vector<Operand> &Operands = Inst.Source->Operands;
   std::vector<Type> Types = Words.Types;
   if (Types.size() == 2)
     Types.insert(Types.begin() + 1, 2, Type::parse("f16"));
@@ -149,70 +149,71 @@ static void decodeProduct(Instruction &Step, MatrixOperation &Made, Shape Size,
   if (!Core || (IsVolta && Names.Gpu.Capability != 70))
     throw NotSupported{
         fmt::format("there is no model of it for the {}", Names.Gpu.Name)};
-  Made.Core = *Core;
+  Product.Core = *Core;
   std::array IsColumnMajor{takeColumnMajor(Words), takeColumnMajor(Words)};
   if (IsWmma) {
-    Made.A = layInOrder(Size.M, Size.K, Types[1], Operands[1]);
-    Made.B = layInOrder(Size.K, Size.N, Types[2], Operands[2]);
-    Made.C = layAccumulator(Size, Types[0], Operands[0]);
+    Product.A = layInOrder(Size.M, Size.K, Types[1], Operands[1]);
+    Product.B = layInOrder(Size.K, Size.N, Types[2], Operands[2]);
+    Product.C = layAccumulator(Size, Types[0], Operands[0]);
   } else if (IsVolta) {
-    layQuadPairs(Made, IsColumnMajor, Types, Operands);
+    layQuadPairs(Product, IsColumnMajor, Types, Operands);
   } else {
-    layMma(Made, Size, Types, Operands);
+    layMma(Product, Size, Types, Operands);
   }
-  Step.What = Op::MultiplyMatrices;
+  Inst.Operation = Op::MultiplyMatrices;
   for (const Operand &Each : std::span(Operands).subspan(1))
-    addRegisters(Step.In, Each, Names);
+    addRegisters(Inst.In, Each, Names);
 }
 
 /// The inputs are the address, the stride, and any registers to store.
-static void decodeTransfer(Instruction &Step, MatrixOperation &Made, Shape Size,
-                           Modifiers &Words, Linker &Names) {
-  const std::vector<Operand> &Operands = Step.Source->Operands;
+static void decodeTransfer(Instruction &Inst, MatrixOperation &Product,
+                           Shape Size, Modifiers &Words, Linker &Names) {
+  const std::vector<Operand> &Operands = Inst.Source->Operands;
   bool Stores = Words.take("store");
   require((Stores || Words.take("load")) && Operands.size() >= 2 &&
-          Step.To.Kind == Type::Float);
-  Step.What = Stores ? Op::StoreFragment : Op::LoadFragment;
+          Inst.To.Kind == Type::Float);
+  Inst.Operation = Stores ? Op::StoreFragment : Op::LoadFragment;
   const Operand &Registers = Operands[Stores];
-  Made.IsColumnMajor = takeColumnMajor(Words);
+  Product.IsColumnMajor = takeColumnMajor(Words);
   if (Words.take("a"))
-    Made.A = layInOrder(Size.M, Size.K, Step.To, Registers);
+    Product.A = layInOrder(Size.M, Size.K, Inst.To, Registers);
   else if (Words.take("b"))
-    Made.A = layInOrder(Size.K, Size.N, Step.To, Registers);
+    Product.A = layInOrder(Size.K, Size.N, Inst.To, Registers);
   else if (Words.take(Stores ? "d" : "c"))
-    Made.A = layAccumulator(Size, Step.To, Registers);
-  Names.addAddress(Step, Operands[!Stores]);
-  Step.In.push_back(
-      Operands.size() > 2
-          ? Names.input(Operands[2].at(0))
-          : Names.constant(Made.IsColumnMajor ? Made.A.Rows : Made.A.Columns));
+    Product.A = layAccumulator(Size, Inst.To, Registers);
+  Names.addAddress(Inst, Operands[!Stores]);
+  Inst.In.push_back(Operands.size() > 2
+                        ? Names.input(Operands[2].at(0))
+                        : Names.constant(Product.IsColumnMajor
+                                             ? Product.A.Rows
+                                             : Product.A.Columns));
   if (Stores)
-    addRegisters(Step.In, Registers, Names);
+    addRegisters(Inst.In, Registers, Names);
 }
 
-void decodeMatrix(Instruction &Step, Modifiers &Words, Linker &Names) {
-  const std::vector<Operand> &Operands = Step.Source->Operands;
-  auto Made = std::make_shared<MatrixOperation>();
-  Step.Matrix = Made;
+void decodeMatrix(Instruction &Inst, Modifiers &Words, Linker &Names) {
+  const std::vector<Operand> &Operands = Inst.Source->Operands;
+  auto Product = std::make_shared<MatrixOperation>();
+  Inst.Matrix = Product;
   Words.take("sync");
   Shape Size = takeShape(Words);
   require(Size.M >= 8 && Size.N >= 8 && Size.M <= 32 && Size.N <= 32 &&
           Size.K <= 32);
   if (Words.Name == "ldmatrix") {
-    require(Operands.size() == 2 && Step.To.Bytes == 2 &&
+    require(Operands.size() == 2 && Inst.To.Bytes == 2 &&
             Operands[0].size() <= 4 &&
             Words.take(fmt::format("x{}", Operands[0].size())));
-    Step.What = Op::LoadMatrix;
-    Made->IsColumnMajor = Words.take("trans");
-    Names.addAddress(Step, Operands[1]);
+    Inst.Operation = Op::LoadMatrix;
+    Product->IsColumnMajor = Words.take("trans");
+    Names.addAddress(Inst, Operands[1]);
   } else if (Words.Name == "mma" || Words.take("mma")) {
-    decodeProduct(Step, *Made, Size, Words, Names);
+    decodeProduct(Inst, *Product, Size, Words, Names);
   } else {
-    decodeTransfer(Step, *Made, Size, Words, Names);
+    decodeTransfer(Inst, *Product, Size, Words, Names);
   }
-  if (Step.What != Op::StoreFragment)
+  if (Inst.Operation != Op::StoreFragment)
     for (const Atom &Each : Operands[0])
-      Step.Out.push_back(Names.output(Each));
+      Inst.Out.push_back(Names.output(Each));
 }
 
 } // namespace fprev::gpu

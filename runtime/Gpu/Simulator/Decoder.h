@@ -26,10 +26,10 @@ struct Modifiers {
   explicit Modifiers(std::string_view Opcode);
 
   bool take(std::string_view Word) {
-    auto Found = std::ranges::find(Rest, Word);
-    if (Found == Rest.end())
+    auto Match = std::ranges::find(Rest, Word);
+    if (Match == Rest.end())
       return false;
-    Rest.erase(Found);
+    Rest.erase(Match);
     return true;
   }
   /// Takes the first of \p Choices that is there, and returns its meaning.
@@ -51,15 +51,15 @@ struct Modifiers {
 class Linker {
 public:
   Linker(Program &Into, std::span<const uint64_t> Globals, const GpuModel &Gpu)
-      : Gpu(Gpu), Made(Into), Globals(Globals) {}
+      : Gpu(Gpu), Decoded(Into), Globals(Globals) {}
   void run();
 
   Slot constant(uint64_t Value);
   /// A literal is converted if \p As is a floating-point type.
   Slot input(const Atom &Named, Type As = {});
   Slot output(const Atom &Named);
-  /// Adds the address in \p Operand to the inputs of \p Step.
-  void addAddress(Instruction &Step, const Operand &Address);
+  /// Adds the address in \p Operand to the inputs of \p Inst.
+  void addAddress(Instruction &Inst, const Operand &Address);
   /// The instructions of a call, which start as copies of \p Blank.
   std::vector<Instruction> call(const Instruction &Blank);
   /// Holds the place that the current function returns to, unless it is the
@@ -81,7 +81,7 @@ private:
   Slot special(std::string_view Name);
   void addFunction();
 
-  Program &Made;
+  Program &Decoded;
   std::span<const uint64_t> Globals;
   std::vector<Frame> Frames;
   size_t Current = 0;
@@ -93,8 +93,8 @@ private:
 /// The instructions for the statement that \p Blank comes from.
 std::vector<Instruction> decode(Instruction Blank, Linker &Names);
 
-/// Completes \p Step, which is wmma, mma or ldmatrix.
-void decodeMatrix(Instruction &Step, Modifiers &Words, Linker &Names);
+/// Completes \p Inst, which is wmma, mma or ldmatrix.
+void decodeMatrix(Instruction &Inst, Modifiers &Words, Linker &Names);
 
 } // namespace fprev::gpu
 

@@ -4,34 +4,35 @@
 
 namespace fprev::gpu {
 
-void Launch::apply(Op What, const Instruction &Step, const Tracer::Inputs &In,
-                   uint64_t &Out) const {
+void Launch::apply(Op Operation, const Instruction &Inst,
+                   const Tracer::Inputs &In, uint64_t &Out) const {
   if (Gpu.Trace)
-    Gpu.Trace->apply(Code, What, Step, In, Out);
+    Gpu.Trace->apply(Code, Operation, Inst, In, Out);
   else
-    Out =
-        evaluatorFor(What, Step)(What, Step, {*In[0], *In[1], *In[2], *In[3]});
+    Out = evaluatorFor(Operation, Inst)(Operation, Inst,
+                                        {*In[0], *In[1], *In[2], *In[3]});
 }
 
-void Launch::compute(Warp &W, const Instruction &Step, Mask Lanes) const {
+void Launch::compute(Warp &W, const Instruction &Inst, Mask Lanes) const {
   static constexpr Row Zeros = {};
   Tracer::Inputs In = {};
   for (size_t I = 0; I < In.size(); ++I)
-    In[I] = (I < Step.In.size() ? row(W, Step.In[I]) : Zeros).data();
-  Row &Out = W.Registers[Step.Out[0]];
+    In[I] = (I < Inst.In.size() ? row(W, Inst.In[I]) : Zeros).data();
+  Row &Out = W.Registers[Inst.Out[0]];
   if (Gpu.Trace)
     return forEachLane(Lanes, [&](unsigned L) {
-      apply(Step.What, Step, {In[0] + L, In[1] + L, In[2] + L, In[3] + L},
+      apply(Inst.Operation, Inst, {In[0] + L, In[1] + L, In[2] + L, In[3] + L},
             Out[L]);
     });
-  Evaluator Evaluate = evaluatorFor(Step.What, Step);
+  Evaluator Evaluate = evaluatorFor(Inst.Operation, Inst);
   // Counters and bounds are the same in every lane.
   uint64_t Differences = 0;
-  for (size_t I = 0; I < Step.In.size(); ++I)
-    for (unsigned L = 0; L < WarpSize && !(Step.In[I] & ConstantBit); ++L)
+  for (size_t I = 0; I < Inst.In.size(); ++I)
+    for (unsigned L = 0; L < WarpSize && !(Inst.In[I] & ConstantBit); ++L)
       Differences |= In[I][L] ^ In[I][0];
   auto Result = [&](unsigned L) {
-    return Evaluate(Step.What, Step, {In[0][L], In[1][L], In[2][L], In[3][L]});
+    return Evaluate(Inst.Operation, Inst,
+                    {In[0][L], In[1][L], In[2][L], In[3][L]});
   };
   if (!Differences && Lanes == ~0U)
     Out.fill(Result(0));
@@ -41,38 +42,38 @@ void Launch::compute(Warp &W, const Instruction &Step, Mask Lanes) const {
 
 /// Applies an instruction that may take \p Lanes elsewhere than \p After.
 /// Returns whether they have stopped running.
-bool Launch::transfer(Warp &W, const Instruction &Step, Mask Lanes,
+bool Launch::transfer(Warp &W, const Instruction &Inst, Mask Lanes,
                       uint32_t After) {
   auto Refuse = [&](const std::string &Why) {
     throw RunError(fmt::format("the simulator does not support {}{}{}",
-                               Code.describe(Step), Why.empty() ? "" : ": ",
+                               Code.describe(Inst), Why.empty() ? "" : ": ",
                                Why));
   };
-  switch (Step.What) {
+  switch (Inst.Operation) {
   case Op::Unsupported:
   case Op::Approximate:
-    Refuse(Step.Obstacle);
+    Refuse(Inst.Obstacle);
     return true;
   case Op::Trap:
     fail(Cause::Crash,
-         Step.Obstacle.empty() ? "the kernel trapped" : Step.Obstacle, Step, W,
+         Inst.Obstacle.empty() ? "the kernel trapped" : Inst.Obstacle, Inst, W,
          std::countr_zero(Lanes));
   case Op::Exit:
     W.Alive &= ~Lanes;
     return true;
   case Op::Branch:
-    forEachLane(Lanes, [&](unsigned Lane) { W.Next[Lane] = Step.Target; });
+    forEachLane(Lanes, [&](unsigned Lane) { W.Next[Lane] = Inst.Target; });
     return false;
   case Op::Call:
     forEachLane(Lanes, [&](unsigned Lane) {
-      if (std::exchange(W.Registers[Step.Out[0]][Lane], After))
+      if (std::exchange(W.Registers[Inst.Out[0]][Lane], After))
         Refuse("the call is recursive");
-      W.Next[Lane] = Step.Target;
+      W.Next[Lane] = Inst.Target;
     });
     return false;
   case Op::Return:
     forEachLane(Lanes, [&](unsigned Lane) {
-      W.Next[Lane] = std::exchange(W.Registers[Step.Out[0]][Lane], 0);
+      W.Next[Lane] = std::exchange(W.Registers[Inst.Out[0]][Lane], 0);
     });
     return false;
   default:
@@ -108,37 +109,38 @@ void Launch::runTogether(Warp &W, unsigned Leader, unsigned &Steps) {
   };
   while (Steps && At != Meeting) {
     --Steps;
-    const Instruction &Step = Code.Code[At++];
+    const Instruction &Inst = Code.Code[At++];
     Mask Lanes = Group;
-    if (Step.Guard) {
-      const Row &Guard = row(W, *Step.Guard);
+    if (Inst.Guard) {
+      const Row &Guard = row(W, *Inst.Guard);
       for (unsigned Lane = 0; Lane < WarpSize; ++Lane)
-        Lanes &= ~(Mask((Guard[Lane] & 1) == Step.RunsIfFalse) << Lane);
+        Lanes &= ~(Mask((Guard[Lane] & 1) == Inst.RunsIfFalse) << Lane);
     }
     if (!Lanes)
       continue;
-    bool Stalls = Step.What == Op::Branch && Step.Target < At && isSpinning(W);
+    bool Stalls =
+        Inst.Operation == Op::Branch && Inst.Target < At && isSpinning(W);
     W.Stalled |= Stalls ? Lanes : 0;
-    if (Step.What < Op::Load) {
-      compute(W, Step, Lanes);
-    } else if (Step.What < Op::Branch) {
-      access(W, Step, Lanes);
-    } else if (Step.What == Op::ActiveMask) {
+    if (Inst.Operation < Op::Load) {
+      compute(W, Inst, Lanes);
+    } else if (Inst.Operation < Op::Branch) {
+      access(W, Inst, Lanes);
+    } else if (Inst.Operation == Op::ActiveMask) {
       forEachLane(Lanes, [&](unsigned Lane) {
-        set(W.Registers[Step.Out[0]][Lane], Lanes);
+        set(W.Registers[Inst.Out[0]][Lane], Lanes);
       });
-    } else if (Step.What == Op::Approximate && !Gpu.IsStrict) {
+    } else if (Inst.Operation == Op::Approximate && !Gpu.IsStrict) {
       forEachLane(Lanes, [&](unsigned Lane) {
-        uint64_t &Out = W.Registers[Step.Out[0]][Lane] = Gpu.Rng.next();
+        uint64_t &Out = W.Registers[Inst.Out[0]][Lane] = Gpu.Rng.next();
         if (Gpu.Trace)
-          Gpu.Trace->lose(Code, Step, Out);
+          Gpu.Trace->lose(Code, Inst, Out);
       });
-    } else if (Step.What == Op::Branch && Lanes == Running && !Stalls) {
-      At = Step.Target;
+    } else if (Inst.Operation == Op::Branch && Lanes == Running && !Stalls) {
+      At = Inst.Target;
     } else {
       MoveTo(At);
-      if (transfer(W, Step, Lanes, At))
-        settle(W);
+      if (transfer(W, Inst, Lanes, At))
+        completeExchanges(W);
       return;
     }
   }

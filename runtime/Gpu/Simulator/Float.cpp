@@ -5,28 +5,28 @@
 
 namespace fprev::gpu {
 
-static Real read(const Instruction &Step, uint64_t Encoding) {
-  FloatType Format = Step.From.Format;
-  Real Value = Real::decode(Format, Encoding & lowBits(8 * Step.From.Bytes));
+static Real read(const Instruction &Inst, uint64_t Encoding) {
+  FloatType Format = Inst.From.Format;
+  Real Value = Real::decode(Format, Encoding & lowBits(8 * Inst.From.Bytes));
   // In a conversion, .ftz is about its f32 side.
-  bool Flushes =
-      Step.Flushes && (Step.What != Op::Convert || Format == FloatType::F32);
-  return Flushes ? Value.rounded({Format, Step.Mode, true}) : Value;
+  bool Flushes = Inst.Flushes &&
+                 (Inst.Operation != Op::Convert || Format == FloatType::F32);
+  return Flushes ? Value.rounded({Format, Inst.Mode, true}) : Value;
 }
 
-static uint64_t write(const Instruction &Step, Real Value) {
-  FloatType Format = Step.To.Format;
-  uint64_t SignBit = 1ULL << (8 * Step.To.Bytes - 1);
+static uint64_t write(const Instruction &Inst, Real Value) {
+  FloatType Format = Inst.To.Format;
+  uint64_t SignBit = 1ULL << (8 * Inst.To.Bytes - 1);
   if (Value.isNaN())
-    return Step.Saturates ? 0 : SignBit - 1;
-  if ((Step.Saturates || Step.Rectifies) && Value.isNegative())
+    return Inst.Saturates ? 0 : SignBit - 1;
+  if ((Inst.Saturates || Inst.Rectifies) && Value.isNegative())
     return 0;
-  if (Step.Saturates && Real(1) < Value)
+  if (Inst.Saturates && Real(1) < Value)
     Value = Real(1);
-  bool Flushes =
-      Step.Flushes && (Step.What != Op::Convert || Format == FloatType::F32);
-  Real Rounded = Value.rounded({Format, Step.Mode, Flushes});
-  if (Step.StaysFinite && !Rounded.isFinite())
+  bool Flushes = Inst.Flushes &&
+                 (Inst.Operation != Op::Convert || Format == FloatType::F32);
+  Real Rounded = Value.rounded({Format, Inst.Mode, Flushes});
+  if (Inst.StaysFinite && !Rounded.isFinite())
     Rounded =
         Real::fromInteger(Value.isNegative(), 1, traits(Format).MaxExponent + 1)
             .rounded({Format, Direction::TowardZero});
@@ -46,18 +46,18 @@ static uint64_t toInteger(const Real &Value, Type To) {
   return Value.isNegative() ? -Size : Size;
 }
 
-static uint64_t convert(const Instruction &Step, uint64_t From) {
-  if (Step.From.Kind != Type::Float) {
-    From = extend(From, Step.From);
-    bool IsNegative = Step.From.Kind == Type::Signed && int64_t(From) < 0;
-    return write(Step,
+static uint64_t convert(const Instruction &Inst, uint64_t From) {
+  if (Inst.From.Kind != Type::Float) {
+    From = extend(From, Inst.From);
+    bool IsNegative = Inst.From.Kind == Type::Signed && int64_t(From) < 0;
+    return write(Inst,
                  Real::fromInteger(IsNegative, IsNegative ? -From : From, 0));
   }
-  Real Value = read(Step, From);
-  if (Step.ToIntegral || Step.To.Kind != Type::Float)
-    Value = Value.quantized(0, Step.Mode);
-  return Step.To.Kind == Type::Float ? write(Step, Value)
-                                     : toInteger(Value, Step.To);
+  Real Value = read(Inst, From);
+  if (Inst.ToIntegral || Inst.To.Kind != Type::Float)
+    Value = Value.quantized(0, Inst.Mode);
+  return Inst.To.Kind == Type::Float ? write(Inst, Value)
+                                     : toInteger(Value, Inst.To);
 }
 
 /// -0 counts as less than +0.
@@ -67,73 +67,73 @@ static Real pick(bool Larger, const Real &A, const Real &B) {
   return (A < B || (A == B && A.isNegative())) == Larger ? B : A;
 }
 
-static uint64_t computeElement(Op What, const Instruction &Step,
+static uint64_t computeElement(Op Operation, const Instruction &Inst,
                                const Values &In) {
-  if (What == Op::Convert)
-    return convert(Step, In[0]);
-  Real A = read(Step, In[0]);
-  Real B = read(Step, In[1]);
-  switch (What) {
+  if (Operation == Op::Convert)
+    return convert(Inst, In[0]);
+  Real A = read(Inst, In[0]);
+  Real B = read(Inst, In[1]);
+  switch (Operation) {
   case Op::Add:
-    return write(Step, Real::add(A, B, Step.Mode));
+    return write(Inst, Real::add(A, B, Inst.Mode));
   case Op::Subtract:
-    return write(Step, Real::add(A, -B, Step.Mode));
+    return write(Inst, Real::add(A, -B, Inst.Mode));
   case Op::Multiply:
-    return write(Step, A * B);
+    return write(Inst, A * B);
   case Op::MultiplyAdd:
-    return write(Step, Real::add(A * B, read(Step, In[2]), Step.Mode));
+    return write(Inst, Real::add(A * B, read(Inst, In[2]), Inst.Mode));
   case Op::Divide:
-    return write(Step, A / B);
+    return write(Inst, A / B);
   case Op::Reciprocal:
-    return write(Step, Real(1) / A);
+    return write(Inst, Real(1) / A);
   case Op::SquareRoot:
-    return write(Step, A.sqrt());
+    return write(Inst, A.sqrt());
   case Op::Negate:
-    return write(Step, -A);
+    return write(Inst, -A);
   case Op::Absolute:
-    return write(Step, A.abs());
+    return write(Inst, A.abs());
   case Op::CopySign:
-    return write(Step, A.isNegative() ? -B.abs() : B.abs());
+    return write(Inst, A.isNegative() ? -B.abs() : B.abs());
   case Op::Compare:
-    return comparisonResult(Step,
+    return comparisonResult(Inst,
                             A.isNaN() || B.isNaN() ? Unordered
                             : A < B                ? Less
                             : A == B               ? Equal
                                                    : Greater,
                             In[2]);
   default:
-    return write(Step, pick(What == Op::Maximum, A, B));
+    return write(Inst, pick(Operation == Op::Maximum, A, B));
   }
 }
 
 /// The host's own arithmetic, for what reductions do most.
 template <typename T, typename Word>
-static uint64_t computeNatively(Op What, const Instruction &Step,
+static uint64_t computeNatively(Op Operation, const Instruction &Inst,
                                 const Values &In) {
   auto At = [&](size_t I) { return std::bit_cast<T>(Word(In[I])); };
-  T Result = What == Op::Add        ? At(0) + At(1)
-             : What == Op::Subtract ? At(0) - At(1)
-             : What == Op::Multiply ? At(0) * At(1)
-                                    : std::fma(At(0), At(1), At(2));
-  return std::isnan(Result) ? computeElement(What, Step, In)
+  T Result = Operation == Op::Add        ? At(0) + At(1)
+             : Operation == Op::Subtract ? At(0) - At(1)
+             : Operation == Op::Multiply ? At(0) * At(1)
+                                         : std::fma(At(0), At(1), At(2));
+  return std::isnan(Result) ? computeElement(Operation, Inst, In)
                             : std::bit_cast<Word>(Result);
 }
 
-uint64_t computeFloat(Op What, const Instruction &Step, const Values &In) {
-  if (What <= Op::MultiplyAdd && Step.Mode == Direction::NearestEven &&
-      !Step.Flushes && !Step.Saturates && Step.To.Count == 1 &&
-      Step.To.Bytes >= 4)
-    return Step.To.Bytes == 4
-               ? computeNatively<float, uint32_t>(What, Step, In)
-               : computeNatively<double, uint64_t>(What, Step, In);
+uint64_t computeFloat(Op Operation, const Instruction &Inst, const Values &In) {
+  if (Operation <= Op::MultiplyAdd && Inst.Mode == Direction::NearestEven &&
+      !Inst.Flushes && !Inst.Saturates && Inst.To.Count == 1 &&
+      Inst.To.Bytes >= 4)
+    return Inst.To.Bytes == 4
+               ? computeNatively<float, uint32_t>(Operation, Inst, In)
+               : computeNatively<double, uint64_t>(Operation, Inst, In);
   uint64_t Low = computeElement(
-      What, Step, Step.From.Count < Step.To.Count ? Values{In[1]} : In);
-  if (Step.To.Count == 1)
+      Operation, Inst, Inst.From.Count < Inst.To.Count ? Values{In[1]} : In);
+  if (Inst.To.Count == 1)
     return Low;
   Values Upper = In;
   for (uint64_t &Each : Upper)
-    Each >>= Step.From.Count > 1 ? 8 * Step.From.Bytes : 0;
-  return computeElement(What, Step, Upper) << 8 * Step.To.Bytes | Low;
+    Each >>= Inst.From.Count > 1 ? 8 * Inst.From.Bytes : 0;
+  return computeElement(Operation, Inst, Upper) << 8 * Inst.To.Bytes | Low;
 }
 
 } // namespace fprev::gpu

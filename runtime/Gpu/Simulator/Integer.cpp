@@ -4,16 +4,16 @@
 
 namespace fprev::gpu {
 
-uint64_t moveBytes(Op What, const Instruction &Step, const Values &In) {
+uint64_t moveBytes(Op Operation, const Instruction &Inst, const Values &In) {
   uint64_t Result = 0;
-  switch (What) {
+  switch (Operation) {
   case Op::Pack:
-    for (size_t I = 0, Width = 8 * size_t(Step.To.size()) / Step.In.size();
-         I < Step.In.size(); ++I)
+    for (size_t I = 0, Width = 8 * size_t(Inst.To.size()) / Inst.In.size();
+         I < Inst.In.size(); ++I)
       Result |= (In[I] & lowBits(Width)) << I * Width;
     break;
   case Op::Extract:
-    Result = In[0] >> 8 * Step.Target;
+    Result = In[0] >> 8 * Inst.Target;
     break;
   case Op::Select:
     Result = In[2] & 1 ? In[0] : In[1];
@@ -28,39 +28,39 @@ uint64_t moveBytes(Op What, const Instruction &Step, const Values &In) {
   default:
     Result = In[0];
   }
-  return Result & lowBits(8 * Step.To.size());
+  return Result & lowBits(8 * Inst.To.size());
 }
 
-uint64_t comparisonResult(const Instruction &Step, Outcome Seen,
+uint64_t comparisonResult(const Instruction &Inst, Outcome Relation,
                           uint64_t Predicate) {
-  bool Holds = Step.Holds & Seen;
-  bool Other = (Predicate & 1) != Step.NegatesPredicate;
-  Holds = Step.Inner == Op::And   ? Holds && Other
-          : Step.Inner == Op::Or  ? Holds || Other
-          : Step.Inner == Op::Xor ? Holds != Other
+  bool Holds = Inst.Holds & Relation;
+  bool Other = (Predicate & 1) != Inst.NegatesPredicate;
+  Holds = Inst.Inner == Op::And   ? Holds && Other
+          : Inst.Inner == Op::Or  ? Holds || Other
+          : Inst.Inner == Op::Xor ? Holds != Other
                                   : Holds;
-  if (!Holds || Step.To.Kind == Type::Predicate)
+  if (!Holds || Inst.To.Kind == Type::Predicate)
     return Holds;
-  return Step.To.Kind == Type::Float ? uint64_t(Real(1).encode(Step.To.Format))
+  return Inst.To.Kind == Type::Float ? uint64_t(Real(1).encode(Inst.To.Format))
                                      : ~0ULL;
 }
 
-static uint64_t multiply(const Instruction &Step, uint64_t A, uint64_t B) {
-  if (Step.How != Form::High)
+static uint64_t multiply(const Instruction &Inst, uint64_t A, uint64_t B) {
+  if (Inst.How != Form::High)
     return A * B;
   auto Widen = [&](uint64_t Value) {
-    return Step.From.Kind == Type::Signed ? Bits(int64_t(Value)) : Value;
+    return Inst.From.Kind == Type::Signed ? Bits(int64_t(Value)) : Value;
   };
-  return uint64_t(Widen(A) * Widen(B) >> 8 * Step.From.Bytes);
+  return uint64_t(Widen(A) * Widen(B) >> 8 * Inst.From.Bytes);
 }
 
-static uint64_t divide(Op What, bool IsSigned, uint64_t A, uint64_t B) {
+static uint64_t divide(Op Operation, bool IsSigned, uint64_t A, uint64_t B) {
   // PTX leaves a division by zero to the machine.
   uint64_t Quotient = !B           ? ~0ULL
                       : !IsSigned  ? A / B
                       : B == ~0ULL ? -A
                                    : int64_t(A) / int64_t(B);
-  return What == Op::Divide ? Quotient : A - Quotient * B;
+  return Operation == Op::Divide ? Quotient : A - Quotient * B;
 }
 
 static uint64_t lookUp(const Values &In) {
@@ -79,17 +79,17 @@ static uint64_t shiftRight(uint64_t Value, uint32_t By, bool IsSigned) {
 }
 
 /// The operations on the bits of \p A, which has been widened.
-static uint64_t computeBits(Op What, const Instruction &Step, uint64_t A,
+static uint64_t computeBits(Op Operation, const Instruction &Inst, uint64_t A,
                             const Values &In) {
-  unsigned Width = 8 * Step.From.Bytes;
-  bool IsSigned = Step.From.Kind == Type::Signed;
+  unsigned Width = 8 * Inst.From.Bytes;
+  bool IsSigned = Inst.From.Kind == Type::Signed;
   uint64_t Result = 0;
-  switch (What) {
+  switch (Operation) {
   case Op::FunnelLeft:
   case Op::FunnelRight: {
     unsigned By =
-        Step.How == Form::Clamp ? std::min(uint32_t(In[2]), 32U) : In[2] % 32;
-    return (In[1] << 32 | A) >> (What == Op::FunnelLeft ? 32 - By : By);
+        Inst.How == Form::Clamp ? std::min(uint32_t(In[2]), 32U) : In[2] % 32;
+    return (In[1] << 32 | A) >> (Operation == Op::FunnelLeft ? 32 - By : By);
   }
   case Op::ExtractField: {
     unsigned Length = uint8_t(In[2]);
@@ -105,7 +105,7 @@ static uint64_t computeBits(Op What, const Instruction &Step, uint64_t A,
   }
   case Op::FindBit:
     Result = std::bit_width(IsSigned && int64_t(A) < 0 ? ~A : A);
-    return Result && Step.How == Form::ShiftAmount ? Width - Result
+    return Result && Inst.How == Form::ShiftAmount ? Width - Result
                                                    : Result - 1;
   case Op::ReverseBits:
     for (unsigned Bit = 0; Bit < Width; ++Bit)
@@ -120,23 +120,24 @@ static uint64_t computeBits(Op What, const Instruction &Step, uint64_t A,
   }
 }
 
-uint64_t computeInteger(Op What, const Instruction &Step, const Values &In) {
-  uint64_t A = extend(In[0], Step.From);
-  uint64_t B = extend(In[1], Step.From);
-  bool IsSigned = Step.From.Kind == Type::Signed;
+uint64_t computeInteger(Op Operation, const Instruction &Inst,
+                        const Values &In) {
+  uint64_t A = extend(In[0], Inst.From);
+  uint64_t B = extend(In[1], Inst.From);
+  bool IsSigned = Inst.From.Kind == Type::Signed;
   bool IsLess = IsSigned ? int64_t(A) < int64_t(B) : A < B;
-  switch (What) {
+  switch (Operation) {
   case Op::Add:
     return A + B;
   case Op::Subtract:
     return A - B;
   case Op::Multiply:
-    return multiply(Step, A, B);
+    return multiply(Inst, A, B);
   case Op::MultiplyAdd:
-    return multiply(Step, A, B) + In[2];
+    return multiply(Inst, A, B) + In[2];
   case Op::Divide:
   case Op::Remainder:
-    return divide(What, IsSigned, A, B);
+    return divide(Operation, IsSigned, A, B);
   case Op::Negate:
     return -A;
   case Op::Absolute:
@@ -146,9 +147,9 @@ uint64_t computeInteger(Op What, const Instruction &Step, const Values &In) {
   case Op::Maximum:
     return IsLess ? B : A;
   case Op::Convert:
-    return extend(A, Step.To);
+    return extend(A, Inst.To);
   case Op::Compare:
-    return comparisonResult(Step,
+    return comparisonResult(Inst,
                             IsLess   ? Less
                             : A == B ? Equal
                                      : Greater,
@@ -172,7 +173,7 @@ uint64_t computeInteger(Op What, const Instruction &Step, const Values &In) {
   case Op::IsWithin:
     return A >> 56 == B >> 56;
   default:
-    return computeBits(What, Step, A, In);
+    return computeBits(Operation, Inst, A, In);
   }
 }
 

@@ -16,11 +16,11 @@ static std::string describe(const Dimensions &Index, const Dimensions &Size) {
   return fmt::format("({},{},{})", Index[0], Index[1], Index[2]);
 }
 
-void Launch::fail(Cause Why, RefusalParts Parts, const Instruction &Step,
+void Launch::fail(Cause Why, RefusalParts Parts, const Instruction &Inst,
                   const Warp &In, unsigned Lane) const {
   Parts.Observation += fmt::format(
       "{}{}, in thread {} of block {} of {}",
-      Parts.Observation.empty() ? "" : ": ", Code.describe(Step),
+      Parts.Observation.empty() ? "" : ": ", Code.describe(Inst),
       describe(unflatten(In.Number * WarpSize + Lane, Shape.Block),
                Shape.Block),
       describe(In.Owner->Index, Shape.Grid), demangle(Code.Kernel->Name));
@@ -33,15 +33,15 @@ void Launch::reportDeadlock() const {
   const Block &Stuck = Resident.front();
   for (const Warp &W : Stuck.Warps) {
     forEachLane(W.Waiting, [&](unsigned Lane) {
-      const Instruction &Step = stepOf(W, Lane);
-      if (std::ranges::count(Places, &Step))
+      const Instruction &Inst = stepOf(W, Lane);
+      if (std::ranges::count(Places, &Inst))
         return;
       Text += fmt::format(
           "{}thread {} waits at {}", Places.empty() ? "" : ", and ",
           describe(unflatten(W.Number * WarpSize + Lane, Shape.Block),
                    Shape.Block),
-          Code.describe(Step));
-      Places.push_back(&Step);
+          Code.describe(Inst));
+      Places.push_back(&Inst);
     });
   }
   throw NoTreeError(Cause::Hang,
@@ -51,7 +51,7 @@ void Launch::reportDeadlock() const {
 }
 
 uint64_t Launch::valueOf(Special Wanted, const Warp &Of, unsigned Lane) const {
-  switch (Wanted.What) {
+  switch (Wanted.Operation) {
   case Special::ThreadIndex:
     return unflatten(Of.Number * WarpSize + Lane, Shape.Block)[Wanted.Part];
   case Special::BlockSize:

@@ -112,46 +112,46 @@ private:
   uint64_t valueOf(Special Wanted, const Warp &Of, unsigned Lane) const;
   void retire(Warp &Ended);
   [[noreturn]] void reportDeadlock() const;
-  [[noreturn]] void fail(Cause Why, RefusalParts Parts, const Instruction &Step,
+  [[noreturn]] void fail(Cause Why, RefusalParts Parts, const Instruction &Inst,
                          const Warp &In, unsigned Lane) const;
   [[noreturn]] void fail(Cause Why, const std::string &Claim,
-                         const Instruction &Step, const Warp &In,
+                         const Instruction &Inst, const Warp &In,
                          unsigned Lane) const {
-    fail(Why, RefusalParts{Claim}, Step, In, Lane);
+    fail(Why, RefusalParts{Claim}, Inst, In, Lane);
   }
 
   // Execute.cpp: what lanes do by themselves.
   bool advance(Warp &W, unsigned Steps);
   static bool isSpinning(Warp &W);
   void runTogether(Warp &W, unsigned Leader, unsigned &Steps);
-  bool transfer(Warp &W, const Instruction &Step, Mask Lanes, uint32_t After);
-  void apply(Op What, const Instruction &Step, const Tracer::Inputs &In,
+  bool transfer(Warp &W, const Instruction &Inst, Mask Lanes, uint32_t After);
+  void apply(Op Operation, const Instruction &Inst, const Tracer::Inputs &In,
              uint64_t &Out) const;
-  void compute(Warp &W, const Instruction &Step, Mask Lanes) const;
+  void compute(Warp &W, const Instruction &Inst, Mask Lanes) const;
 
   // Access.cpp: memory.
-  std::byte *locate(Warp &W, const Instruction &Step, unsigned Lane,
+  std::byte *locate(Warp &W, const Instruction &Inst, unsigned Lane,
                     uint64_t Address, size_t Bytes, size_t Alignment);
-  uint64_t addressIn(const Warp &W, const Instruction &Step,
+  uint64_t addressIn(const Warp &W, const Instruction &Inst,
                      unsigned Lane) const;
-  void access(Warp &W, const Instruction &Step, Mask Lanes);
-  void accessAtomically(Warp &W, const Instruction &Step, unsigned Lane);
+  void access(Warp &W, const Instruction &Inst, Mask Lanes);
+  void accessAtomically(Warp &W, const Instruction &Inst, unsigned Lane);
   void store(std::byte *To, const void *From, size_t Bytes) const;
 
   // Collective.cpp: what lanes and warps do together.
   Mask partners(const Warp &W, unsigned Lane) const;
-  void settle(Warp &W);
+  void completeExchanges(Warp &W);
   void shuffle(Warp &W, Mask Lanes);
   void combine(Warp &W, Mask Lanes);
   void arrive(Warp &W);
   void releaseIfDue(Block &In, unsigned Number);
 
   // Matrix.cpp.
-  void loadMatrix(Warp &W, const Instruction &Step);
-  void moveFragment(Warp &W, const Instruction &Step);
+  void loadMatrix(Warp &W, const Instruction &Inst);
+  void moveFragment(Warp &W, const Instruction &Inst);
   std::vector<uint64_t> gather(Warp &W, const Fragment &Layout, unsigned Batch,
                                std::span<const Slot> &From) const;
-  void multiplyMatrices(Warp &W, const Instruction &Step);
+  void multiplyMatrices(Warp &W, const Instruction &Inst);
 
   const Row &row(const Warp &W, Slot At) const {
     return At & ConstantBit ? Code.Constants[At - ConstantBit]

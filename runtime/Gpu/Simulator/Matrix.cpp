@@ -21,45 +21,45 @@ static const std::byte *byteOf(const uint64_t &Register, unsigned Byte) {
 }
 
 /// Each eight lanes give the addresses of the rows of one 8 by 8 matrix.
-void Launch::loadMatrix(Warp &W, const Instruction &Step) {
+void Launch::loadMatrix(Warp &W, const Instruction &Inst) {
   constexpr size_t RowBytes = 16;
   std::array<const std::byte *, WarpSize> Rows = {};
-  for (unsigned Lane = 0; Lane < 8 * Step.Out.size(); ++Lane)
+  for (unsigned Lane = 0; Lane < 8 * Inst.Out.size(); ++Lane)
     Rows[Lane] =
-        locate(W, Step, Lane, addressIn(W, Step, Lane), RowBytes, RowBytes);
-  for (size_t Matrix = 0; Matrix < Step.Out.size(); ++Matrix) {
+        locate(W, Inst, Lane, addressIn(W, Inst, Lane), RowBytes, RowBytes);
+  for (size_t Matrix = 0; Matrix < Inst.Out.size(); ++Matrix) {
     for (unsigned I = 0; I < 2 * WarpSize; ++I) {
       size_t Down = I / 8;
       size_t Across = I % 8;
-      if (Step.Matrix->IsColumnMajor)
+      if (Inst.Matrix->IsColumnMajor)
         std::swap(Down, Across);
-      Gpu.move(byteOf(W.Registers[Step.Out[Matrix]][I / 2], I % 2 * 2),
+      Gpu.move(byteOf(W.Registers[Inst.Out[Matrix]][I / 2], I % 2 * 2),
                Rows[8 * Matrix + Down] + 2 * Across, 2);
     }
   }
 }
 
-void Launch::moveFragment(Warp &W, const Instruction &Step) {
-  const Fragment &Layout = Step.Matrix->A;
+void Launch::moveFragment(Warp &W, const Instruction &Inst) {
+  const Fragment &Layout = Inst.Matrix->A;
   size_t Bytes = Layout.Element.Bytes;
-  uint64_t Base = addressIn(W, Step, 0);
-  uint64_t Stride = uint32_t(row(W, Step.In[1])[0]);
+  uint64_t Base = addressIn(W, Inst, 0);
+  uint64_t Stride = uint32_t(row(W, Inst.In[1])[0]);
   // The least that CUDA asks of the start of each row or column.
   constexpr size_t Alignment = 16;
-  locate(W, Step, 0, Base, Bytes, Alignment);
-  locate(W, Step, 0, Base + Stride * Bytes, Bytes, Alignment);
+  locate(W, Inst, 0, Base, Bytes, Alignment);
+  locate(W, Inst, 0, Base + Stride * Bytes, Bytes, Alignment);
   forEachElement(Layout, [&](unsigned Lane, unsigned Register, unsigned Byte,
                              unsigned Place) {
     uint64_t Major = Place / Layout.Columns;
     uint64_t Minor = Place % Layout.Columns;
-    if (Step.Matrix->IsColumnMajor)
+    if (Inst.Matrix->IsColumnMajor)
       std::swap(Major, Minor);
     std::byte *Element = locate(
-        W, Step, Lane, Base + (Major * Stride + Minor) * Bytes, Bytes, Bytes);
-    if (Step.What == Op::StoreFragment)
-      store(Element, byteOf(row(W, Step.In[2 + Register])[Lane], Byte), Bytes);
+        W, Inst, Lane, Base + (Major * Stride + Minor) * Bytes, Bytes, Bytes);
+    if (Inst.Operation == Op::StoreFragment)
+      store(Element, byteOf(row(W, Inst.In[2 + Register])[Lane], Byte), Bytes);
     else
-      Gpu.move(byteOf(W.Registers[Step.Out[Register]][Lane], Byte), Element,
+      Gpu.move(byteOf(W.Registers[Inst.Out[Register]][Lane], Byte), Element,
                Bytes);
   });
 }
@@ -98,30 +98,30 @@ struct Lines {
 };
 } // namespace
 
-void Launch::multiplyMatrices(Warp &W, const Instruction &Step) {
-  const MatrixOperation &Made = *Step.Matrix;
-  std::span<const Slot> From = Step.In;
-  std::vector<uint64_t> A = gather(W, Made.A, Made.Batch, From);
-  std::vector<uint64_t> B = gather(W, Made.B, Made.Batch, From);
-  std::vector<uint64_t> C = gather(W, Made.C, Made.Batch, From);
-  Lines Rows(A, Made.A, /*Transposes=*/false, Made.Core);
-  Lines Columns(B, Made.B, /*Transposes=*/true, Made.Core);
-  size_t Depth = Made.A.Columns;
-  size_t Width = Made.C.Columns;
-  forEachElement(Made.C, [&](unsigned Lane, unsigned Register, unsigned Byte,
-                             unsigned Place) {
+void Launch::multiplyMatrices(Warp &W, const Instruction &Inst) {
+  const MatrixOperation &Product = *Inst.Matrix;
+  std::span<const Slot> From = Inst.In;
+  std::vector<uint64_t> A = gather(W, Product.A, Product.Batch, From);
+  std::vector<uint64_t> B = gather(W, Product.B, Product.Batch, From);
+  std::vector<uint64_t> C = gather(W, Product.C, Product.Batch, From);
+  Lines Rows(A, Product.A, /*Transposes=*/false, Product.Core);
+  Lines Columns(B, Product.B, /*Transposes=*/true, Product.Core);
+  size_t Depth = Product.A.Columns;
+  size_t Width = Product.C.Columns;
+  forEachElement(Product.C, [&](unsigned Lane, unsigned Register, unsigned Byte,
+                                unsigned Place) {
     size_t Down = Place / Width;
-    size_t Across = Down / Made.C.Rows * Width + Place % Width;
+    size_t Across = Down / Product.C.Rows * Width + Place % Width;
     auto Line = [&](const auto &All, size_t Number) {
       return std::span(All).subspan(Number * Depth, Depth);
     };
-    uint64_t D = Made.Core.run(Line(Rows.Factors, Down),
-                               Line(Columns.Factors, Across), C[Place]);
+    uint64_t D = Product.Core.run(Line(Rows.Factors, Down),
+                                  Line(Columns.Factors, Across), C[Place]);
     if (Gpu.Trace)
-      Gpu.Trace->multiply(Code, Step, Line(Rows.Sources, Down),
+      Gpu.Trace->multiply(Code, Inst, Line(Rows.Sources, Down),
                           Line(Columns.Sources, Across), C[Place], D);
-    Gpu.move(byteOf(W.Registers[Step.Out[Register]][Lane], Byte), &D,
-             Made.C.Element.Bytes);
+    Gpu.move(byteOf(W.Registers[Inst.Out[Register]][Lane], Byte), &D,
+             Product.C.Element.Bytes);
   });
 }
 

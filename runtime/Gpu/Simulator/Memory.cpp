@@ -28,11 +28,11 @@ void *DeviceMemory::allocate(size_t Bytes, std::string Name) {
 }
 
 bool DeviceMemory::release(void *Start) {
-  auto Found = Live.find(uintptr_t(Start));
-  if (Found == Live.end())
+  auto Match = Live.find(uintptr_t(Start));
+  if (Match == Live.end())
     return false;
-  munmap(static_cast<char *>(Start) - Margin, Found->second.Bytes + 2 * Margin);
-  Live.erase(Found);
+  munmap(static_cast<char *>(Start) - Margin, Match->second.Bytes + 2 * Margin);
+  Live.erase(Match);
   Last = nullptr;
   return true;
 }

@@ -16,7 +16,7 @@ public:
     size_t Bytes = 0;
     std::string Name;
 
-    bool holds(uint64_t Address, size_t Size) const {
+    bool contains(uint64_t Address, size_t Size) const {
       return Address - Start <= Bytes && Size <= Bytes - (Address - Start);
     }
   };
@@ -33,7 +33,7 @@ public:
 
   /// The allocation that \p Address is in or near, or null.
   Allocation *near(uint64_t Address) {
-    return Last && Last->holds(Address, 1) ? Last : search(Address);
+    return Last && Last->contains(Address, 1) ? Last : search(Address);
   }
 
 private:

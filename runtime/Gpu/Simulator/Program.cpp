@@ -11,12 +11,12 @@ Slot Linker::constant(uint64_t Value) {
   auto [Entry, IsNew] =
       Constants.try_emplace(Value, ConstantBit | Constants.size());
   if (IsNew)
-    Made.Constants.emplace_back().fill(Value);
+    Decoded.Constants.emplace_back().fill(Value);
   return Entry->second;
 }
 
 uint64_t Linker::addressOf(size_t Index) {
-  const Variable &Named = Made.Source->Variables[Index];
+  const Variable &Named = Decoded.Source->Variables[Index];
   if (Named.Where == Variable::Global) {
     if (!Globals[Index])
       throw NotSupported{fmt::format("{} holds the address of a function",
@@ -31,8 +31,8 @@ uint64_t Linker::place(const Variable &Named) {
   if (!IsNew)
     return Entry->second;
   bool IsPrivate = Named.Where == Variable::Private;
-  std::vector<Region> &Regions = IsPrivate ? Made.Private : Made.Shared;
-  size_t &Bytes = IsPrivate ? Made.PrivateBytes : Made.SharedBytes;
+  std::vector<Region> &Regions = IsPrivate ? Decoded.Private : Decoded.Shared;
+  size_t &Bytes = IsPrivate ? Decoded.PrivateBytes : Decoded.SharedBytes;
   Entry->second = (IsPrivate ? Region::PrivateWindow : 0) +
                   Regions.size() * Region::Stretch + Region::Margin;
   Regions.push_back({&Named, Bytes});
@@ -62,16 +62,16 @@ Slot Linker::special(std::string_view Name) {
       "that CUDA reserves", Variable::Shared, {}, 1024};
   if (Name == "%reserved_smem_offset_1")
     return constant(place(Reserved));
-  if (auto Seen = Specials.find(Name); Seen != Specials.end())
-    return Seen->second;
-  auto Found = Known.find(Name.substr(0, Name.find('.')));
-  if (Found == Known.end() || (Found->second.What <= GridSize &&
+  if (auto Earlier = Specials.find(Name); Earlier != Specials.end())
+    return Earlier->second;
+  auto Match = Known.find(Name.substr(0, Name.find('.')));
+  if (Match == Known.end() || (Match->second.Operation <= GridSize &&
                                (Name.back() < 'x' || Name.back() > 'z')))
     throw NotSupported{fmt::format("it uses {}", demangle(Name))};
-  Special &Next = Made.Specials.emplace_back(Found->second);
-  if (Next.What <= GridSize)
+  Special &Next = Decoded.Specials.emplace_back(Match->second);
+  if (Next.Operation <= GridSize)
     Next.Part = Name.back() - 'x';
-  return Specials[Name] = Next.Into = Made.Registers++;
+  return Specials[Name] = Next.Into = Decoded.Registers++;
 }
 
 Slot Linker::input(const Atom &Named, Type As) {
@@ -91,25 +91,25 @@ Slot Linker::input(const Atom &Named, Type As) {
 
 Slot Linker::output(const Atom &Named) {
   if (Named.Name == "_")
-    return Made.Registers++;
+    return Decoded.Registers++;
   require(Named.Kind == Atom::Register);
   return Frames[Current].First + Named.Value;
 }
 
-void Linker::addAddress(Instruction &Step, const Operand &Address) {
+void Linker::addAddress(Instruction &Inst, const Operand &Address) {
   require(Address.size() == 1);
   Atom Base = Address[0];
-  Step.Offsets[Step.In.size()] = std::exchange(Base.Offset, 0);
-  Step.In.push_back(input(Base));
+  Inst.Offsets[Inst.In.size()] = std::exchange(Base.Offset, 0);
+  Inst.In.push_back(input(Base));
 }
 
 uint32_t Linker::frameOf(const Function &Callee) {
   size_t Index =
       std::ranges::find(Frames, &Callee, &Frame::Code) - Frames.begin();
   if (Index == Frames.size()) {
-    Frames.push_back({&Callee, Made.Registers});
+    Frames.push_back({&Callee, Decoded.Registers});
     // The last holds where to return to.
-    Made.Registers += Callee.Registers + 1;
+    Decoded.Registers += Callee.Registers + 1;
   }
   return Index;
 }
@@ -132,24 +132,24 @@ std::vector<Instruction> Linker::call(const Instruction &Blank) {
   if (Name == "vprintf")
     return Steps;
   if (Name == "__assertfail") {
-    Steps.emplace_back(Blank).What = Op::Trap;
+    Steps.emplace_back(Blank).Operation = Op::Trap;
     Steps.back().Obstacle = "an assertion failed";
     return Steps;
   }
-  auto Found = Made.Source->Functions.find(Name);
-  if (Found == Made.Source->Functions.end())
+  auto Match = Decoded.Source->Functions.find(Name);
+  if (Match == Decoded.Source->Functions.end())
     throw NotSupported{
         fmt::format("{} has no body in the PTX", demangle(Name))};
-  const Function &Callee = Found->second;
+  const Function &Callee = Match->second;
 
   auto Pass = [&](const Operand &Outer, std::span<const size_t> Inner,
                   bool Inward) {
     require(Outer.size() == Inner.size());
     for (size_t I = 0; I < Inner.size(); ++I) {
       require(Outer[I].Kind == Atom::Variable);
-      Slot Bytes = constant(Made.Source->Variables[Inner[I]].Bytes);
+      Slot Bytes = constant(Decoded.Source->Variables[Inner[I]].Bytes);
       Instruction &Copy = Steps.emplace_back(Blank);
-      Copy.What = Op::Copy;
+      Copy.Operation = Op::Copy;
       Copy.In = {input(Outer[I]), constant(addressOf(Inner[I])), Bytes, Bytes};
       if (Inward)
         std::swap(Copy.In[0], Copy.In[1]);
@@ -158,7 +158,7 @@ std::vector<Instruction> Linker::call(const Instruction &Blank) {
   Pass(Named + 1 == Operands.end() ? Operand() : Named[1], Callee.Parameters,
        true);
   Instruction &Jump = Steps.emplace_back(Blank);
-  Jump.What = Op::Call;
+  Jump.Operation = Op::Call;
   Jump.Target = frameOf(Callee);
   Jump.Out = {Frames[Jump.Target].First + Callee.Registers};
   if (Named != Operands.begin())
@@ -168,11 +168,11 @@ std::vector<Instruction> Linker::call(const Instruction &Blank) {
 
 void Linker::addFunction() {
   const Function &Code = *Frames[Current].Code;
-  uint32_t Entry = Frames[Current].Entry = Made.Code.size();
+  uint32_t Entry = Frames[Current].Entry = Decoded.Code.size();
   std::vector<uint32_t> Starts;
   static const Statement Last{.Opcode = "ret"};
   for (size_t I = 0; I <= Code.Body.size(); ++I) {
-    Starts.push_back(Made.Code.size());
+    Starts.push_back(Decoded.Code.size());
     Instruction Blank{.Source = I < Code.Body.size() ? &Code.Body[I] : &Last,
                       .Within = &Code};
     try {
@@ -180,36 +180,36 @@ void Linker::addFunction() {
         Blank.Guard = input(*Guard);
         Blank.RunsIfFalse = Guard->IsNegated;
       }
-      std::ranges::move(decode(Blank, *this), std::back_inserter(Made.Code));
+      std::ranges::move(decode(Blank, *this), std::back_inserter(Decoded.Code));
     } catch (NotSupported &Refusal) {
       Blank.Obstacle = std::move(Refusal.Obstacle);
-      Made.Code.push_back(std::move(Blank));
+      Decoded.Code.push_back(std::move(Blank));
     }
   }
-  for (Instruction &Step : std::span(Made.Code).subspan(Entry))
-    if (Step.What == Op::Branch)
-      Step.Target = Starts[Step.Target];
+  for (Instruction &Inst : std::span(Decoded.Code).subspan(Entry))
+    if (Inst.Operation == Op::Branch)
+      Inst.Target = Starts[Inst.Target];
 }
 
 void Linker::run() {
-  for (size_t Parameter : Made.Kernel->Parameters)
+  for (size_t Parameter : Decoded.Kernel->Parameters)
     addressOf(Parameter);
-  for (frameOf(*Made.Kernel); Current < Frames.size(); ++Current)
+  for (frameOf(*Decoded.Kernel); Current < Frames.size(); ++Current)
     addFunction();
-  for (Instruction &Step : Made.Code)
-    if (Step.What == Op::Call)
-      Step.Target = Frames[Step.Target].Entry;
+  for (Instruction &Inst : Decoded.Code)
+    if (Inst.Operation == Op::Call)
+      Inst.Target = Frames[Inst.Target].Entry;
   // Every array of a size that the launch gives is the same memory.
-  for (Region &Each : Made.Shared)
+  for (Region &Each : Decoded.Shared)
     if (Each.Declared->Where == Variable::DynamicShared)
-      Each.Start = Made.SharedBytes;
+      Each.Start = Decoded.SharedBytes;
 }
 
 Program Program::link(const Module &Source, const Function &Kernel,
                       std::span<const uint64_t> Globals, const GpuModel &Gpu) {
-  Program Made{&Source, &Kernel};
-  Linker(Made, Globals, Gpu).run();
-  return Made;
+  Program Decoded{&Source, &Kernel};
+  Linker(Decoded, Globals, Gpu).run();
+  return Decoded;
 }
 
 std::string demangle(std::string_view Symbol) {
@@ -225,13 +225,13 @@ std::string demangle(std::string_view Symbol) {
 }
 
 static std::string fileOf(const Module &Source, const Location &Where) {
-  auto Found = Source.Files.find(Where.File);
-  return Found == Source.Files.end() ? "" : Found->second;
+  auto Match = Source.Files.find(Where.File);
+  return Match == Source.Files.end() ? "" : Match->second;
 }
 
-std::string Program::describe(const Instruction &Step) const {
-  std::string Text(Step.Source->Opcode);
-  const Location *Where = Step.Source->Source;
+std::string Program::describe(const Instruction &Inst) const {
+  std::string Text(Inst.Source->Opcode);
+  const Location *Where = Inst.Source->Source;
   while (Where && Where->InlinedAt)
     Where = Where->InlinedAt;
   if (Where && Where->Line)
@@ -239,21 +239,21 @@ std::string Program::describe(const Instruction &Step) const {
         " at {}:{}",
         std::filesystem::path(fileOf(*Source, *Where)).filename().string(),
         Where->Line);
-  return Text + fmt::format(" (line {} of the PTX)", Step.Source->Line);
+  return Text + fmt::format(" (line {} of the PTX)", Inst.Source->Line);
 }
 
-std::string Program::site(const Instruction &Step) const {
+std::string Program::site(const Instruction &Inst) const {
   std::string Text;
   auto Add = [&](std::string_view Field) {
     (Text += Field) += trace::SiteSeparator;
   };
-  Add(Step.Source->Opcode);
-  Add(Step.To.Kind == Type::Float ? name(Step.To.Format) : "");
-  for (const Location *Where = Step.Source->Source; Where;
+  Add(Inst.Source->Opcode);
+  Add(Inst.To.Kind == Type::Float ? name(Inst.To.Format) : "");
+  for (const Location *Where = Inst.Source->Source; Where;
        Where = Where->InlinedAt) {
     Add(fileOf(*Source, *Where));
     Add(std::to_string(Where->Line));
-    std::string Name = demangle(Step.Within->Name);
+    std::string Name = demangle(Inst.Within->Name);
     Add(Where->InlinedAt ? "" : Name.substr(0, Name.find('(')));
   }
   return Text;

@@ -133,7 +133,7 @@ struct MatrixOperation {
 };
 
 struct Instruction {
-  Op What = Op::Unsupported;
+  Op Operation = Op::Unsupported;
   Form How = Form::Plain;
   /// What an atomic or a reduction applies, or joins a comparison to In[2].
   Op Inner = Op::Move;
@@ -194,7 +194,7 @@ struct Special {
     LaneMask, ///< Part is the Outcomes of comparing another lane with this one.
     Workspace, ///< The half of an address where a cooperative grid meets.
   };
-  Kind What = Lane;
+  Kind Operation = Lane;
   uint8_t Part = 0;
   Slot Into = 0;
 };
@@ -206,9 +206,9 @@ struct Program {
                       std::span<const uint64_t> Globals, const GpuModel &Gpu);
 
   /// As in "ld.global.f32 at sum.cu:12 (line 57 of the PTX)".
-  std::string describe(const Instruction &Step) const;
+  std::string describe(const Instruction &Inst) const;
   /// In the form of Abi/TraceHooks.h.
-  std::string site(const Instruction &Step) const;
+  std::string site(const Instruction &Inst) const;
 
   const Module *Source = nullptr;
   const Function *Kernel = nullptr;

@@ -20,22 +20,23 @@ inline uint64_t extend(uint64_t Value, Type Read) {
                                    : Value << Spare >> Spare;
 }
 
-/// What a comparison with the outcome \p Seen gives.
-uint64_t comparisonResult(const Instruction &Step, Outcome Seen,
+/// What a comparison with the outcome \p Relation gives.
+uint64_t comparisonResult(const Instruction &Inst, Outcome Relation,
                           uint64_t Predicate);
 
-/// These apply \p What, with the types and modifiers of \p Step.
-using Evaluator = uint64_t (*)(Op What, const Instruction &Step,
+/// These apply \p Operation, with the types and modifiers of \p Inst.
+using Evaluator = uint64_t (*)(Op Operation, const Instruction &Inst,
                                const Values &In);
-uint64_t moveBytes(Op What, const Instruction &Step, const Values &In);
-uint64_t computeInteger(Op What, const Instruction &Step, const Values &In);
-uint64_t computeFloat(Op What, const Instruction &Step, const Values &In);
+uint64_t moveBytes(Op Operation, const Instruction &Inst, const Values &In);
+uint64_t computeInteger(Op Operation, const Instruction &Inst,
+                        const Values &In);
+uint64_t computeFloat(Op Operation, const Instruction &Inst, const Values &In);
 
-inline Evaluator evaluatorFor(Op What, const Instruction &Step) {
-  if (What <= Op::Permute)
+inline Evaluator evaluatorFor(Op Operation, const Instruction &Inst) {
+  if (Operation <= Op::Permute)
     return moveBytes;
-  bool IsFloat = Step.From.Kind == Type::Float ||
-                 (What == Op::Convert && Step.To.Kind == Type::Float);
+  bool IsFloat = Inst.From.Kind == Type::Float ||
+                 (Operation == Op::Convert && Inst.To.Kind == Type::Float);
   return IsFloat ? computeFloat : computeInteger;
 }
 

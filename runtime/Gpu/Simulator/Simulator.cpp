@@ -40,11 +40,11 @@ void Simulator::load(Image &Home) {
 
 std::pair<Simulator::Image &, std::string_view>
 Simulator::find(const void *Handle) {
-  auto Found = Symbols.find(Handle);
-  if (Found == Symbols.end())
+  auto Match = Symbols.find(Handle);
+  if (Match == Symbols.end())
     throw NoTreeError(Cause::Crash, "the CUDA runtime was given an address "
                                     "that is no kernel or device variable");
-  auto [Home, Name] = Found->second;
+  auto [Home, Name] = Match->second;
   if (!Home->Parsed)
     load(*Home);
   return {*Home, Name};
@@ -54,11 +54,11 @@ const Program &Simulator::kernel(const void *Handle) {
   auto [Home, Name] = find(Handle);
   if (auto Linked = Home.Kernels.find(Name); Linked != Home.Kernels.end())
     return Linked->second;
-  auto Found = Home.Parsed->Functions.find(Name);
-  if (Found == Home.Parsed->Functions.end())
+  auto Match = Home.Parsed->Functions.find(Name);
+  if (Match == Home.Parsed->Functions.end())
     throw RunError("the PTX has no kernel " + demangle(Name));
   return Home.Kernels[Name] =
-             Program::link(*Home.Parsed, Found->second, Home.Globals, *Model);
+             Program::link(*Home.Parsed, Match->second, Home.Globals, *Model);
 }
 
 const DeviceMemory::Allocation &Simulator::variable(const void *Handle) {

@@ -31,15 +31,15 @@ Tracer::Tracer(const void *X, const void *Y, const Geometry &Where) {
 }
 
 Tracer::Labels Tracer::read(const void *Address, size_t Bytes) {
-  Labels Found = {};
-  Record.load(Address, std::span(Found).first(Bytes), Address);
-  return Found;
+  Labels Shadow = {};
+  Record.load(Address, std::span(Shadow).first(Bytes), Address);
+  return Shadow;
 }
 
-const char *Tracer::site(const Program &Code, const Instruction &Step) {
-  auto [Entry, IsNew] = Sites.try_emplace(&Step);
+const char *Tracer::site(const Program &Code, const Instruction &Inst) {
+  auto [Entry, IsNew] = Sites.try_emplace(&Inst);
   if (IsNew)
-    Entry->second = Code.site(Step);
+    Entry->second = Code.site(Inst);
   return Entry->second.c_str();
 }
 
@@ -53,10 +53,10 @@ void Tracer::forget(const void *Address, size_t Bytes) {
   Record.memory().write(Address, std::vector<Label>(Bytes), Address);
 }
 
-void Tracer::lose(const Program &Code, const Instruction &Step,
+void Tracer::lose(const Program &Code, const Instruction &Inst,
                   const uint64_t &Out) {
   Record.memory().write(
-      &Out, labelsOf(Record.lost(site(Code, Step)), sizeof(Out)), &Out);
+      &Out, labelsOf(Record.lost(site(Code, Inst)), sizeof(Out)), &Out);
 }
 
 void Tracer::noteUse(const uint64_t &Value) {
@@ -67,8 +67,8 @@ void Tracer::noteUse(const uint64_t &Value) {
 void Tracer::noteResult(const void *Address, size_t Bytes) {
   uint64_t Value = 0;
   std::memcpy(&Value, Address, Bytes);
-  if (Labels Found = read(Address, Bytes); isTraced(Found))
-    Results[{Bytes, Value}] = Found;
+  if (Labels Shadow = read(Address, Bytes); isTraced(Shadow))
+    Results[{Bytes, Value}] = Shadow;
 }
 
 /// Host code is not traced. A result that it merely passed on is known by its
@@ -78,10 +78,10 @@ std::vector<std::byte> Tracer::finish(const void *Out, size_t ResultBytes) {
   size_t Bytes = std::min(ResultBytes, sizeof(Value));
   std::memcpy(&Value, Out, Bytes);
   if (!Results.empty() && !isTraced(read(Out, Bytes))) {
-    auto Found = Results.find({Bytes, Value});
+    auto Match = Results.find({Bytes, Value});
     Labels Origin =
-        Found != Results.end()
-            ? Found->second
+        Match != Results.end()
+            ? Match->second
             : labelsOf(Record.lost("the arithmetic of host code"), Bytes);
     Record.memory().write(Out, std::span(Origin).first(Bytes), Out);
   }
@@ -89,14 +89,14 @@ std::vector<std::byte> Tracer::finish(const void *Out, size_t ResultBytes) {
 }
 
 /// Runs the move on bytes that name their own places.
-static Tracer::Labels followBytes(Op What, const Instruction &Step,
+static Tracer::Labels followBytes(Op Operation, const Instruction &Inst,
                                   const std::array<Tracer::Labels, 4> &In,
                                   Values Data) {
   constexpr uint64_t Places = 0x0807060504030201;
   constexpr uint64_t NextOperand = 0x0808080808080808;
-  for (size_t I = 0; I < (What == Op::Pack ? 4 : 2); ++I)
+  for (size_t I = 0; I < (Operation == Op::Pack ? 4 : 2); ++I)
     Data[I] = Places + I * NextOperand;
-  uint64_t Moved = moveBytes(What, Step, Data);
+  uint64_t Moved = moveBytes(Operation, Inst, Data);
   Tracer::Labels Out = {};
   for (size_t Byte = 0; Byte < Out.size(); ++Byte)
     if (unsigned Place = bytesOf(Moved)[Byte])
@@ -105,7 +105,7 @@ static Tracer::Labels followBytes(Op What, const Instruction &Step,
 }
 
 /// Lost for what the recorder cannot express.
-static Opcode opcodeFor(Op What, const Instruction &Step) {
+static Opcode opcodeFor(Op Operation, const Instruction &Inst) {
   using Table = std::map<Op, Opcode>;
   static const Table Floats = {
       {Op::Add, Opcode::Add},           {Op::Subtract, Opcode::Subtract},
@@ -119,65 +119,65 @@ static Opcode opcodeFor(Op What, const Instruction &Step) {
                                  {Op::ShiftLeft, Opcode::ShiftLeft},
                                  {Op::ShiftRight, Opcode::ShiftRight},
                                  {Op::Convert, Opcode::Resize}};
-  bool IsFloat = Step.From.Kind == Type::Float;
+  bool IsFloat = Inst.From.Kind == Type::Float;
   const Table &Known = IsFloat ? Floats : Integers;
-  auto Found = Known.find(What);
-  if (Found == Known.end() || IsFloat != (Step.To.Kind == Type::Float) ||
-      Step.ToIntegral || Step.Saturates || Step.Rectifies)
+  auto Match = Known.find(Operation);
+  if (Match == Known.end() || IsFloat != (Inst.To.Kind == Type::Float) ||
+      Inst.ToIntegral || Inst.Saturates || Inst.Rectifies)
     return Opcode::Lost;
-  if (Step.From.Kind == Type::Signed && What == Op::ShiftRight)
+  if (Inst.From.Kind == Type::Signed && Operation == Op::ShiftRight)
     return Opcode::SignedShiftRight;
-  return Step.From.Kind == Type::Signed && What == Op::Convert
+  return Inst.From.Kind == Type::Signed && Operation == Op::Convert
              ? Opcode::SignedResize
-             : Found->second;
+             : Match->second;
 }
 
-Tracer::Labels Tracer::compute(const char *Site, Op What,
-                               const Instruction &Step,
+Tracer::Labels Tracer::compute(const char *Site, Op Operation,
+                               const Instruction &Inst,
                                const std::array<Labels, 4> &In,
                                const Values &Data) {
-  Opcode Known = opcodeFor(What, Step);
+  Opcode Known = opcodeFor(Operation, Inst);
   if (Known == Opcode::Lost)
     return labelsOf(Record.lost(Site), 8);
   // An atomic's inputs are its address and one operand, which makes two too.
-  auto Operands = uint8_t(What == Op::Convert ? 1 : Step.In.size());
-  trace::Lanewise How{Known,    Step.From.Format, Step.To.Format,
-                      Operands, Step.From.Bytes,  Step.To.Bytes};
+  auto Operands = uint8_t(Operation == Op::Convert ? 1 : Inst.In.size());
+  trace::Lanewise How{Known,    Inst.From.Format, Inst.To.Format,
+                      Operands, Inst.From.Bytes,  Inst.To.Bytes};
   Labels Out = {};
-  for (size_t Part = 0; Part < Step.To.Count; ++Part) {
-    size_t First = Step.From.Count < Step.To.Count ? 1 - Part : 0;
-    size_t Byte = Step.From.Count > 1 ? Part * Step.From.Bytes : 0;
-    Record.compute(How, Step.Mode, Site,
+  for (size_t Part = 0; Part < Inst.To.Count; ++Part) {
+    size_t First = Inst.From.Count < Inst.To.Count ? 1 - Part : 0;
+    size_t Byte = Inst.From.Count > 1 ? Part * Inst.From.Bytes : 0;
+    Record.compute(How, Inst.Mode, Site,
                    {&In[First][Byte], &In[1][Byte], &In[2][Byte]},
                    {bytesOf(Data[First]) + Byte, bytesOf(Data[1]) + Byte,
                     bytesOf(Data[2]) + Byte},
-                   &Out[Part * Step.To.Bytes]);
+                   &Out[Part * Inst.To.Bytes]);
   }
   return Out;
 }
 
-void Tracer::apply(const Program &Code, Op What, const Instruction &Step,
+void Tracer::apply(const Program &Code, Op Operation, const Instruction &Inst,
                    const Inputs &In, uint64_t &Out) {
   Values Data = {};
   std::array<Labels, 4> Sources = {};
   bool AnyTraced = false;
   for (size_t I = 0; I < In.size(); ++I) {
     Data[I] = *In[I];
-    Sources[I] = read(In[I], Step.From.size());
+    Sources[I] = read(In[I], Inst.From.size());
     AnyTraced |= isTraced(Sources[I]);
   }
   Labels Result = {};
-  if (AnyTraced && What <= Op::Permute)
-    Result = followBytes(What, Step, Sources, Data);
-  else if (AnyTraced && What == Op::Compare)
+  if (AnyTraced && Operation <= Op::Permute)
+    Result = followBytes(Operation, Inst, Sources, Data);
+  else if (AnyTraced && Operation == Op::Compare)
     Record.noteComparison();
   else if (AnyTraced)
-    Result = compute(site(Code, Step), What, Step, Sources, Data);
-  Out = evaluatorFor(What, Step)(What, Step, Data);
+    Result = compute(site(Code, Inst), Operation, Inst, Sources, Data);
+  Out = evaluatorFor(Operation, Inst)(Operation, Inst, Data);
   Record.memory().write(&Out, Result, &Out);
 }
 
-void Tracer::multiply(const Program &Code, const Instruction &Step,
+void Tracer::multiply(const Program &Code, const Instruction &Inst,
                       std::span<const uint64_t *const> A,
                       std::span<const uint64_t *const> B, const uint64_t &C,
                       const uint64_t &D) {
@@ -188,9 +188,9 @@ void Tracer::multiply(const Program &Code, const Instruction &Step,
   if (!AnyTraced(A) && !AnyTraced(B) && !isTraced(read(&C)))
     return forget(&D, sizeof(D));
 
-  const char *Site = site(Code, Step);
-  const MatrixOperation &Made = *Step.Matrix;
-  const TensorCore &Core = Made.Core;
+  const char *Site = site(Code, Inst);
+  const MatrixOperation &Product = *Inst.Matrix;
+  const TensorCore &Core = Product.Core;
   auto NodeOf = [&](Type Element, const uint64_t &Value) {
     uint32_t Id = Record.asFloat(storedAs(Element.Format), read(&Value).data(),
                                  bytesOf(Value), Site);
@@ -206,15 +206,15 @@ void Tracer::multiply(const Program &Code, const Instruction &Step,
                   .Operands = {Record.constant(Core.Width),
                                Record.constant(Core.FloorDepth)}},
                  Site);
-  uint32_t Incoming = NodeOf(Made.C.Element, C);
+  uint32_t Incoming = NodeOf(Product.C.Element, C);
   uint32_t Sum = Core.IsWidened ? Record.constant(0) : Incoming;
   for (const std::vector<unsigned> &Block : Core.Blocks) {
     uint32_t Products = 0;
     for (unsigned K : Block)
       Products =
           Record.add({.Op = Opcode::FusedProduct,
-                      .Operands = {NodeOf(Made.A.Element, *A[K]),
-                                   NodeOf(Made.B.Element, *B[K]), Products}},
+                      .Operands = {NodeOf(Product.A.Element, *A[K]),
+                                   NodeOf(Product.B.Element, *B[K]), Products}},
                      Site);
     Sum = Record.add({Opcode::FusedSum,
                       Core.Out.To,

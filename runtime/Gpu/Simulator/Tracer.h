@@ -24,24 +24,24 @@ public:
   /// Called once a kernel has written a value that the host may read.
   void noteResult(const void *Address, size_t Bytes);
 
-  /// Applies \p What to \p In, as Scalar.h does.
-  void apply(const Program &Code, Op What, const Instruction &Step,
+  /// Applies \p Operation to \p In, as Scalar.h does.
+  void apply(const Program &Code, Op Operation, const Instruction &Inst,
              const Inputs &In, uint64_t &Out);
-  /// \p Step has written \p Out, in a way that cannot be followed.
-  void lose(const Program &Code, const Instruction &Step, const uint64_t &Out);
+  /// \p Inst has written \p Out, in a way that cannot be followed.
+  void lose(const Program &Code, const Instruction &Inst, const uint64_t &Out);
   /// The path may depend on \p Value.
   void noteUse(const uint64_t &Value);
 
   /// Called once \p D holds what a Tensor Core made of \p A, \p B and \p C.
-  void multiply(const Program &Code, const Instruction &Step,
+  void multiply(const Program &Code, const Instruction &Inst,
                 std::span<const uint64_t *const> A,
                 std::span<const uint64_t *const> B, const uint64_t &C,
                 const uint64_t &D);
 
 private:
   Labels read(const void *Address, size_t Bytes = 8);
-  const char *site(const Program &Code, const Instruction &Step);
-  Labels compute(const char *Site, Op What, const Instruction &Step,
+  const char *site(const Program &Code, const Instruction &Inst);
+  Labels compute(const char *Site, Op Operation, const Instruction &Inst,
                  const std::array<Labels, 4> &In, const Values &Data);
 
   trace::Recorder Record;

@@ -9,11 +9,12 @@
 
 namespace fprev {
 
-bool hasAspect(const Model &M, const Terms &Sum, Aspect What, NodeId Node) {
+bool hasAspect(const Model &M, const TermEncoding &Encoding, Aspect Measured,
+               NodeId Node) {
   const Tree &Shape = M.tree();
-  switch (What) {
+  switch (Measured) {
   case Aspect::Finish:
-    return Node == Shape.root() && !Sum.isPlain();
+    return Node == Shape.root() && !Encoding.isPlain();
   case Aspect::Alignment:
     return Shape.children(Node).size() > 2;
   case Aspect::RawProducts:
@@ -34,12 +35,14 @@ constexpr NodeId A = childSlot(0);
 constexpr NodeId B = childSlot(1);
 constexpr NodeId C = SiblingSlot;
 
-class Designer {
+class ExperimentDesigner {
 public:
-  Designer(const Model &M, const Terms &Sum, ExponentRange Range, NodeId Node)
-      : M(M), Sum{Sum.Sig, Sum.Kind, Sum.Scale, Sum.Rooted}, Range(Range),
-        Node(Node), Now(M.at(Node)), Cancels(canCancel(Sum.Kind)),
-        IsRoot(Node == M.tree().root()) {}
+  ExperimentDesigner(const Model &M, const TermEncoding &Encoding,
+                     ExponentRange Range, NodeId Node)
+      : M(M),
+        Encoding{Encoding.Sig, Encoding.Kind, Encoding.Scale, Encoding.Rooted},
+        Range(Range), Node(Node), Now(M.at(Node)),
+        Cancels(canCancel(Encoding.Kind)), IsRoot(Node == M.tree().root()) {}
 
   void finish();
   void alignment();
@@ -67,7 +70,7 @@ private:
   std::vector<Rounding> roundingsBelow(int Digits) const;
 
   const Model &M;
-  Terms Sum;
+  TermEncoding Encoding;
   ExponentRange Range;
   NodeId Node;
   Arithmetic Now;
@@ -78,17 +81,18 @@ private:
 
 } // namespace
 
-void Designer::trial(std::initializer_list<std::pair<NodeId, double>> Values) {
-  int Digits = isSquare(Sum.Kind) ? 4 : 3;
+void ExperimentDesigner::trial(
+    std::initializer_list<std::pair<NodeId, double>> Values) {
+  int Digits = isSquare(Encoding.Kind) ? 4 : 3;
   SparseInput In;
   for (auto [Slot, Value] : Values)
     if (Value > 0 || (Cancels && Value < 0))
-      In.push_back(Sum.make(Slot, Value, Digits));
+      In.push_back(Encoding.make(Slot, Value, Digits));
   Plan.Trials.push_back(In);
 }
 
 /// A power of two with room for \p Digits more digits below it.
-std::optional<double> Designer::largeFor(int Digits) const {
+std::optional<double> ExperimentDesigner::largeFor(int Digits) const {
   int Exponent = std::max(Range.Low + Digits, 0);
   if (Exponent > Range.High)
     return std::nullopt;
@@ -96,7 +100,7 @@ std::optional<double> Designer::largeFor(int Digits) const {
 }
 
 /// Sums that fall between neighbours in \p Type, and are exact in wider types.
-void Designer::roundingTrials(FloatType Type) {
+void ExperimentDesigner::roundingTrials(FloatType Type) {
   std::optional<double> Large = largeFor(precision(Type) + 1);
   if (!Large)
     return;
@@ -104,7 +108,7 @@ void Designer::roundingTrials(FloatType Type) {
   if (!Cancels) {
     // The sibling cannot cancel, but it can add to what the node left over.
     for (double X : {1.0, 1.5, 1.25, 1.75, 1.125, 1.375}) {
-      double Size = isSquare(Sum.Kind) ? X * X : X;
+      double Size = isSquare(Encoding.Kind) ? X * X : X;
       double U = Size < 2 ? Ulp : 2 * Ulp;
       trial({{A, Size * *Large}, {B, 0.39 * U}, {C, 0.39 * U}});
       for (double Part : {0.78, 0.39, 0.5})
@@ -134,8 +138,9 @@ void Designer::roundingTrials(FloatType Type) {
 }
 
 /// Sums of a few short terms of unlike size, which have many digits.
-void Designer::mixedTrials(bool UsePartners) {
-  int Widest = std::min(precision(Sum.Sig.Result) + 3, Range.High - Range.Low);
+void ExperimentDesigner::mixedTrials(bool UsePartners) {
+  int Widest =
+      std::min(precision(Encoding.Sig.Result) + 3, Range.High - Range.Low);
   double Large = largeFor(Widest).value_or(1);
   auto Pick = [&](int Digits) {
     return std::ldexp(Large * (1 + Rng.fraction()), -Rng.between(0, Digits));
@@ -153,11 +158,11 @@ void Designer::mixedTrials(bool UsePartners) {
   }
 }
 
-void Designer::finish() {
+void ExperimentDesigner::finish() {
   if (!M.Finish.empty())
     guess(Now);
   for (Direction Mode : AllDirections)
-    for (std::vector<FinalStep> &Steps : possibleFinishes(Sum, Mode))
+    for (std::vector<FinalStep> &Steps : possibleFinishes(Encoding, Mode))
       Plan.Candidates.push_back({Now, std::move(Steps), {M.Output.To, Mode}});
   for (double X : {1.0, 1.5, 1.25, 1.75})
     for (double Size : {1.0, 2.0, -1.0})
@@ -165,8 +170,8 @@ void Designer::finish() {
 }
 
 /// The root's rounding and the final steps show only together.
-void Designer::guessRootAndFinish() {
-  Rounding Likeliest{Sum.Sig.Input};
+void ExperimentDesigner::guessRootAndFinish() {
+  Rounding Likeliest{Encoding.Sig.Input};
   for (NodeId Child : M.tree().children(Node))
     if (Rounding Out = M.at(Child).Out;
         !Out.isExact() && Out.To >= Likeliest.To)
@@ -184,13 +189,14 @@ void Designer::guessRootAndFinish() {
     };
     // Of steps that give the same bits, the first wins, whatever an earlier
     // experiment chose. That keeps the hash stable.
-    for (const std::vector<FinalStep> &Steps : possibleFinishes(Sum, Out.Mode))
+    for (const std::vector<FinalStep> &Steps :
+         possibleFinishes(Encoding, Out.Mode))
       Add(Steps, {M.Output.To, Out.Mode});
     Add(M.Finish, M.Output);
   }
 }
 
-void Designer::alignment() {
+void ExperimentDesigner::alignment() {
   guess(Now);
   constexpr int Widest = 64;
   // Narrow inputs may not tell the directions apart, and hardware truncates.
@@ -211,7 +217,7 @@ void Designer::alignment() {
                {childSlot(2), std::ldexp(Part * *Large, -Digits)}});
 }
 
-void Designer::rawProducts() {
+void ExperimentDesigner::rawProducts() {
   for (bool Raw : {false, true}) {
     Arithmetic Value = Now;
     Value.Align.RawProducts = Raw;
@@ -223,17 +229,18 @@ void Designer::rawProducts() {
   // 1.5 * 1.5 reaches 2, which costs the last digit unless it counts raw. Only
   // a leaf is a product, so try the children in turn.
   for (uint32_t K = 0; K < 3; ++K) {
-    TermInput Plus = Sum.make(childSlot(K), 1.5 * *Large / 2);
+    TermInput Plus = Encoding.make(childSlot(K), 1.5 * *Large / 2);
     Plus.Y *= 1.5;
-    Plan.Trials.push_back({Plus,
-                           {childSlot((K + 1) % 3), -Plus.X, Plus.Y},
-                           Sum.make(childSlot((K + 2) % 3),
-                                    std::ldexp(*Large / 2, -Now.Align.Width))});
+    Plan.Trials.push_back(
+        {Plus,
+         {childSlot((K + 1) % 3), -Plus.X, Plus.Y},
+         Encoding.make(childSlot((K + 2) % 3),
+                       std::ldexp(*Large / 2, -Now.Align.Width))});
   }
 }
 
-void Designer::sumPrecision() {
-  if (IsRoot && !Sum.isPlain()) {
+void ExperimentDesigner::sumPrecision() {
+  if (IsRoot && !Encoding.isPlain()) {
     guessRootAndFinish();
   } else {
     if (!Now.Out.isExact())
@@ -243,7 +250,7 @@ void Designer::sumPrecision() {
     // The result hides a wider root; via() looks for that.
     for (FloatType Type : AllFloatTypes)
       for (Direction Mode : AllDirections)
-        if (!IsRoot || Type <= Sum.Sig.Result)
+        if (!IsRoot || Type <= Encoding.Sig.Result)
           guess({{}, Now.Align, {}, {Type, Mode}});
   }
   // Narrow first: such sums are exact in a wider rounding that comes before.
@@ -251,13 +258,13 @@ void Designer::sumPrecision() {
     roundingTrials(Type);
   if (Now.Align.Width == precision(FloatType::E8M13) - 1)
     roundingTrials(FloatType::E8M13);
-  if (!Sum.isPlain() || !Cancels)
+  if (!Encoding.isPlain() || !Cancels)
     mixedTrials(/*UsePartners=*/false);
 }
 
 /// No rounding, then each rounding to fewer than \p Digits, the narrowest
 /// first.
-std::vector<Rounding> Designer::roundingsBelow(int Digits) const {
+std::vector<Rounding> ExperimentDesigner::roundingsBelow(int Digits) const {
   std::vector<Rounding> Roundings(1);
   for (FloatType Type : AllFloatTypes)
     for (Direction Mode : AllDirections)
@@ -268,24 +275,25 @@ std::vector<Rounding> Designer::roundingsBelow(int Digits) const {
 
 /// Squares that are rounded only because they are subnormal, where \p Tiny is
 /// the least value and \p Normal the least normal one.
-void Designer::underflowTrials(double Tiny, double Normal) {
+void ExperimentDesigner::underflowTrials(double Tiny, double Normal) {
   trial({{A, Tiny / 2}, {C, 1.125 * Tiny}});
   // A mean scales that away. So take a normal sum, whose ulp is 8 times Tiny,
   // say. A square of 4.3 times Tiny raises it, but not once it is rounded to 4,
   // a tie.
-  for (int Shift = 1; Shift <= std::ilogb(Sum.lift()); ++Shift) {
+  for (int Shift = 1; Shift <= std::ilogb(Encoding.lift()); ++Shift) {
     double Ulp = std::ldexp(1, Shift);
     for (int I = 0; I < 32; ++I)
-      Plan.Trials.push_back({Sum.make(A, (Ulp / 2 + Rng.fraction() / 2) * Tiny),
-                             Sum.make(C, (1 + Rng.fraction()) * Ulp * Normal)});
+      Plan.Trials.push_back(
+          {Encoding.make(A, (Ulp / 2 + Rng.fraction() / 2) * Tiny),
+           Encoding.make(C, (1 + Rng.fraction()) * Ulp * Normal)});
   }
 }
 
 /// Squares that become a tie of the inputs' type when they are rounded to a
 /// wider one. With x the root of a tie, and y what x has too much, about one in
 /// a hundred is such a square.
-void Designer::twiceRoundedSquareTrials() {
-  FloatType Input = Sum.Sig.Input;
+void ExperimentDesigner::twiceRoundedSquareTrials() {
+  FloatType Input = Encoding.Sig.Input;
   if (Input >= FloatType::F64)
     return;
   Rounding Wide{Input < FloatType::F32 ? FloatType::F32 : FloatType::F64};
@@ -297,26 +305,27 @@ void Designer::twiceRoundedSquareTrials() {
                  std::ldexp(16, -precision(Input));
     double X = keepDigits(std::sqrt(Tie), precision(Input));
     double Y = Real(X - std::sqrt(Tie)).rounded(Input).toDouble();
-    if (evaluateTerm(Sum.Kind, Once, X, Y) !=
-        evaluateTerm(Sum.Kind, Twice, X, Y)) {
+    if (evaluateTerm(Encoding.Kind, Once, X, Y) !=
+        evaluateTerm(Encoding.Kind, Twice, X, Y)) {
       Plan.Trials.push_back({{A, X, Y}});
       --Wanted;
     }
   }
 }
 
-void Designer::term() {
-  int Digits = precision(Sum.Sig.Input);
+void ExperimentDesigner::term() {
+  int Digits = precision(Encoding.Sig.Input);
   // A product is at least rounded to f32, if only by its range.
-  int Operand = isDifference(Sum.Kind) ? precision(FloatType::F128) : Digits;
-  int Whole = multiplies(Sum.Kind) ? std::max(2 * Operand, 25) : Operand;
+  int Operand =
+      isDifference(Encoding.Kind) ? precision(FloatType::F128) : Digits;
+  int Whole = multiplies(Encoding.Kind) ? std::max(2 * Operand, 25) : Operand;
   // A difference is always rounded, if too finely to see.
   auto IsPossible = [&](const Arithmetic &Value) {
-    return !isDifference(Sum.Kind) ||
-           !(isSquare(Sum.Kind) ? Value.Operands : Value.Out).isExact();
+    return !isDifference(Encoding.Kind) ||
+           !(isSquare(Encoding.Kind) ? Value.Operands : Value.Out).isExact();
   };
   // The x87 fuses nothing. That is the guess where no trial can tell.
-  if (!IsRoot && multiplies(Sum.Kind) && Now.Out.isExact() &&
+  if (!IsRoot && multiplies(Encoding.Kind) && Now.Out.isExact() &&
       Whole > precision(FloatType::F80))
     if (const Arithmetic &Above = M.at(M.tree().parent(Node));
         Above.Out.To == FloatType::F80 || Above.Via.To == FloatType::F80)
@@ -324,8 +333,9 @@ void Designer::term() {
   if (IsPossible(Now))
     guess(Now);
   std::vector<Rounding> Factors =
-      roundingsBelow(multiplies(Sum.Kind) ? Operand : 0);
-  if (Sum.Kind == TermKind::Product && Sum.Sig.Input == FloatType::F32)
+      roundingsBelow(multiplies(Encoding.Kind) ? Operand : 0);
+  if (Encoding.Kind == TermKind::Product &&
+      Encoding.Sig.Input == FloatType::F32)
     for (Direction Mode : AllDirections)
       Factors.push_back({FloatType::TF32, Mode});
   for (Rounding Operands : Factors) {
@@ -334,14 +344,14 @@ void Designer::term() {
       if (!IsPossible(Value))
         continue;
       // A difference that is kept in a wider type is also squared in it.
-      if (isSquare(Sum.Kind) && !Operands.isExact() &&
-          Operands.To > Sum.Sig.Input && Out.To < Operands.To) {
+      if (isSquare(Encoding.Kind) && !Operands.isExact() &&
+          Operands.To > Encoding.Sig.Input && Out.To < Operands.To) {
         Value.Via = Operands;
         guess(Value);
         Value.Via = {};
       }
-      if (Out.To < Sum.Sig.Input && Operand < Whole) {
-        Value.Via = {Sum.Sig.Input};
+      if (Out.To < Encoding.Sig.Input && Operand < Whole) {
+        Value.Via = {Encoding.Sig.Input};
         guess(Value);
         Value.Via = {};
       }
@@ -357,51 +367,52 @@ void Designer::term() {
   // that cancels its leading digits, or else one that shifts its rounding.
   double Large =
       largeFor(2 * Digits + 2).value_or(std::ldexp(1, Range.High - 2));
-  Large =
-      std::min(Large, std::ldexp(1, traits(Sum.Sig.Result).MaxExponent - 2));
+  Large = std::min(Large,
+                   std::ldexp(1, traits(Encoding.Sig.Result).MaxExponent - 2));
   Large = std::min(Large, std::ldexp(1, Range.High - 2));
   for (int I = 0; I < (Cancels ? 96 : 384); ++I) {
     double Sign = Cancels ? Rng.sign() : 1;
     double Offset = std::ldexp(Rng.fraction(), -Rng.between(3, Digits + 2));
     double Factor = 1 + Rng.fraction();
-    TermInput Term = Sum.makeFactored(A, Sign * Large * (1.5 + Offset), Factor);
+    TermInput Term =
+        Encoding.makeFactored(A, Sign * Large * (1.5 + Offset), Factor);
     if (I >= 32 && I % 2) {
       int XDigits = Rng.between(2, Digits);
       Term.X = keepDigits(Term.X, XDigits);
       Term.Y = keepDigits(Term.Y, Rng.between(2, Digits));
     }
     double Other = Cancels ? -Sign * 1.5 : (1 + Rng.fraction()) / 2;
-    Plan.Trials.push_back({Term, Sum.make(C, Other * Large, 3)});
+    Plan.Trials.push_back({Term, Encoding.make(C, Other * Large, 3)});
   }
-  if (isDifference(Sum.Kind)) {
-    double Largest = std::ldexp(1.5, traits(Sum.Sig.Input).MaxExponent);
+  if (isDifference(Encoding.Kind)) {
+    double Largest = std::ldexp(1.5, traits(Encoding.Sig.Input).MaxExponent);
     Plan.Extremes.push_back({{A, Largest, -Largest}});
   }
-  if (Sum.Kind == TermKind::SquaredDifference && hidesDigits(M)) {
+  if (Encoding.Kind == TermKind::SquaredDifference && hidesDigits(M)) {
     // Half the least f32 is lost if it is rounded. Fused with an odd multiple
     // of the least, it breaks a tie, and the sum has so few digits that any
     // result shows it.
     double Least = std::ldexp(1, traits(FloatType::F32).tiniestExponent());
     for (int Odd = 1; Odd < 128; Odd += 2)
       Plan.Extremes.push_back(
-          {Sum.make(A, Least / 2), Sum.make(C, Odd * Least)});
+          {Encoding.make(A, Least / 2), Encoding.make(C, Odd * Least)});
   }
-  if (Sum.Kind == TermKind::SquaredDifference)
+  if (Encoding.Kind == TermKind::SquaredDifference)
     twiceRoundedSquareTrials();
-  if (Sum.Kind == TermKind::Product)
-    Plan.Trials.push_back({Sum.makeNearTie(A, 1), Sum.make(C, -1)});
+  if (Encoding.Kind == TermKind::Product)
+    Plan.Trials.push_back({Encoding.makeNearTie(A, 1), Encoding.make(C, -1)});
   for (FloatType Type : AllFloatTypes) {
     const FloatTraits &Traits = traits(Type);
-    if (Type < Sum.Sig.Input) {
+    if (Type < Encoding.Sig.Input) {
       // A tie, and a product that is one only once it has been rounded.
       double Tie = 1 + std::ldexp(1, -Traits.Precision);
       double OddTie = 1 + std::ldexp(3, -Traits.Precision);
       double Gap = std::ldexp(1, 1 - Digits);
-      Plan.Trials.push_back({{A, Tie, 1}, Sum.make(C, Cancels ? -1 : 0)});
+      Plan.Trials.push_back({{A, Tie, 1}, Encoding.make(C, Cancels ? -1 : 0)});
       Plan.Trials.push_back(
-          {{A, OddTie + Gap, 1 - Gap}, Sum.make(C, Cancels ? -1 : 0)});
-    } else if (multiplies(Sum.Kind) && Traits.Precision >= 2 * Digits &&
-               Traits.MaxExponent < Sum.range().High) {
+          {{A, OddTie + Gap, 1 - Gap}, Encoding.make(C, Cancels ? -1 : 0)});
+    } else if (multiplies(Encoding.Kind) && Traits.Precision >= 2 * Digits &&
+               Traits.MaxExponent < Encoding.range().High) {
       // The product has no digits to lose in this type; only range tells.
       double Huge = std::ldexp(1, Traits.MaxExponent);
       double Tiny = std::ldexp(1, Traits.tiniestExponent());
@@ -415,10 +426,10 @@ void Designer::term() {
 
 /// The least value of the sum's type, or half of it, and a still smaller
 /// product that tips the rounding unless it has been cut.
-void Designer::floor() {
+void ExperimentDesigner::floor() {
   guess(Now);
   std::vector<NodeId> Products;
-  FloatType Factor = Sum.Sig.Input;
+  FloatType Factor = Encoding.Sig.Input;
   std::span<const NodeId> Children = M.tree().children(Node);
   for (uint32_t K = 0; K < Children.size(); ++K) {
     if (M.tree().isLeaf(Children[K])) {
@@ -447,8 +458,8 @@ void Designer::floor() {
   }
 }
 
-void Designer::via() {
-  if (IsRoot && !Sum.isPlain()) {
+void ExperimentDesigner::via() {
+  if (IsRoot && !Encoding.isPlain()) {
     guessRootAndFinish();
     // A wide sum may be narrowed before the final steps.
     for (size_t I = 0, End = Plan.Candidates.size(); I < End; ++I) {
@@ -461,20 +472,21 @@ void Designer::via() {
       }
     }
     // Two terms that the root's type may not hold, though their mean it does.
-    for (FloatType Type : {Sum.Sig.Result, Sum.Sig.Input}) {
+    for (FloatType Type : {Encoding.Sig.Result, Encoding.Sig.Input}) {
       double Largest =
           std::ldexp(1.5, std::min(traits(Type).MaxExponent, 1023));
       Plan.Extremes.push_back(
-          {Sum.make(A, Largest, 3), Sum.make(B, Largest, 3)});
+          {Encoding.make(A, Largest, 3), Encoding.make(B, Largest, 3)});
       // 2 * sqrt(s) is sqrt(4 * s), until that overflows.
-      Plan.Extremes.push_back({Sum.make(A, Largest, 3)});
+      Plan.Extremes.push_back({Encoding.make(A, Largest, 3)});
     }
     mixedTrials(/*UsePartners=*/true);
     // Scaling by a power of two shows its type only when it underflows.
-    double Normal = std::ldexp(1, traits(Sum.Sig.Input).MinExponent);
+    double Normal = std::ldexp(1, traits(Encoding.Sig.Input).MinExponent);
     for (double Size : {4.0 / 3, 1.2, 1.7})
-      Plan.Trials.push_back({Sum.make(A, Size * Normal)});
-    trial({{A, std::ldexp(1.25, traits(Sum.Sig.Input).tiniestExponent())}});
+      Plan.Trials.push_back({Encoding.make(A, Size * Normal)});
+    trial(
+        {{A, std::ldexp(1.25, traits(Encoding.Sig.Input).tiniestExponent())}});
     mixedTrials(/*UsePartners=*/false);
   } else {
     guess(Now);
@@ -504,75 +516,75 @@ void Designer::via() {
     double Big = (Cancels ? 1.5 : 1) * *Large;
     // Both this and half its ulp have to be squares, as 2.25 and 2^-10 are in
     // f16.
-    if (isSquare(Sum.Kind))
+    if (isSquare(Encoding.Kind))
       Big = std::ldexp(Digits % 2 ? 2.25 : 1, (std::ilogb(*Large) + 1) & ~1);
     double Ulp = std::ldexp(1, std::ilogb(Big) + 1 - Digits);
-    double Hair = std::ldexp(1, std::ilogb(Big) - Distance);
+    double Excess = std::ldexp(1, std::ilogb(Big) - Distance);
     for (uint32_t K : {0, 1}) {
       NodeId First = childSlot(K);
       NodeId Second = childSlot(1 - K);
-      trial({{First, Big}, {Second, Hair}, {C, -Big}});
-      trial({{First, Big}, {Second, -Hair}, {C, -Big}});
+      trial({{First, Big}, {Second, Excess}, {C, -Big}});
+      trial({{First, Big}, {Second, -Excess}, {C, -Big}});
       for (auto [Tie, Off] : {std::pair(0.5, 1.0), {1.5, -1.0}})
         for (uint32_t Under : {0, 1})
           trial({{First, Big},
                  {partnerSlot(Under), Tie * Ulp},
-                 {Second, Off * Hair},
+                 {Second, Off * Excess},
                  {C, -Big}});
-      if (isDifference(Sum.Kind)) {
+      if (isDifference(Encoding.Kind)) {
         // One difference can be the tie and the hair.
-        TermInput Both = Sum.make(Second, 0.5 * Ulp);
-        Both.Y = -Both.X * Hair / Ulp;
-        Plan.Trials.push_back({Sum.make(First, Big), Both});
+        TermInput Both = Encoding.make(Second, 0.5 * Ulp);
+        Both.Y = -Both.X * Excess / Ulp;
+        Plan.Trials.push_back({Encoding.make(First, Big), Both});
       }
       // One term can be the tie: (1 + 2^-a)(1 + 2^-b) ends in 2^-(a + b).
-      TermInput Tie = Sum.make(First, *Large);
-      int InY = multiplies(Sum.Kind) ? Digits / 2 : 0;
+      TermInput Tie = Encoding.make(First, *Large);
+      int InY = multiplies(Encoding.Kind) ? Digits / 2 : 0;
       Tie.X *= 1 + std::ldexp(1, InY - Digits);
       Tie.Y *= 1 + std::ldexp(1, -InY);
-      if (Digits - InY < precision(Sum.Sig.Input))
-        Plan.Trials.push_back(
-            {Tie, Sum.make(Second, Hair), Sum.make(C, Cancels ? -*Large : 0)});
+      if (Digits - InY < precision(Encoding.Sig.Input))
+        Plan.Trials.push_back({Tie, Encoding.make(Second, Excess),
+                               Encoding.make(C, Cancels ? -*Large : 0)});
       if (Cancels)
-        Plan.Trials.push_back({Sum.make(First, Big),
-                               Sum.makeJustBelow(Second, 1.5 * Ulp),
-                               Sum.make(C, -Big)});
+        Plan.Trials.push_back({Encoding.make(First, Big),
+                               Encoding.makeJustBelow(Second, 1.5 * Ulp),
+                               Encoding.make(C, -Big)});
     }
   }
 }
 
-void Designer::termFlush() {
+void ExperimentDesigner::termFlush() {
   guess(Now);
   bool HasOperands =
-      Sum.Kind != TermKind::Value && Sum.Kind != TermKind::Absolute;
+      Encoding.Kind != TermKind::Value && Encoding.Kind != TermKind::Absolute;
   for (bool Operands : {false, true}) {
     for (bool Out : {false, true}) {
       Arithmetic Value = Now;
       if (Operands && HasOperands)
-        Value.Operands = {std::min(Now.Operands.To, Sum.Sig.Input),
+        Value.Operands = {std::min(Now.Operands.To, Encoding.Sig.Input),
                           Now.Operands.Mode, true};
-      if (Out && !multiplies(Sum.Kind))
-        Value.Out.To = std::min(Now.Out.To, Sum.Sig.Input);
+      if (Out && !multiplies(Encoding.Kind))
+        Value.Out.To = std::min(Now.Out.To, Encoding.Sig.Input);
       else if (Out && IsRoot)
-        Value.Out.To = std::min(Now.Out.To, Sum.Sig.Result);
+        Value.Out.To = std::min(Now.Out.To, Encoding.Sig.Result);
       Value.Out.Flush = Out && !Value.Out.isExact();
       guess(Value);
     }
   }
-  const FloatTraits &Input = traits(Sum.Sig.Input);
+  const FloatTraits &Input = traits(Encoding.Sig.Input);
   double Normal = std::ldexp(1, Input.MinExponent);
-  if (isDifference(Sum.Kind))
-    Plan.Trials.push_back({{A, 2 * Normal * Sum.lift(), Normal / 2}});
+  if (isDifference(Encoding.Kind))
+    Plan.Trials.push_back({{A, 2 * Normal * Encoding.lift(), Normal / 2}});
   else if (HasOperands)
     Plan.Trials.push_back(
         {{A, Normal / 2, std::ldexp(1, std::min(Input.MaxExponent / 2, 63))}});
-  for (FloatType Type : {Sum.Sig.Input, Now.Out.To}) {
+  for (FloatType Type : {Encoding.Sig.Input, Now.Out.To}) {
     double Smallest = std::ldexp(1, traits(Type).MinExponent);
-    trial({{A, Smallest / 4}, {C, Smallest * Sum.lift()}});
+    trial({{A, Smallest / 4}, {C, Smallest * Encoding.lift()}});
   }
 }
 
-void Designer::sumFlush() {
+void ExperimentDesigner::sumFlush() {
   guess(Now);
   for (int Flags = 0; Flags < (M.Finish.empty() || !IsRoot ? 2 : 8); ++Flags) {
     Candidate Next{Now, M.Finish, M.Output};
@@ -584,27 +596,29 @@ void Designer::sumFlush() {
     }
     Plan.Candidates.push_back(Next);
   }
-  for (FloatType Type : {Now.Out.To, Sum.Sig.Result}) {
+  for (FloatType Type : {Now.Out.To, Encoding.Sig.Result}) {
     double Normal = std::ldexp(1, traits(Type).MinExponent);
     if (Cancels) {
-      trial({{A, 1.5 * Normal}, {B, -Normal}, {C, Normal * Sum.lift()}});
+      trial({{A, 1.5 * Normal}, {B, -Normal}, {C, Normal * Encoding.lift()}});
     } else {
-      trial({{A, Normal / 4}, {C, Normal * Sum.lift()}});
-      trial({{B, Normal / 4}, {C, Normal * Sum.lift()}});
+      trial({{A, Normal / 4}, {C, Normal * Encoding.lift()}});
+      trial({{B, Normal / 4}, {C, Normal * Encoding.lift()}});
     }
     if (IsRoot)
       trial({{A, Normal}});
   }
 }
 
-Experiment designExperiment(const Model &M, const Terms &Sum,
-                            ExponentRange Range, Aspect What, NodeId Node) {
+Experiment designExperiment(const Model &M, const TermEncoding &Encoding,
+                            ExponentRange Range, Aspect Measured, NodeId Node) {
   constexpr std::array Designs = {
-      &Designer::finish,       &Designer::alignment, &Designer::rawProducts,
-      &Designer::sumPrecision, &Designer::term,      &Designer::floor,
-      &Designer::via,          &Designer::termFlush, &Designer::sumFlush};
-  Designer Design(M, Sum, Range, Node);
-  (Design.*Designs[size_t(What)])();
+      &ExperimentDesigner::finish,      &ExperimentDesigner::alignment,
+      &ExperimentDesigner::rawProducts, &ExperimentDesigner::sumPrecision,
+      &ExperimentDesigner::term,        &ExperimentDesigner::floor,
+      &ExperimentDesigner::via,         &ExperimentDesigner::termFlush,
+      &ExperimentDesigner::sumFlush};
+  ExperimentDesigner Design(M, Encoding, Range, Node);
+  (Design.*Designs[size_t(Measured)])();
   return std::move(Design.Plan);
 }
 

@@ -50,17 +50,18 @@ enum class Aspect : uint8_t {
   SumFlush,
 };
 
-constexpr bool isAboutRounding(Aspect What) {
-  return What == Aspect::Precision || What == Aspect::Term ||
-         What == Aspect::Via;
+constexpr bool isAboutRounding(Aspect Measured) {
+  return Measured == Aspect::Precision || Measured == Aspect::Term ||
+         Measured == Aspect::Via;
 }
 
-/// Whether \p What is an aspect of \p Node at all.
-bool hasAspect(const Model &M, const Terms &Sum, Aspect What, NodeId Node);
+/// Whether \p Measured is an aspect of \p Node at all.
+bool hasAspect(const Model &M, const TermEncoding &Encoding, Aspect Measured,
+               NodeId Node);
 
 /// \p Range holds terms that pass through every node.
-Experiment designExperiment(const Model &M, const Terms &Sum,
-                            ExponentRange Range, Aspect What, NodeId Node);
+Experiment designExperiment(const Model &M, const TermEncoding &Encoding,
+                            ExponentRange Range, Aspect Measured, NodeId Node);
 
 } // namespace fprev
 

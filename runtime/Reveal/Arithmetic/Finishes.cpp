@@ -37,21 +37,21 @@ static std::vector<FinalStep> scalings(double Scale, uint32_t Terms,
   return Steps;
 }
 
-std::vector<std::vector<FinalStep>> possibleFinishes(const Terms &Sum,
-                                                     Direction Mode) {
+std::vector<std::vector<FinalStep>>
+possibleFinishes(const TermEncoding &Encoding, Direction Mode) {
   std::vector<Rounding> Roundings;
-  for (FloatType Type : {Sum.Sig.Result, FloatType::F32, FloatType::F64,
-                         Sum.Sig.Input, FloatType::F80})
+  for (FloatType Type : {Encoding.Sig.Result, FloatType::F32, FloatType::F64,
+                         Encoding.Sig.Input, FloatType::F80})
     if (!std::ranges::count(Roundings, Rounding{Type, Mode}))
       Roundings.push_back({Type, Mode});
 
   std::vector<std::vector<FinalStep>> Finishes;
-  uint32_t N = Sum.Sig.Terms;
+  uint32_t N = Encoding.Sig.Terms;
   for (Rounding First : Roundings) {
-    if (!Sum.Rooted) {
-      for (const FinalStep &Step : scalings(Sum.Scale, N, First))
+    if (!Encoding.Rooted) {
+      for (const FinalStep &Step : scalings(Encoding.Scale, N, First))
         Finishes.push_back({Step});
-    } else if (Sum.Scale == 1) {
+    } else if (Encoding.Scale == 1) {
       Finishes.push_back({{FinalStep::SquareRoot, 0, First}});
     } else {
       for (Rounding Second : Roundings) {
@@ -62,9 +62,10 @@ std::vector<std::vector<FinalStep>> possibleFinishes(const Terms &Sum,
             Finishes.push_back(
                 {Before, {FinalStep::Multiply, 1, Second}, After});
         };
-        for (const FinalStep &Step : scalings(Sum.Scale * Sum.Scale, N, First))
+        for (const FinalStep &Step :
+             scalings(Encoding.Scale * Encoding.Scale, N, First))
           Add(Step, {FinalStep::SquareRoot, 0, Second});
-        for (const FinalStep &Step : scalings(Sum.Scale, N, Second))
+        for (const FinalStep &Step : scalings(Encoding.Scale, N, Second))
           Add({FinalStep::SquareRoot, 0, First}, Step);
       }
     }

@@ -6,9 +6,9 @@
 namespace fprev {
 
 /// The ways in which source code commonly arrives at the scale and square root
-/// that \p Sum shows, the simplest first. Every step rounds in \p Mode.
-std::vector<std::vector<FinalStep>> possibleFinishes(const Terms &Sum,
-                                                     Direction Mode);
+/// that \p Encoding shows, the simplest first. Every step rounds in \p Mode.
+std::vector<std::vector<FinalStep>>
+possibleFinishes(const TermEncoding &Encoding, Direction Mode);
 
 } // namespace fprev
 

@@ -26,7 +26,7 @@ struct Observation {
 };
 
 /// The candidates for one node, as trials sort them out.
-struct Contest {
+struct Elimination {
   NodeId Node;
   std::vector<const Candidate *> Left = {};
   std::vector<const Candidate *> Beaten = {};
@@ -35,25 +35,25 @@ struct Contest {
 
 class Fitter {
 public:
-  Fitter(Model &M, Prober &Probe, const Terms &Sum, ExponentRange Range,
-         Coverage Extent)
-      : M(M), Shape(M.tree()), Probe(Probe), Sum(Sum), Range(Range),
+  Fitter(Model &M, Prober &Probe, const TermEncoding &Encoding,
+         ExponentRange Range, Coverage Extent)
+      : M(M), Shape(M.tree()), Probe(Probe), Encoding(Encoding), Range(Range),
         Extent(Extent) {}
 
-  void fit(Aspect What);
+  void fit(Aspect Measured);
   /// Aspect::Via, and then again what that has outdated.
   void fitEarlierRoundings();
   std::optional<std::string> Misfit;
 
 private:
-  std::vector<Peers> groupsFor(Aspect What) const;
+  std::vector<Peers> groupsFor(Aspect Measured) const;
   void apply(const Candidate &Guess, NodeId Node);
   Real predict(const Candidate &Guess, NodeId Node, const SparseInput &In);
-  std::optional<Real> eliminate(Contest &Field, const SparseInput &In,
+  std::optional<Real> eliminate(Elimination &Round, const SparseInput &In,
                                 bool MustFit);
-  void runTrial(Contest &Field, const SparseInput &Trial, bool MustFit);
-  void exposeHiddenDigits(Contest &Field, const Experiment &Plan);
-  std::vector<Observation> measure(Aspect What, NodeId Node);
+  void runTrial(Elimination &Round, const SparseInput &Trial, bool MustFit);
+  void exposeHiddenDigits(Elimination &Round, const Experiment &Plan);
+  std::vector<Observation> measure(Aspect Measured, NodeId Node);
   std::vector<Peers> split(Peers &Members, std::span<const Observation> Screen);
   /// A hash of what each of \p Nodes answers.
   std::vector<uint64_t> screen(std::span<const NodeId> Nodes,
@@ -64,17 +64,17 @@ private:
   Model &M;
   const Tree &Shape;
   Prober &Probe;
-  const Terms &Sum;
+  const TermEncoding &Encoding;
   ExponentRange Range;
   Coverage Extent;
 };
 
 } // namespace
 
-/// The nodes that have \p What, grouped by all that an experiment depends on.
-/// Groups and members run from the root down: a node is seen through its
+/// The nodes that have \p Measured, grouped by all that an experiment depends
+/// on. Groups and members run from the root down: a node is seen through its
 /// parent.
-std::vector<Peers> Fitter::groupsFor(Aspect What) const {
+std::vector<Peers> Fitter::groupsFor(Aspect Measured) const {
   std::vector<Peers> Classes;
   std::unordered_map<uint64_t, size_t> Index;
   std::pair<uint64_t, size_t> Last;
@@ -83,7 +83,7 @@ std::vector<Peers> Fitter::groupsFor(Aspect What) const {
     return 2 * M.kindOf(Node) + Shape.isLeaf(Node);
   };
   auto Visit = [&](NodeId Node) {
-    if (!hasAspect(M, Sum, What, Node))
+    if (!hasAspect(M, Encoding, Measured, Node))
       return;
     std::span<const NodeId> Children = Shape.children(Node);
     uint64_t Key = uint64_t(TypesAbove[Node]) << 32 | Describe(Node);
@@ -105,8 +105,8 @@ std::vector<Peers> Fitter::groupsFor(Aspect What) const {
   };
 
   Visit(Shape.root());
-  if (What == Aspect::Finish ||
-      (What <= Aspect::RawProducts && Shape.size() == 2 * Shape.leaves() - 1))
+  if (Measured == Aspect::Finish || (Measured <= Aspect::RawProducts &&
+                                     Shape.size() == 2 * Shape.leaves() - 1))
     return Classes;
   for (NodeId Node : std::views::reverse(Shape.sums())) {
     for (NodeId Child : Shape.children(Node)) {
@@ -132,13 +132,13 @@ Real Fitter::predict(const Candidate &Guess, NodeId Node,
 /// Runs \p In if the remaining candidates differ on it, drops those that are
 /// wrong, and returns the result. If all are wrong it keeps them all, and with
 /// \p MustFit notes that.
-std::optional<Real> Fitter::eliminate(Contest &Field, const SparseInput &In,
+std::optional<Real> Fitter::eliminate(Elimination &Round, const SparseInput &In,
                                       bool MustFit) {
-  if (Field.Left.size() == 1)
+  if (Round.Left.size() == 1)
     return std::nullopt;
   std::vector<Real> Predictions;
-  for (const Candidate *Guess : Field.Left)
-    Predictions.push_back(predict(*Guess, Field.Node, In));
+  for (const Candidate *Guess : Round.Left)
+    Predictions.push_back(predict(*Guess, Round.Node, In));
   if (std::ranges::count(Predictions, Predictions[0]) == ssize(Predictions))
     return std::nullopt;
   Real Output = Probe.run(In);
@@ -147,47 +147,48 @@ std::optional<Real> Fitter::eliminate(Contest &Field, const SparseInput &In,
       Misfit = fmt::format(
           "with {}, the result is {}, which no precision, rounding or fusion "
           "that was tried accounts for",
-          describeInput(In, Sum.Sig.Input, usesY(Sum.Kind)),
+          describeInput(In, Encoding.Sig.Input, usesY(Encoding.Kind)),
           Probe.toString(Output));
     return Output;
   }
-  std::vector<const Candidate *> Tried = std::exchange(Field.Left, {});
+  std::vector<const Candidate *> Tried = std::exchange(Round.Left, {});
   for (size_t I = 0; I < Tried.size(); ++I)
-    (Predictions[I] == Output ? Field.Left : Field.Beaten).push_back(Tried[I]);
+    (Predictions[I] == Output ? Round.Left : Round.Beaten).push_back(Tried[I]);
   return Output;
 }
 
-void Fitter::runTrial(Contest &Field, const SparseInput &Trial, bool MustFit) {
-  if (std::optional<SparseInput> In = placeTrial(M, Trial, Field.Node))
-    if (std::optional<Real> Output = eliminate(Field, *In, MustFit))
-      Field.Observations.push_back({Trial, *Output});
+void Fitter::runTrial(Elimination &Round, const SparseInput &Trial,
+                      bool MustFit) {
+  if (std::optional<SparseInput> In = placeTrial(M, Trial, Round.Node))
+    if (std::optional<Real> Output = eliminate(Round, *In, MustFit))
+      Round.Observations.push_back({Trial, *Output});
 }
 
-/// Runs again, with ballast, the trials on which the candidates differ only in
+/// Runs again, with padding, the trials on which the candidates differ only in
 /// digits that the result hides.
-void Fitter::exposeHiddenDigits(Contest &Field, const Experiment &Plan) {
+void Fitter::exposeHiddenDigits(Elimination &Round, const Experiment &Plan) {
   int TriesLeft = 32;
   for (const SparseInput &Trial : Plan.Trials) {
-    std::optional<SparseInput> In = placeTrial(M, Trial, Field.Node);
-    if (!In || Field.Left.size() == 1 || !TriesLeft)
+    std::optional<SparseInput> In = placeTrial(M, Trial, Round.Node);
+    if (!In || Round.Left.size() == 1 || !TriesLeft)
       continue;
     auto RootValue = [&](const Candidate *Guess) {
-      apply(*Guess, Field.Node);
+      apply(*Guess, Round.Node);
       const Arithmetic &Root = M.at(Shape.root());
       Real Total = sumRootOperands(M, *In);
       // It may be the root itself that hides what its operands have.
-      if (Field.Node != Shape.root() && Total.isFinite() && !Total.isZero())
+      if (Round.Node != Shape.root() && Total.isFinite() && !Total.isZero())
         return Total.quantized(Total.exponent() + 1 - digitsAtRoot(M),
                                Direction::NearestEven);
       return Total.rounded(Root.Via).rounded(Root.Out);
     };
-    if (std::ranges::count(Field.Left, RootValue(Field.Left[0]), RootValue) ==
-        ssize(Field.Left))
+    if (std::ranges::count(Round.Left, RootValue(Round.Left[0]), RootValue) ==
+        ssize(Round.Left))
       continue;
     --TriesLeft;
     for (Side Where : {Side::Before, Side::After}) {
-      apply(*Field.Left[0], Field.Node);
-      runTrial(Field, withBallast(M, Sum, Trial, Field.Node, Where),
+      apply(*Round.Left[0], Round.Node);
+      runTrial(Round, withPadding(M, Encoding, Trial, Round.Node, Where),
                /*MustFit=*/false);
     }
   }
@@ -195,53 +196,53 @@ void Fitter::exposeHiddenDigits(Contest &Field, const Experiment &Plan) {
 
 /// Runs each trial on which the remaining candidates differ, and leaves the
 /// first survivor in the model. Returns trials enough to rule out the others.
-std::vector<Observation> Fitter::measure(Aspect What, NodeId Node) {
-  Experiment Plan = designExperiment(M, Sum, Range, What, Node);
-  Contest Field{Node};
+std::vector<Observation> Fitter::measure(Aspect Measured, NodeId Node) {
+  Experiment Plan = designExperiment(M, Encoding, Range, Measured, Node);
+  Elimination Round{Node};
   for (const Candidate &Guess : Plan.Candidates)
-    Field.Left.push_back(&Guess);
+    Round.Left.push_back(&Guess);
   for (const SparseInput &Trial : Plan.Trials)
-    runTrial(Field, Trial, /*MustFit=*/true);
+    runTrial(Round, Trial, /*MustFit=*/true);
 
   bool IsRoot = Node == Shape.root();
-  apply(*Field.Left[0], Node);
+  apply(*Round.Left[0], Node);
   // A term that cancels lays bare every node but the root.
-  if (isAboutRounding(What) && hidesDigits(M) &&
-      (IsRoot || !canCancel(Sum.Kind)))
-    exposeHiddenDigits(Field, Plan);
-  if (IsRoot && What == Aspect::Via && !Sum.isPlain()) {
+  if (isAboutRounding(Measured) && hidesDigits(M) &&
+      (IsRoot || !canCancel(Encoding.Kind)))
+    exposeHiddenDigits(Round, Plan);
+  if (IsRoot && Measured == Aspect::Via && !Encoding.isPlain()) {
     // The ties are those of the leading candidate, and so change with it.
-    for (const Candidate *Leader = nullptr; Leader != Field.Left[0];) {
-      apply(*(Leader = Field.Left[0]), Node);
+    for (const Candidate *Leader = nullptr; Leader != Round.Left[0];) {
+      apply(*(Leader = Round.Left[0]), Node);
       // The model will be checked on the first few, so it has to fit those.
       for (unsigned Count : {CheckedTies, 4 * CheckedTies})
-        for (const SparseInput &In : makeFinalTies(M, Sum, Count))
-          eliminate(Field, In, /*MustFit=*/false);
+        for (const SparseInput &In : makeFinalTies(M, Encoding, Count))
+          eliminate(Round, In, /*MustFit=*/false);
       // "Divided by 66" and "times 1/66" part at only 3% of a bf16's ties. Only
       // a tie at which they do costs a call.
       constexpr unsigned PairsForRareTies = 256;
       Random Rng(PairsForRareTies);
       apply(*Leader, Node);
       for (const SparseInput &In :
-           makeBoundaryPairs(M, Sum, PairsForRareTies, Rng))
-        eliminate(Field, In, /*MustFit=*/false);
+           makeBoundaryPairs(M, Encoding, PairsForRareTies, Rng))
+        eliminate(Round, In, /*MustFit=*/false);
     }
   }
   for (const SparseInput &Trial : Plan.Extremes)
-    runTrial(Field, Trial, /*MustFit=*/false);
+    runTrial(Round, Trial, /*MustFit=*/false);
 
   // The last trials are the sharpest, and often make the earlier ones needless.
   std::vector<Observation> Screen;
-  for (Observation &Test : std::views::reverse(Field.Observations)) {
+  for (Observation &Test : std::views::reverse(Round.Observations)) {
     if (Extent == Coverage::One)
       break;
     SparseInput In = placeTrial(M, Test.Trial, Node).value_or(SparseInput());
-    if (std::erase_if(Field.Beaten, [&](const Candidate *Guess) {
+    if (std::erase_if(Round.Beaten, [&](const Candidate *Guess) {
           return predict(*Guess, Node, In) != Test.Output;
         }))
       Screen.push_back(std::move(Test));
   }
-  apply(*Field.Left[0], Node);
+  apply(*Round.Left[0], Node);
   return Screen;
 }
 
@@ -266,7 +267,7 @@ std::vector<uint64_t> Fitter::screen(std::span<const NodeId> Nodes,
     std::vector<Real> Outputs = Probe.run(Inputs);
     for (size_t I = 0; I < Outputs.size(); ++I) {
       uint64_t &Hash = Hashes[Start + I / Screen.size()];
-      Hash = withAnswer(Hash, Outputs[I], Sum.Sig.Result);
+      Hash = withAnswer(Hash, Outputs[I], Encoding.Sig.Result);
     }
   }
   return Hashes;
@@ -308,7 +309,7 @@ std::vector<Peers> Fitter::split(Peers &Members,
                                  std::span<const Observation> Screen) {
   uint64_t Own = 0;
   for (const Observation &Test : Screen)
-    Own = withAnswer(Own, Test.Output, Sum.Sig.Result);
+    Own = withAnswer(Own, Test.Output, Encoding.Sig.Result);
   std::span<NodeId> Rest = std::span(Members).subspan(1);
   std::vector<uint64_t> Hashes = Extent == Coverage::Sample && !Rest.empty()
                                      ? screenSample(Rest, Screen)
@@ -328,19 +329,19 @@ std::vector<Peers> Fitter::split(Peers &Members,
   return Classes;
 }
 
-void Fitter::fit(Aspect What) {
-  std::vector<Peers> Classes = groupsFor(What);
+void Fitter::fit(Aspect Measured) {
+  std::vector<Peers> Classes = groupsFor(Measured);
   for (size_t I = 0; I < Classes.size(); ++I) {
     Peers Members = std::move(Classes[I]);
-    std::vector<Observation> Screen = measure(What, Members[0]);
+    std::vector<Observation> Screen = measure(Measured, Members[0]);
     if (!Screen.empty())
       std::ranges::move(split(Members, Screen), std::back_inserter(Classes));
     for (NodeId Node : Members)
       M.setLike(Node, Members[0]);
-    // Ballast for the other nodes aims at the very place where a root that
+    // Padding for the other nodes aims at the very place where a root that
     // rounds twice differs from one that rounds once.
-    if (What == Aspect::Precision && Members[0] == Shape.root() &&
-        !canCancel(Sum.Kind) && hidesDigits(M))
+    if (Measured == Aspect::Precision && Members[0] == Shape.root() &&
+        !canCancel(Encoding.Kind) && hidesDigits(M))
       measure(Aspect::Via, Shape.root());
   }
   if (!Classes.empty())
@@ -354,7 +355,7 @@ void Fitter::fitEarlierRoundings() {
   if (M.at(Shape.root()).Out.To != RootType)
     fit(Aspect::Via);
   // A sum that first rounds to a wider type shows more digits of its terms.
-  if (multiplies(Sum.Kind) &&
+  if (multiplies(Encoding.Kind) &&
       std::ranges::any_of(
           Shape.sums(), [&](NodeId Node) { return !M.at(Node).Via.isExact(); }))
     fit(Aspect::Term);
@@ -362,10 +363,10 @@ void Fitter::fitEarlierRoundings() {
 
 /// Where a mean flushes its result, no input shows whether the root has flushed
 /// before. Flushing is a mode of the CPU, so the root does as its operands do.
-static void flushRootLikeOperands(Model &M, const Terms &Sum) {
+static void flushRootLikeOperands(Model &M, const TermEncoding &Encoding) {
   NodeId Root = M.tree().root();
-  if (M.Finish.empty() || !M.Finish[0].Out.Flush || Sum.Rooted ||
-      std::abs(Sum.Scale) > 0.5)
+  if (M.Finish.empty() || !M.Finish[0].Out.Flush || Encoding.Rooted ||
+      std::abs(Encoding.Scale) > 0.5)
     return;
   Arithmetic How = M.at(Root);
   for (NodeId Child : M.tree().children(Root))
@@ -374,10 +375,10 @@ static void flushRootLikeOperands(Model &M, const Terms &Sum) {
   M.set(Root, How);
 }
 
-/// Ballast misleads while the rounding of its own terms is not yet known, and
+/// Padding misleads while the rounding of its own terms is not yet known, and
 /// may make one sum seem to round unlike the rest. Gives each sum of \p M under
 /// the root its arithmetic in \p FirstGuess again, if that can have happened.
-static bool forgetSumsSeenThroughBallast(Model &M, const Model &FirstGuess) {
+static bool forgetSumsSeenThroughPadding(Model &M, const Model &FirstGuess) {
   auto Inner = M.tree().sums() | std::views::reverse | std::views::drop(1);
   if (canCancel(M.Term) || !hidesDigits(M) ||
       std::ranges::all_of(Inner, [&](NodeId Node) {
@@ -390,15 +391,15 @@ static bool forgetSumsSeenThroughBallast(Model &M, const Model &FirstGuess) {
 }
 
 std::optional<std::string> fitArithmetic(Model &M, Prober &Probe,
-                                         const Terms &Sum, ExponentRange Range,
-                                         Coverage Extent) {
+                                         const TermEncoding &Encoding,
+                                         ExponentRange Range, Coverage Extent) {
   auto Sweep = [&] {
-    Fitter Fit(M, Probe, Sum, Range, Extent);
-    for (int What = 0; What <= int(Aspect::SumFlush); ++What) {
-      if (Aspect(What) == Aspect::Via)
+    Fitter Fit(M, Probe, Encoding, Range, Extent);
+    for (int Measured = 0; Measured <= int(Aspect::SumFlush); ++Measured) {
+      if (Aspect(Measured) == Aspect::Via)
         Fit.fitEarlierRoundings();
       else
-        Fit.fit(Aspect(What));
+        Fit.fit(Aspect(Measured));
     }
     return Fit.Misfit;
   };
@@ -406,9 +407,9 @@ std::optional<std::string> fitArithmetic(Model &M, Prober &Probe,
   // sweep has them all.
   Model FirstGuess = canCancel(M.Term) ? Model() : M;
   std::optional<std::string> Misfit = Sweep();
-  if (forgetSumsSeenThroughBallast(M, FirstGuess) || Misfit)
+  if (forgetSumsSeenThroughPadding(M, FirstGuess) || Misfit)
     Misfit = Sweep();
-  flushRootLikeOperands(M, Sum);
+  flushRootLikeOperands(M, Encoding);
   return Misfit;
 }
 

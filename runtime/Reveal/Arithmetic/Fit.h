@@ -25,8 +25,8 @@ enum class Coverage : uint8_t {
 ///
 /// Returns what was seen at a node that no candidate fits, if there is one.
 std::optional<std::string> fitArithmetic(Model &M, Prober &Probe,
-                                         const Terms &Sum, ExponentRange Range,
-                                         Coverage Extent);
+                                         const TermEncoding &Encoding,
+                                         ExponentRange Range, Coverage Extent);
 
 /// Sets M.KeepsNegativeZero.
 void measureNegativeZero(Prober &Probe, Model &M);

@@ -7,8 +7,8 @@
 
 namespace fprev {
 
-/// This slot, and each after it, is one of the ballastLeaves.
-static constexpr NodeId FirstBallastSlot = 1 << 16;
+/// This slot, and each after it, is one of the paddingLeaves.
+static constexpr NodeId FirstPaddingSlot = 1 << 16;
 
 /// \p Term at \p Leaf, with the sign that makes up for a subtraction there.
 static TermInput atLeaf(const Model &M, const TermInput &Term, NodeId Leaf) {
@@ -21,7 +21,7 @@ std::optional<SparseInput> placeTrial(const Model &M, const SparseInput &Trial,
   const Tree &Shape = M.tree();
   SparseInput In;
   auto Term = Trial.begin();
-  for (; Term != Trial.end() && Term->Leaf < FirstBallastSlot; ++Term) {
+  for (; Term != Trial.end() && Term->Leaf < FirstPaddingSlot; ++Term) {
     if (Term->Leaf == SiblingSlot && Node == Shape.root())
       continue;
     NodeId Under = Node;
@@ -43,24 +43,24 @@ std::optional<SparseInput> placeTrial(const Model &M, const SparseInput &Trial,
   if (Term == Trial.end())
     return In;
 
-  std::vector<NodeId> Free = ballastLeaves(M, In);
+  std::vector<NodeId> Free = paddingLeaves(M, In);
   for (; Term != Trial.end(); ++Term) {
-    assert(Term->Leaf >= FirstBallastSlot && "ballast comes last in a trial");
-    if (Term->Leaf - FirstBallastSlot >= Free.size())
+    assert(Term->Leaf >= FirstPaddingSlot && "padding comes last in a trial");
+    if (Term->Leaf - FirstPaddingSlot >= Free.size())
       return std::nullopt;
-    In.push_back(atLeaf(M, *Term, Free[Term->Leaf - FirstBallastSlot]));
+    In.push_back(atLeaf(M, *Term, Free[Term->Leaf - FirstPaddingSlot]));
   }
   return In;
 }
 
-SparseInput withBallast(const Model &M, const Terms &Sum, SparseInput Trial,
-                        NodeId Node, Side Where) {
+SparseInput withPadding(const Model &M, const TermEncoding &Encoding,
+                        SparseInput Trial, NodeId Node, Side Where) {
   SparseInput In = placeTrial(M, Trial, Node).value();
-  std::vector<NodeId> Free = ballastLeaves(M, In);
-  for (const TermInput &Term : makeBallast(M, Sum, In, Where)) {
+  std::vector<NodeId> Free = paddingLeaves(M, In);
+  for (const TermInput &Term : makePadding(M, Encoding, In, Where)) {
     Trial.push_back(atLeaf(M, Term, Term.Leaf));
     Trial.back().Leaf =
-        FirstBallastSlot + (std::ranges::find(Free, Term.Leaf) - Free.begin());
+        FirstPaddingSlot + (std::ranges::find(Free, Term.Leaf) - Free.begin());
   }
   return Trial;
 }

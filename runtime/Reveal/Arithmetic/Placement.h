@@ -13,9 +13,9 @@ namespace fprev {
 std::optional<SparseInput> placeTrial(const Model &M, const SparseInput &Trial,
                                       NodeId Node);
 
-/// \p Trial, which \p Node has the slots for, and ballast for it.
-SparseInput withBallast(const Model &M, const Terms &Sum, SparseInput Trial,
-                        NodeId Node, Side Where);
+/// \p Trial, which \p Node has the slots for, and padding for it.
+SparseInput withPadding(const Model &M, const TermEncoding &Encoding,
+                        SparseInput Trial, NodeId Node, Side Where);
 
 } // namespace fprev
 

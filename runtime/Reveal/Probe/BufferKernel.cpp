@@ -18,8 +18,8 @@ std::vector<Bits> BufferKernel::run(const Batch &Calls, const Heartbeat &Beat) {
             if (++Done % CallsPerBeat == 0 && Beat)
               Beat(Done);
           },
-          [&](Executor::Value Found) {
-            Results.push_back(Bits(Found[1]) << 64 | Found[0]);
+          [&](Executor::Value Output) {
+            Results.push_back(Bits(Output[1]) << 64 | Output[0]);
           });
   return Results;
 }

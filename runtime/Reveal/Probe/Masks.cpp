@@ -35,18 +35,18 @@ std::vector<std::array<NodeId, 3>> sampleTriples(uint32_t Terms) {
   return Triples;
 }
 
-std::array<bool, 3> survivals(Prober &Probe, const Terms &Sum,
+std::array<bool, 3> survivals(Prober &Probe, const TermEncoding &Encoding,
                               const std::array<NodeId, 3> &Triple, double First,
                               double Second, double Third) {
   std::vector<SparseInput> Inputs;
   for (int Place = 0; Place < 3; ++Place)
-    Inputs.push_back({Sum.make(Triple[(Place + 1) % 3], First),
-                      Sum.make(Triple[(Place + 2) % 3], Second),
-                      Sum.make(Triple[Place], Third)});
+    Inputs.push_back({Encoding.make(Triple[(Place + 1) % 3], First),
+                      Encoding.make(Triple[(Place + 2) % 3], Second),
+                      Encoding.make(Triple[Place], Third)});
   std::vector<Real> Outputs = Probe.run(Inputs);
   std::array<bool, 3> Survives{};
   for (int Place = 0; Place < 3; ++Place)
-    Survives[Place] = Sum.shows(Outputs[Place].toDouble(), Third);
+    Survives[Place] = Encoding.shows(Outputs[Place].toDouble(), Third);
   return Survives;
 }
 
@@ -59,11 +59,12 @@ bool MaskPlanner::carries(int High) {
   // Alternating signs keep the total within any result type.
   std::vector<SparseInput> Inputs(2);
   for (NodeId Leaf = 0; Leaf < (Probe.terms() & ~1U); ++Leaf)
-    Inputs[0].push_back(Sum.make(Leaf, std::ldexp(Leaf % 2 ? -1 : 1, Beyond)));
-  Inputs[1] = {Sum.make(0, std::ldexp(1.5, High)),
-               Sum.make(Probe.terms() - 1, std::ldexp(-1.5, High))};
+    Inputs[0].push_back(
+        Encoding.make(Leaf, std::ldexp(Leaf % 2 ? -1 : 1, Beyond)));
+  Inputs[1] = {Encoding.make(0, std::ldexp(1.5, High)),
+               Encoding.make(Probe.terms() - 1, std::ldexp(-1.5, High))};
   if (Probe.terms() == 1)
-    Inputs = {{Sum.make(0, std::ldexp(1, Beyond))}, {}};
+    Inputs = {{Encoding.make(0, std::ldexp(1, Beyond))}, {}};
   if (High < Beyond + 2 || Beyond == 0)
     Inputs[0].clear();
   return (Inputs[0].empty() || Probe.run(Inputs[0]).isFinite()) &&
@@ -75,7 +76,7 @@ uint32_t MaskPlanner::measureSwamping() {
   std::vector<std::array<NodeId, 3>> Triples = sampleTriples(Probe.terms());
   for (int Log = std::min(Span - 3, 25); Log >= 0; --Log) {
     auto Swamps = [&](const std::array<NodeId, 3> &Triple) {
-      return std::ranges::count(survivals(Probe, Sum, Triple, Plan.mask(),
+      return std::ranges::count(survivals(Probe, Encoding, Triple, Plan.mask(),
                                           -Plan.mask(),
                                           std::ldexp(Plan.unit(), Log)),
                                 true) <= 1;
@@ -91,7 +92,7 @@ uint32_t MaskPlanner::measureSwamping() {
 bool MaskPlanner::counts(uint32_t Units) {
   Random Rng(Units);
   uint32_t N = Probe.terms();
-  TermInput Unit = Sum.make(0, Plan.unit());
+  TermInput Unit = Encoding.make(0, Plan.unit());
   SparseInput In;
   In.reserve(Units);
   for (int Trial = 0; Trial < 6; ++Trial) {
@@ -100,8 +101,9 @@ bool MaskPlanner::counts(uint32_t Units) {
     In.clear();
     for (uint32_t I = 0; I < Units; ++I)
       if (Rng.chance(0.9))
-        In.push_back(Sum.moved(Unit, Start + I * Stride));
-    if (!Sum.shows(Probe.run(In).toDouble(), Plan.unit() * double(In.size())))
+        In.push_back(Encoding.moved(Unit, Start + I * Stride));
+    if (!Encoding.shows(Probe.run(In).toDouble(),
+                        Plan.unit() * double(In.size())))
       return false;
   }
   return true;
@@ -122,28 +124,29 @@ bool MaskPlanner::calibrate(int High, int Floor) {
   auto Arrives = [&](int Low) {
     std::vector<SparseInput> Inputs;
     for (NodeId Leaf : {0U, Probe.terms() / 2, Probe.terms() - 1})
-      Inputs.push_back({Sum.make(Leaf, std::ldexp(1, Low))});
+      Inputs.push_back({Encoding.make(Leaf, std::ldexp(1, Low))});
     return std::ranges::all_of(Probe.run(Inputs), [&](const Real &Output) {
-      return Sum.shows(Output.toDouble(), std::ldexp(1, Low));
+      return Encoding.shows(Output.toDouble(), std::ldexp(1, Low));
     });
   };
-  int Low = std::max({Floor, Sum.range().Low, std::min(High - AmpleSpan, 0)});
+  int Low =
+      std::max({Floor, Encoding.range().Low, std::min(High - AmpleSpan, 0)});
   while (Low < High && !Arrives(Low))
     ++Low;
   Plan.Range = {Low, High};
   Plan.Swamps = measureSwamping();
   Plan.Capacity = uint32_t(
       std::max(1.0, std::min({double(Plan.Swamps), double(Probe.terms()),
-                              Sum.countLimit()})));
+                              Encoding.countLimit()})));
   while (Plan.Capacity > 1 && !counts(Plan.Capacity))
     Plan.Capacity = nextCapacity(Plan.Capacity);
   return Plan.Swamps > 0;
 }
 
-MaskPlanner::MaskPlanner(Prober &Probe, const Terms &Sum)
-    : Probe(Probe), Sum(Sum) {
-  int High = Sum.range().High;
-  int Floor = Sum.range().Low;
+MaskPlanner::MaskPlanner(Prober &Probe, const TermEncoding &Encoding)
+    : Probe(Probe), Encoding(Encoding) {
+  int High = Encoding.range().High;
+  int Floor = Encoding.range().Low;
   for (FloatType Type : Ranges) {
     if (traits(Type).MaxExponent >= High)
       continue;
@@ -153,8 +156,8 @@ MaskPlanner::MaskPlanner(Prober &Probe, const Terms &Sum)
     Floor = traits(Type).tiniestExponent();
   }
   // A product has a range that few accumulators share; its factors' is ample.
-  if (traits(Sum.Sig.Input).MaxExponent >= 127)
-    High = std::min(High, traits(Sum.Sig.Input).MaxExponent);
+  if (traits(Encoding.Sig.Input).MaxExponent >= 127)
+    High = std::min(High, traits(Encoding.Sig.Input).MaxExponent);
   calibrate(High, Floor);
 }
 
@@ -174,8 +177,8 @@ bool MaskPlanner::fallBack() {
 
 uint32_t MaskOracle::count(double Output, const Question &Asked,
                            size_t Live) const {
-  double Units = std::round(Sum.sumOf(Output) / Plan.unit());
-  bool Exact = Sum.shows(Output, Units * Plan.unit());
+  double Units = std::round(Encoding.sumOf(Output) / Plan.unit());
+  bool Exact = Encoding.shows(Output, Units * Plan.unit());
   // Rounding toward infinity turns a swamped unit into an ulp of M, not into 0.
   if (Live == 1 && std::isfinite(Output))
     return Exact && Units == 1;
@@ -192,12 +195,12 @@ uint32_t MaskOracle::count(double Output, const Question &Asked,
 
 MaskOracle::SignedSteps MaskOracle::prepare(Step::Operation Op,
                                             double Value) const {
-  TermInput Term = Sum.make(0, Sum.isNegated(0) ? -Value : Value);
+  TermInput Term = Encoding.make(0, Encoding.isNegated(0) ? -Value : Value);
   return {Probe.step(Op, Term), Probe.step(Op, {0, -Term.X, Term.Y})};
 }
 
 void MaskOracle::put(Batch &To, const SignedSteps &Value, NodeId Leaf) const {
-  To.Steps.push_back(Value[Sum.isNegated(Leaf)]);
+  To.Steps.push_back(Value[Encoding.isNegated(Leaf)]);
   To.Steps.back().Index = Leaf;
 }
 
@@ -208,7 +211,8 @@ void MaskOracle::putUnits(Batch &To, std::span<const NodeId> Live) const {
   for (size_t Start = 0, End = 0; Start < Live.size(); Start = End) {
     put(To, Unit, Live[Start]);
     End = Start + 1;
-    if (End == Live.size() || Live[End] < Live[Start] || !Sum.Negated.empty())
+    if (End == Live.size() || Live[End] < Live[Start] ||
+        !Encoding.Negated.empty())
       continue;
     uint32_t Gap = Live[End] - Live[Start];
     while (End < Live.size() && Live[End] - Live[End - 1] == Gap)
@@ -244,9 +248,9 @@ bool MaskOracle::allMeetFirst(std::span<const Question> Questions,
   }
   return std::ranges::equal(Probe.runEncoded(std::move(Calls)), Sizes,
                             [&](Bits Output, uint32_t Size) {
-                              return Sum.shows(Probe.toDouble(Output),
-                                               Plan.unit() *
-                                                   ((1U << Size) - 1));
+                              return Encoding.shows(Probe.toDouble(Output),
+                                                    Plan.unit() *
+                                                        ((1U << Size) - 1));
                             });
 }
 

@@ -28,7 +28,7 @@ struct MaskPlan {
 /// the others are for what a sample can miss, such as a single narrow node.
 class MaskPlanner {
 public:
-  MaskPlanner(Prober &Probe, const Terms &Sum);
+  MaskPlanner(Prober &Probe, const TermEncoding &Encoding);
   const MaskPlan &current() const { return Plan; }
   /// Moves to a more cautious plan. Returns false if there is none.
   bool fallBack();
@@ -40,14 +40,14 @@ private:
   bool counts(uint32_t Units);
 
   Prober &Probe;
-  const Terms &Sum;
+  const TermEncoding &Encoding;
   MaskPlan Plan;
 };
 
 class MaskOracle : public Oracle {
 public:
-  MaskOracle(Prober &Probe, const Terms &Sum, const MaskPlan &Plan)
-      : Probe(Probe), Sum(Sum), Plan(Plan) {}
+  MaskOracle(Prober &Probe, const TermEncoding &Encoding, const MaskPlan &Plan)
+      : Probe(Probe), Encoding(Encoding), Plan(Plan) {}
 
   uint32_t capacity() const override { return Plan.Capacity; }
   std::vector<uint32_t> ask(std::span<const NodeId> Live,
@@ -70,7 +70,7 @@ private:
   uint32_t count(double Output, const Question &Asked, size_t Live) const;
 
   Prober &Probe;
-  const Terms &Sum;
+  const TermEncoding &Encoding;
   MaskPlan Plan;
 };
 
@@ -80,7 +80,7 @@ std::vector<std::array<NodeId, 3>> sampleTriples(uint32_t Terms);
 /// For each leaf of \p Triple, whether \p Third comes through there when the
 /// other two leaves hold \p First and \p Second. In a binary tree, a unit
 /// survives the masks in exactly one of the three places.
-std::array<bool, 3> survivals(Prober &Probe, const Terms &Sum,
+std::array<bool, 3> survivals(Prober &Probe, const TermEncoding &Encoding,
                               const std::array<NodeId, 3> &Triple, double First,
                               double Second, double Third);
 

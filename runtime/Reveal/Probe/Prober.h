@@ -14,8 +14,8 @@ namespace fprev {
 /// work, and a diagnosis may find a better cause.
 class Disagreement : public NoTreeError {
 public:
-  explicit Disagreement(const std::string &Seen)
-      : NoTreeError(Cause::Unexplained, Seen) {}
+  explicit Disagreement(const std::string &Observation)
+      : NoTreeError(Cause::Unexplained, Observation) {}
 };
 
 /// Calls a kernel on values, where Kernel deals in bytes. Counts the calls and

@@ -8,26 +8,27 @@
 
 namespace fprev {
 
-SparseInput NudgeOracle::input(const Scale &At, const Question &Asked,
-                               double First, double Second) const {
-  SparseInput In{Sum.make(Asked.Extra, At.Large), Sum.make(Asked.I, First)};
+SparseInput SameSignOracle::input(const Scale &At, const Question &Asked,
+                                  double First, double Second) const {
+  SparseInput In{Encoding.make(Asked.Extra, At.Large),
+                 Encoding.make(Asked.I, First)};
   if (Second != 0)
-    In.push_back(Sum.make(Asked.J, Second));
+    In.push_back(Encoding.make(Asked.J, Second));
   NodeId Leaf = 0;
-  for (double Value : At.Ballast) {
+  for (double Value : At.Padding) {
     while (Leaf == Asked.I || Leaf == Asked.J || Leaf == Asked.Extra)
       ++Leaf;
-    In.push_back(Sum.make(Leaf++, Value));
+    In.push_back(Encoding.make(Leaf++, Value));
   }
   return In;
 }
 
-/// Looks for ballast with which one more ulp of \p Type changes the result.
-std::optional<NudgeOracle::Scale> NudgeOracle::findScale(FloatType Type,
-                                                         double Large) {
+/// Looks for padding with which one more ulp of \p Type changes the result.
+std::optional<SameSignOracle::Scale> SameSignOracle::findScale(FloatType Type,
+                                                               double Large) {
   double Ulp = std::ldexp(1, std::ilogb(Large) + 1 - precision(Type));
   Scale At{Type, Large, 0.39 * Ulp};
-  if (std::ilogb(At.Nudge) < Sum.range().Low + 2)
+  if (std::ilogb(At.Small) < Encoding.range().Low + 2)
     return std::nullopt;
   auto With = [&](double Value) {
     return Probe.run(input(At, {Probe.terms() - 1, 1, 0}, Value, 0));
@@ -35,22 +36,22 @@ std::optional<NudgeOracle::Scale> NudgeOracle::findScale(FloatType Type,
   At.Unmoved = With(0);
   if (!At.Unmoved.isFinite())
     return std::nullopt;
-  if (Sum.isPlain() && Type <= Sum.Sig.Result)
+  if (Encoding.isPlain() && Type <= Encoding.Sig.Result)
     return At;
 
-  // Ballast has to be exact as a term, whether or not a square is rounded.
-  bool Squares = isSquare(Sum.Kind);
-  int Digits = precision(Sum.Sig.Input) / (Squares ? 2 : 1);
+  // Padding has to be exact as a term, whether or not a square is rounded.
+  bool Squares = isSquare(Encoding.Kind);
+  int Digits = precision(Encoding.Sig.Input) / (Squares ? 2 : 1);
   double Grain = Squares ? std::ldexp(1, (std::ilogb(Ulp) + 1) >> 1) : Ulp;
   auto Clean = [&](double X) {
     double Step = std::max(Grain, std::ldexp(1, std::ilogb(X) + 1 - Digits));
     X = std::floor(X / Step) * Step;
     return Squares ? X * X : X;
   };
-  constexpr size_t MostBallast = 8;
-  while (With(2 * At.Nudge) == At.Unmoved) {
-    if (precision(Type) <= precision(Sum.Sig.Result) ||
-        At.Ballast.size() == std::min<size_t>(MostBallast, Probe.terms() - 3) ||
+  constexpr size_t MostPadding = 8;
+  while (With(2 * At.Small) == At.Unmoved) {
+    if (precision(Type) <= precision(Encoding.Sig.Result) ||
+        At.Padding.size() == std::min<size_t>(MostPadding, Probe.terms() - 3) ||
         With(Clean(Grain)) != At.Unmoved)
       return std::nullopt;
     double Fits = Grain;
@@ -59,33 +60,35 @@ std::optional<NudgeOracle::Scale> NudgeOracle::findScale(FloatType Type,
       double Middle = std::sqrt(Fits * TooMuch);
       (With(Clean(Middle)) == At.Unmoved ? Fits : TooMuch) = Middle;
     }
-    At.Ballast.push_back(Clean(Fits));
+    At.Padding.push_back(Clean(Fits));
   }
   return At;
 }
 
-std::vector<NudgeOracle::Answer>
-NudgeOracle::askAt(const Scale &At, std::span<const Question> Questions,
-                   bool AsOneTerm) {
+std::vector<SameSignOracle::Answer>
+SameSignOracle::askAt(const Scale &At, std::span<const Question> Questions,
+                      bool AsOneTerm) {
   std::vector<SparseInput> Inputs;
   for (const Question &Asked : Questions)
-    Inputs.push_back(AsOneTerm ? input(At, Asked, 2 * At.Nudge, 0)
-                               : input(At, Asked, At.Nudge, At.Nudge));
+    Inputs.push_back(AsOneTerm ? input(At, Asked, 2 * At.Small, 0)
+                               : input(At, Asked, At.Small, At.Small));
   std::vector<Answer> Answers;
-  bool Readable = precision(Sum.Sig.Result) > precision(At.Type) + 6;
+  bool Readable = precision(Encoding.Sig.Result) > precision(At.Type) + 6;
   for (const Real &Output : Probe.run(Inputs)) {
     // A wide result shows how much came through: one nudge, both, or an ulp.
-    double Nudges = (Sum.sumOf(Output.toDouble()) - At.Large) / At.Nudge;
-    if (Output == At.Unmoved || (Readable && std::abs(Nudges - 1) < 0.2))
+    double SmallTerms =
+        (Encoding.sumOf(Output.toDouble()) - At.Large) / At.Small;
+    if (Output == At.Unmoved || (Readable && std::abs(SmallTerms - 1) < 0.2))
       Answers.push_back(Lost);
     else
-      Answers.push_back(Readable && std::abs(Nudges - 2) < 0.2 ? Wider : Moved);
+      Answers.push_back(Readable && std::abs(SmallTerms - 2) < 0.2 ? Wider
+                                                                   : Moved);
   }
   return Answers;
 }
 
-NudgeOracle::NudgeOracle(Prober &Probe, const Terms &Sum)
-    : Probe(Probe), Sum(Sum) {
+SameSignOracle::SameSignOracle(Prober &Probe, const TermEncoding &Encoding)
+    : Probe(Probe), Encoding(Encoding) {
   std::vector<Question> Questions;
   for (auto [A, B, C] : sampleTriples(Probe.terms()))
     Questions.insert(Questions.end(), {{A, B, C}, {A, C, B}, {B, C, A}});
@@ -93,10 +96,11 @@ NudgeOracle::NudgeOracle(Prober &Probe, const Terms &Sum)
   for (FloatType Type : AllFloatTypes) {
     // A square root or a scale merges some neighbouring sums, but not all.
     std::optional<Scale> At;
-    double Octave = std::ldexp(1, std::min(Sum.range().High, 12) & ~3);
+    double Octave = std::ldexp(1, std::min(Encoding.range().High, 12) & ~3);
     for (double X : {1.0, 1.125, 1.5, 1.25, 1.75, 1.375, 1.625, 1.875})
       if (!At)
-        At = findScale(Type, Octave / 4 * (isSquare(Sum.Kind) ? X * X : X));
+        At =
+            findScale(Type, Octave / 4 * (isSquare(Encoding.Kind) ? X * X : X));
     if (!At)
       continue;
 
@@ -108,11 +112,12 @@ NudgeOracle::NudgeOracle(Prober &Probe, const Terms &Sum)
     if (Resolved && Accumulator == FloatType::Exact)
       Accumulator = Type;
     // The sample may have missed narrow partial sums under a wide total.
-    bool Found = Accumulator != FloatType::Exact;
-    if (Found || (Type == Sum.Sig.Input &&
-                  std::ranges::count(Answers, Wider) == std::ssize(Answers)))
+    bool HasAccumulator = Accumulator != FloatType::Exact;
+    if (HasAccumulator ||
+        (Type == Encoding.Sig.Input &&
+         std::ranges::count(Answers, Wider) == std::ssize(Answers)))
       Scales.push_back(*At);
-    if (Found && Type >= Sum.Sig.Result)
+    if (HasAccumulator && Type >= Encoding.Sig.Result)
       return;
   }
   if (Accumulator == FloatType::Exact)
@@ -121,10 +126,10 @@ NudgeOracle::NudgeOracle(Prober &Probe, const Terms &Sum)
         fmt::format("no order can be seen: the terms cannot cancel, and among "
                     "{} {} inputs, small terms beside a large one were never "
                     "lost as rounding to nearest loses them",
-                    Probe.terms(), name(Sum.Sig.Input)));
+                    Probe.terms(), name(Encoding.Sig.Input)));
 }
 
-std::vector<bool> NudgeOracle::ruleOut(std::span<const Question> Questions) {
+std::vector<bool> SameSignOracle::ruleOut(std::span<const Question> Questions) {
   std::vector<bool> RuledOut(Questions.size());
   for (const Scale &At : Scales) {
     std::vector<size_t> Open;
@@ -143,8 +148,8 @@ std::vector<bool> NudgeOracle::ruleOut(std::span<const Question> Questions) {
   return RuledOut;
 }
 
-std::vector<uint32_t> NudgeOracle::ask(std::span<const NodeId> Live,
-                                       std::span<const Question> Questions) {
+std::vector<uint32_t> SameSignOracle::ask(std::span<const NodeId> Live,
+                                          std::span<const Question> Questions) {
   std::vector<uint32_t> Counts(Questions.size(), 0);
   std::vector<size_t> Open;
   auto Complete = [&](size_t Index) {

@@ -3,7 +3,7 @@
 // the total moves exactly when the nudges meet first.
 //
 // A result narrower than the accumulator hides a move of one ulp. Further
-// terms, the ballast, then lift the total to just below where the result
+// terms, the padding, then lift the total to just below where the result
 // changes. They are multiples of the ulp, so it does not matter where they
 // join.
 
@@ -16,10 +16,10 @@
 
 namespace fprev {
 
-class NudgeOracle : public Oracle {
+class SameSignOracle : public Oracle {
 public:
   /// Calibrates on a kernel of three terms or more.
-  NudgeOracle(Prober &Probe, const Terms &Sum);
+  SameSignOracle(Prober &Probe, const TermEncoding &Encoding);
 
   uint32_t capacity() const override { return 1; }
   std::vector<uint32_t> ask(std::span<const NodeId> Live,
@@ -37,8 +37,8 @@ private:
   struct Scale {
     FloatType Type = FloatType::F32;
     double Large = 0;
-    double Nudge = 0;
-    std::vector<double> Ballast = {};
+    double Small = 0;
+    std::vector<double> Padding = {};
     /// The result when the nudges are lost.
     Real Unmoved = {};
   };
@@ -52,7 +52,7 @@ private:
                             bool AsOneTerm = false);
 
   Prober &Probe;
-  const Terms &Sum;
+  const TermEncoding &Encoding;
   std::vector<Scale> Scales;
   FloatType Accumulator = FloatType::Exact;
 };

@@ -9,8 +9,8 @@
 
 namespace fprev {
 
-[[noreturn]] static void notASum(const std::string &Seen) {
-  throw NoTreeError(Cause::NotASum, "not a sum: " + Seen);
+[[noreturn]] static void notASum(const std::string &Observation) {
+  throw NoTreeError(Cause::NotASum, "not a sum: " + Observation);
 }
 
 /// The result where the leaves in [Begin, End) have \p X and \p Y.
@@ -105,14 +105,14 @@ static bool isNorm(Prober &Probe, NodeId Leaf, double One) {
 }
 
 /// Tells the kind of term from the results for one leaf alone.
-static Terms classify(Prober &Probe, NodeId Leaf) {
-  Terms Sum{Probe.signature()};
+static TermEncoding classify(Prober &Probe, NodeId Leaf) {
+  TermEncoding Encoding{Probe.signature()};
   auto At = [&](double X, double Y) {
     return runFilled(Probe, Leaf, Leaf + 1, X, Y);
   };
   bool Differences = false;
   double Y = 0;
-  if (Sum.Sig.HasY) {
+  if (Encoding.Sig.HasY) {
     double OnlyX = At(1, 0);
     double OnlyY = At(0, 1);
     double Both = At(1, 1);
@@ -130,15 +130,16 @@ static Terms classify(Prober &Probe, NodeId Leaf) {
   double Four = At(4, Y);
   auto Grows = [&](double By) { return std::abs(Four / One / By - 1) < 0.01; };
   // A directed rounding of a mean is not symmetric.
-  double Ulp = std::ldexp(std::abs(One), 1 - precision(Sum.Sig.Result));
+  double Ulp = std::ldexp(std::abs(One), 1 - precision(Encoding.Sig.Result));
   if (Grows(4) && std::abs(Minus + One) <= Ulp && !Differences) {
-    Sum.Kind = Y != 0 ? TermKind::Product : TermKind::Value;
+    Encoding.Kind = Y != 0 ? TermKind::Product : TermKind::Value;
   } else if ((Grows(4) || Grows(16)) && Minus == One && Y == 0) {
-    Sum.Rooted = Grows(4) && isNorm(Probe, Leaf, One);
-    if (Sum.Rooted || Grows(16))
-      Sum.Kind = Differences ? TermKind::SquaredDifference : TermKind::Square;
+    Encoding.Rooted = Grows(4) && isNorm(Probe, Leaf, One);
+    if (Encoding.Rooted || Grows(16))
+      Encoding.Kind =
+          Differences ? TermKind::SquaredDifference : TermKind::Square;
     else
-      Sum.Kind =
+      Encoding.Kind =
           Differences ? TermKind::AbsoluteDifference : TermKind::Absolute;
   } else {
     notASum(fmt::format("{}with every other input 0, x[{}] = 1 gives {}, -1 "
@@ -146,17 +147,17 @@ static Terms classify(Prober &Probe, NodeId Leaf) {
                         "square nor an absolute value",
                         nameOtherReduction(Probe), Leaf, One, Minus, Four));
   }
-  Sum.Scale = One;
-  return Sum;
+  Encoding.Scale = One;
+  return Encoding;
 }
 
 /// Takes as the scale what most terms give, so that a term that is counted
 /// twice does not set the standard.
-static void findScale(Prober &Probe, Terms &Sum) {
+static void findScale(Prober &Probe, TermEncoding &Encoding) {
   std::vector<SparseInput> Singles;
   for (NodeId Leaf : sampleLeaves(Probe.terms()))
-    Singles.push_back({Sum.make(Leaf, 1)});
-  std::vector<double> Sizes{std::abs(Sum.Scale)};
+    Singles.push_back({Encoding.make(Leaf, 1)});
+  std::vector<double> Sizes{std::abs(Encoding.Scale)};
   for (const Real &Output : Probe.run(Singles))
     if (Output.isFinite() && !Output.isZero())
       Sizes.push_back(Output.abs().toDouble());
@@ -165,12 +166,12 @@ static void findScale(Prober &Probe, Terms &Sum) {
   });
 
   // Only the sign of an exact zero tells -(a + b) from -a - b.
-  bool NegatesSum = Sum.Scale < 0;
-  if (NegatesSum && canCancel(Sum.Kind) && Probe.terms() > 1) {
-    Real Zero = Probe.run({Sum.make(0, 1), Sum.make(1, -1)});
+  bool NegatesSum = Encoding.Scale < 0;
+  if (NegatesSum && canCancel(Encoding.Kind) && Probe.terms() > 1) {
+    Real Zero = Probe.run({Encoding.make(0, 1), Encoding.make(1, -1)});
     NegatesSum = Zero.isZero() && Zero.isNegative();
   }
-  Sum.Scale = NegatesSum ? -Common : Common;
+  Encoding.Scale = NegatesSum ? -Common : Common;
 }
 
 namespace {
@@ -178,7 +179,8 @@ namespace {
 /// is done in a few calls; any other is split.
 class WeightSearch {
 public:
-  WeightSearch(Prober &Probe, Terms &Sum) : Probe(Probe), Sum(Sum) {}
+  WeightSearch(Prober &Probe, TermEncoding &Encoding)
+      : Probe(Probe), Encoding(Encoding) {}
   void run(bool TryEachTerm);
 
 private:
@@ -190,17 +192,17 @@ private:
 
   static constexpr size_t MaxListed = 8;
   Prober &Probe;
-  Terms &Sum;
+  TermEncoding &Encoding;
   Random Rng{1};
   std::vector<std::pair<NodeId, double>> Faults;
 };
 } // namespace
 
 bool WeightSearch::addsUp(NodeId Begin, NodeId End, double Weight) {
-  if (End - Begin > Sum.countLimit())
+  if (End - Begin > Encoding.countLimit())
     return false;
   // Random halves show a skipped term that a repeated one would make up for.
-  TermInput Unit = Sum.make(Begin, 1);
+  TermInput Unit = Encoding.make(Begin, 1);
   SparseInput In;
   In.reserve(End - Begin);
   for (int Trial = 0; Trial < 4; ++Trial) {
@@ -208,29 +210,29 @@ bool WeightSearch::addsUp(NodeId Begin, NodeId End, double Weight) {
     for (NodeId Leaf = Begin; Leaf < End; ++Leaf)
       if (Trial == 0 || Rng.chance(0.5))
         In.push_back({Leaf, Unit.X, Unit.Y});
-    if (!Sum.shows(Probe.run(In).toDouble(), Weight * double(In.size())))
+    if (!Encoding.shows(Probe.run(In).toDouble(), Weight * double(In.size())))
       return false;
   }
   return true;
 }
 
 void WeightSearch::negate(NodeId Begin, NodeId End) {
-  Sum.Negated.resize(Probe.terms());
+  Encoding.Negated.resize(Probe.terms());
   for (NodeId Leaf = Begin; Leaf < End; ++Leaf)
-    Sum.Negated[Leaf].flip();
+    Encoding.Negated[Leaf].flip();
 }
 
 void WeightSearch::measure(NodeId Begin, NodeId End) {
   std::vector<SparseInput> Singles;
   for (NodeId Leaf = Begin; Leaf < End; ++Leaf)
-    Singles.push_back({Sum.make(Leaf, 1)});
+    Singles.push_back({Encoding.make(Leaf, 1)});
   NodeId Leaf = Begin;
   for (const Real &Result : Probe.run(Singles)) {
     double Output = Result.toDouble();
-    if (canCancel(Sum.Kind) && Output == -Sum.Scale)
+    if (canCancel(Encoding.Kind) && Output == -Encoding.Scale)
       negate(Leaf, Leaf + 1);
-    else if (Output != Sum.Scale)
-      Faults.emplace_back(Leaf, Sum.sumOf(Output));
+    else if (Output != Encoding.Scale)
+      Faults.emplace_back(Leaf, Encoding.sumOf(Output));
     ++Leaf;
   }
 }
@@ -244,7 +246,8 @@ void WeightSearch::run(bool TryEachTerm) {
       measure(Begin, End);
     } else if (!TryEachTerm && addsUp(Begin, End, 1)) {
       continue;
-    } else if (!TryEachTerm && canCancel(Sum.Kind) && addsUp(Begin, End, -1)) {
+    } else if (!TryEachTerm && canCancel(Encoding.Kind) &&
+               addsUp(Begin, End, -1)) {
       negate(Begin, End);
     } else {
       NodeId Middle = Begin + (End - Begin) / 2;
@@ -262,15 +265,16 @@ bool WeightSearch::keepsWeightInCompany(NodeId Leaf, double Weight) const {
   double Small = std::ldexp(1, -int(std::bit_width(Probe.terms()) + 1) & ~1);
   SparseInput In;
   for (NodeId Other = 0; Other < Probe.terms(); ++Other)
-    In.push_back(Sum.make(Other, Small));
+    In.push_back(Encoding.make(Other, Small));
   auto SumWith = [&](double Value) {
-    In[Leaf] = Sum.make(Leaf, Value);
-    return Sum.sumOf(Probe.run(In).toDouble());
+    In[Leaf] = Encoding.make(Leaf, Value);
+    return Encoding.sumOf(Probe.run(In).toDouble());
   };
   double Base = SumWith(Small);
   double Tolerance = Weight == 0 ? 0 : std::min(0.1, std::abs(Weight - 1) / 4);
   return std::ranges::all_of(
-      std::array{1.0, canCancel(Sum.Kind) ? -4.0 : 4.0}, [&](double Value) {
+      std::array{1.0, canCancel(Encoding.Kind) ? -4.0 : 4.0},
+      [&](double Value) {
         double Measured = (SumWith(Value) - Base) / (Value - Small);
         return std::abs(Measured - Weight) <= Tolerance;
       });
@@ -284,10 +288,12 @@ void WeightSearch::refuse(bool FoundAll) const {
   std::string Observed = fmt::format(
       "with every other input 0, term {} = 1 gives {}, where other terms give "
       "{}",
-      First, Exactly(Sum.Scale * (Sum.Rooted ? std::sqrt(Weight) : Weight)),
-      Exactly(Sum.Scale));
+      First,
+      Exactly(Encoding.Scale * (Encoding.Rooted ? std::sqrt(Weight) : Weight)),
+      Exactly(Encoding.Scale));
   // A few ulps are rounding, as in a running mean, and no weight.
-  double Noise = std::ldexp(1, 3 - std::min(precision(Sum.Sig.Result), 20));
+  double Noise =
+      std::ldexp(1, 3 - std::min(precision(Encoding.Sig.Result), 20));
   if ((Weight != 0 && std::abs(Weight - 1) < std::min(Noise, 0.25)) ||
       !keepsWeightInCompany(First, Weight))
     throw Disagreement(Observed);
@@ -314,52 +320,55 @@ void WeightSearch::refuse(bool FoundAll) const {
 }
 
 /// Refuses a kernel in which two terms do not give twice what one does.
-static void checkAdditive(Prober &Probe, const Terms &Sum) {
+static void checkAdditive(Prober &Probe, const TermEncoding &Encoding) {
   if (Probe.terms() < 2)
     return;
   NodeId Last = Probe.terms() - 1;
-  double Output = Probe.run({Sum.make(0, 1), Sum.make(Last, 1)}).toDouble();
-  if (std::abs(Sum.sumOf(Output) - 2) > 0.4)
+  double Output =
+      Probe.run({Encoding.make(0, 1), Encoding.make(Last, 1)}).toDouble();
+  if (std::abs(Encoding.sumOf(Output) - 2) > 0.4)
     notASum(fmt::format("{}term 0 = 1 gives {}, as does term {} = 1, and the "
                         "two together give {}",
-                        nameOtherReduction(Probe), Sum.Scale, Last, Output));
+                        nameOtherReduction(Probe), Encoding.Scale, Last,
+                        Output));
 }
 
 /// Whether the largest terms come out as they went in, or else overflow.
-static bool takesHugeTerms(Prober &Probe, const Terms &Sum) {
-  int High = std::min(Sum.range().High, traits(Sum.Sig.Input).MaxExponent);
-  if (High <= LargestOrdinaryExponent || !canCancel(Sum.Kind))
+static bool takesHugeTerms(Prober &Probe, const TermEncoding &Encoding) {
+  int High =
+      std::min(Encoding.range().High, traits(Encoding.Sig.Input).MaxExponent);
+  if (High <= LargestOrdinaryExponent || !canCancel(Encoding.Kind))
     return true;
   std::vector<SparseInput> Inputs;
   for (NodeId Leaf : {0U, Probe.terms() - 1})
     for (double Sign : {1.0, -1.0})
-      Inputs.push_back({Sum.make(Leaf, std::ldexp(1.5 * Sign, High))});
+      Inputs.push_back({Encoding.make(Leaf, std::ldexp(1.5 * Sign, High))});
   std::vector<Real> Outputs;
   if (!Probe.survives([&] { Outputs = Probe.run(Inputs); }))
     return false;
   return std::ranges::all_of(Outputs, [&](const Real &Output) {
     return !Output.isFinite() ||
-           Sum.shows(std::abs(Output.toDouble()),
-                     std::ldexp(Sum.Scale < 0 ? -1.5 : 1.5, High));
+           Encoding.shows(std::abs(Output.toDouble()),
+                          std::ldexp(Encoding.Scale < 0 ? -1.5 : 1.5, High));
   });
 }
 
-Terms surveyTerms(Prober &Probe) {
+TermEncoding surveyTerms(Prober &Probe) {
   Real Empty = Probe.run(SparseInput());
   if (!Empty.isZero())
     notASum(fmt::format("the result is {} when every input is 0",
                         Probe.toString(Empty)));
 
-  Terms Sum = classify(Probe, findLiveLeaf(Probe));
-  findScale(Probe, Sum);
-  WeightSearch(Probe, Sum).run(/*TryEachTerm=*/false);
-  checkAdditive(Probe, Sum);
-  Sum.TakesHugeTerms = takesHugeTerms(Probe, Sum);
-  return Sum;
+  TermEncoding Encoding = classify(Probe, findLiveLeaf(Probe));
+  findScale(Probe, Encoding);
+  WeightSearch(Probe, Encoding).run(/*TryEachTerm=*/false);
+  checkAdditive(Probe, Encoding);
+  Encoding.TakesHugeTerms = takesHugeTerms(Probe, Encoding);
+  return Encoding;
 }
 
-void checkEveryTerm(Prober &Probe, Terms Sum) {
-  WeightSearch(Probe, Sum).run(/*TryEachTerm=*/true);
+void checkEveryTerm(Prober &Probe, TermEncoding Encoding) {
+  WeightSearch(Probe, Encoding).run(/*TryEachTerm=*/true);
 }
 
 uint32_t findExtent(Prober &Probe) {

@@ -10,10 +10,10 @@
 namespace fprev {
 
 /// Finds what the kernel sums, or throws a NoTreeError that says what it does.
-Terms surveyTerms(Prober &Probe);
+TermEncoding surveyTerms(Prober &Probe);
 
 /// Throws if a term is skipped or repeated. Unlike the survey, tries each one.
-void checkEveryTerm(Prober &Probe, Terms Sum);
+void checkEveryTerm(Prober &Probe, TermEncoding Encoding);
 
 /// How many elements affect the result of a kernel that takes no length.
 uint32_t findExtent(Prober &Probe);

@@ -32,7 +32,7 @@ static double fitInput(double Value, FloatType Type, int Digits = 53) {
   return Real(Value).rounded({Type, Direction::TowardZero}).toDouble();
 }
 
-ExponentRange Terms::range() const {
+ExponentRange TermEncoding::range() const {
   const FloatTraits &Input = traits(Sig.Input);
   int Factors = multiplies(Kind) ? 2 : 1;
   return {std::max(Factors * Input.tiniestExponent(), -1074),
@@ -40,21 +40,21 @@ ExponentRange Terms::range() const {
                    TakesHugeTerms ? 1023 : LargestOrdinaryExponent)};
 }
 
-Terms termsOf(const Model &M) {
+TermEncoding termsOf(const Model &M) {
   uint32_t N = M.tree().leaves();
-  Terms Sum{
+  TermEncoding Encoding{
       {N, usesY(M.Term), M.Input, M.Output.To},
       M.Term,
       finishSum(M, Real(1.0)).toDouble(),
       std::ranges::count(M.Finish, FinalStep::SquareRoot, &FinalStep::Op) != 0};
   if (std::ranges::any_of(M.kinds(), &Arithmetic::Negate))
     for (NodeId Leaf = 0; Leaf < N; ++Leaf)
-      Sum.Negated.push_back(M.at(Leaf).Negate);
-  return Sum;
+      Encoding.Negated.push_back(M.at(Leaf).Negate);
+  return Encoding;
 }
 
 ExponentRange ordinaryRange(const Model &M) {
-  ExponentRange Range = Terms{{.Input = M.Input}, M.Term}.range();
+  ExponentRange Range = TermEncoding{{.Input = M.Input}, M.Term}.range();
   Range.Low = std::max(Range.Low, traits(M.Output.To).tiniestExponent());
   Range.High = std::min(Range.High, LargestOrdinaryExponent);
   for (const Arithmetic &Kind : M.kinds()) {
@@ -64,24 +64,27 @@ ExponentRange ordinaryRange(const Model &M) {
   return Range;
 }
 
-static TermInput makeProduct(const Terms &Sum, NodeId Leaf, double Value,
-                             double Factor) {
+static TermInput makeProduct(const TermEncoding &Encoding, NodeId Leaf,
+                             double Value, double Factor) {
   if (Value == 0)
     return {Leaf};
-  const FloatTraits &Input = traits(Sum.Sig.Input);
-  if (Sum.Sig.SharesY && Factor == 1 &&
+  const FloatTraits &Input = traits(Encoding.Sig.Input);
+  if (Encoding.Sig.SharesY && Factor == 1 &&
       exponentOf(Value) >= Input.MinExponent &&
       exponentOf(Value) <= Input.MaxExponent)
-    return {Leaf, fitInput(Sum.isNegated(Leaf) ? -Value : Value, Sum.Sig.Input),
-            1};
+    return {
+        Leaf,
+        fitInput(Encoding.isNegated(Leaf) ? -Value : Value, Encoding.Sig.Input),
+        1};
   // An even split keeps both factors normal for as long as it can be done.
   double Y =
-      fitInput(Factor * powerOfTwo(exponentOf(Value) / 2), Sum.Sig.Input);
+      fitInput(Factor * powerOfTwo(exponentOf(Value) / 2), Encoding.Sig.Input);
   double X = Y == 0 ? 0 : Value / Y;
-  return {Leaf, fitInput(Sum.isNegated(Leaf) ? -X : X, Sum.Sig.Input), Y};
+  return {Leaf, fitInput(Encoding.isNegated(Leaf) ? -X : X, Encoding.Sig.Input),
+          Y};
 }
 
-TermInput Terms::make(NodeId Leaf, double Value, int Digits) const {
+TermInput TermEncoding::make(NodeId Leaf, double Value, int Digits) const {
   if (Kind == TermKind::Product)
     return makeProduct(*this, Leaf, keepDigits(Value, Digits), 1);
   if (isSquare(Kind))
@@ -89,7 +92,8 @@ TermInput Terms::make(NodeId Leaf, double Value, int Digits) const {
   return {Leaf, fitInput(isNegated(Leaf) ? -Value : Value, Sig.Input, Digits)};
 }
 
-TermInput Terms::makeFactored(NodeId Leaf, double Value, double Factor) const {
+TermInput TermEncoding::makeFactored(NodeId Leaf, double Value,
+                                     double Factor) const {
   if (isDifference(Kind)) {
     // A small y with all its digits makes the subtraction round.
     double X = make(Leaf, Value).X;
@@ -102,7 +106,7 @@ TermInput Terms::makeFactored(NodeId Leaf, double Value, double Factor) const {
                                    : make(Leaf, Value);
 }
 
-TermInput Terms::makeJustBelow(NodeId Leaf, double Value) const {
+TermInput TermEncoding::makeJustBelow(NodeId Leaf, double Value) const {
   double Gap = powerOfTwo(2 - precision(Sig.Input));
   if (Kind != TermKind::Product)
     return make(Leaf, Value * (1 - Gap));
@@ -112,19 +116,19 @@ TermInput Terms::makeJustBelow(NodeId Leaf, double Value) const {
           fitInput(Term.Y * (1 - Gap), Sig.Input)};
 }
 
-TermInput Terms::makeNearTie(NodeId Leaf, double Value) const {
+TermInput TermEncoding::makeNearTie(NodeId Leaf, double Value) const {
   double Half = powerOfTwo(-precision(Sig.Input));
   TermInput Term = make(Leaf, Value);
   return {Leaf, fitInput(Term.X * (1 + 4 * Half), Sig.Input),
           fitInput(Term.Y * (1 - Half), Sig.Input)};
 }
 
-TermInput Terms::moved(TermInput Term, NodeId Leaf) const {
+TermInput TermEncoding::moved(TermInput Term, NodeId Leaf) const {
   return {Leaf, isNegated(Term.Leaf) == isNegated(Leaf) ? Term.X : -Term.X,
           Term.Y};
 }
 
-TermInput Terms::mirrored(TermInput Term, uint64_t Choice) const {
+TermInput TermEncoding::mirrored(TermInput Term, uint64_t Choice) const {
   // Probes that share their y have no say in its sign.
   if (Kind == TermKind::Value || Sig.SharesY)
     return Term;
@@ -135,24 +139,24 @@ TermInput Terms::mirrored(TermInput Term, uint64_t Choice) const {
   return Term;
 }
 
-double Terms::sumOf(double Output) const {
+double TermEncoding::sumOf(double Output) const {
   double Ratio = Output / Scale;
   return Rooted ? Ratio * Ratio : Ratio;
 }
 
-double Terms::lift() const {
+double TermEncoding::lift() const {
   double Factor = Rooted ? Scale * Scale : std::abs(Scale);
   return Factor > 0 && Factor < 1 ? powerOfTwo((2 - exponentOf(Factor)) & ~1)
                                   : 1;
 }
 
-double Terms::countLimit() const {
+double TermEncoding::countLimit() const {
   bool Exact = !Rooted && keepDigits(Scale, 1) == Scale;
   int Digits = std::min(precision(Sig.Result), 53);
   return powerOfTwo(Exact ? Digits : std::max(Digits - (Rooted ? 4 : 3), 1));
 }
 
-bool Terms::shows(double Output, double Sum) const {
+bool TermEncoding::shows(double Output, double Sum) const {
   if (isPlain())
     return Output == Sum;
   return std::abs(sumOf(Output) - Sum) <= 0.49 * std::abs(Sum) / countLimit();

@@ -18,7 +18,7 @@ inline constexpr int LargestOrdinaryExponent = 95;
 
 /// What a kernel sums and what it does with the sum. Lets the algorithms think
 /// in terms and sums, while the kernel takes inputs and gives results.
-struct Terms {
+struct TermEncoding {
   Signature Sig;
   TermKind Kind = TermKind::Value;
   /// The result for a sum of 1.
@@ -68,7 +68,7 @@ struct Terms {
 };
 
 /// What a survey would say of a kernel that \p M describes.
-Terms termsOf(const Model &M);
+TermEncoding termsOf(const Model &M);
 
 /// The terms that are not huge, and that every node of \p M can hold.
 ExponentRange ordinaryRange(const Model &M);

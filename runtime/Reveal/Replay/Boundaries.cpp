@@ -40,7 +40,7 @@ NodeId nearLeaf(const Tree &Shape, NodeId Node) {
   return Node;
 }
 
-std::vector<NodeId> ballastLeaves(const Model &M, const SparseInput &Taken) {
+std::vector<NodeId> paddingLeaves(const Model &M, const SparseInput &Taken) {
   constexpr size_t Enough = 12;
   const Tree &Shape = M.tree();
   int Digits = digitsAtRoot(M);
@@ -61,20 +61,20 @@ std::vector<NodeId> ballastLeaves(const Model &M, const SparseInput &Taken) {
 
 /// Inputs for a term of about \p Value that no product rounds. With \p AtMost,
 /// the term is no larger.
-static TermInput makeExactTerm(const Terms &Sum, NodeId Leaf, double Value,
-                               bool AtMost) {
-  bool Squares = isSquare(Sum.Kind);
-  int Digits = precision(Sum.Sig.Input) / (Squares ? 2 : 1);
+static TermInput makeExactTerm(const TermEncoding &Encoding, NodeId Leaf,
+                               double Value, bool AtMost) {
+  bool Squares = isSquare(Encoding.Kind);
+  int Digits = precision(Encoding.Sig.Input) / (Squares ? 2 : 1);
   if (AtMost) {
     Real Base(Squares ? std::sqrt(Value) : Value);
     Base = Base.quantized(Base.exponent() + 1 - Digits, Direction::TowardZero);
     Value = (Squares ? Base * Base : Base).toDouble();
   }
-  return Sum.make(Leaf, Value, Digits);
+  return Encoding.make(Leaf, Value, Digits);
 }
 
-SparseInput makeBallast(const Model &M, const Terms &Sum, const SparseInput &In,
-                        Side Where) {
+SparseInput makePadding(const Model &M, const TermEncoding &Encoding,
+                        const SparseInput &In, Side Where) {
   Real Start = sumRootOperands(M, In);
   if (Start.isZero() || !Start.isFinite())
     return {};
@@ -96,15 +96,17 @@ SparseInput makeBallast(const Model &M, const Terms &Sum, const SparseInput &In,
   // Each term takes the leading digits of what is still missing.
   SparseInput Whole = In;
   Real Missing = Target - OnGrid(Start);
-  std::vector<NodeId> Leaves = ballastLeaves(M, In);
+  std::vector<NodeId> Leaves = paddingLeaves(M, In);
   for (NodeId Leaf : Leaves) {
     for (bool AtMost : {false, true}) {
-      if (Missing.isZero() || (Missing.isNegative() && !canCancel(Sum.Kind)))
+      if (Missing.isZero() ||
+          (Missing.isNegative() && !canCancel(Encoding.Kind)))
         break;
-      Whole.push_back(makeExactTerm(Sum, Leaf, Missing.toDouble(), AtMost));
+      Whole.push_back(
+          makeExactTerm(Encoding, Leaf, Missing.toDouble(), AtMost));
       Real Left = Target - OnGrid(sumRootOperands(M, Whole));
       bool Overshoots = Left.isNegative() && !Left.isZero() &&
-                        !canCancel(Sum.Kind) && Leaf != Leaves.back();
+                        !canCancel(Encoding.Kind) && Leaf != Leaves.back();
       if (Left.abs() < Missing.abs() && !Overshoots) {
         Missing = Left;
         break;
@@ -135,70 +137,74 @@ static double distanceFromTie(const Model &M, const SparseInput &In) {
 }
 
 /// The exponent of the large terms in a tie.
-static int exponentForTies(const Model &M, const Terms &Sum) {
+static int exponentForTies(const Model &M, const TermEncoding &Encoding) {
   int Top = std::min({ordinaryRange(M).High, traits(M.Output.To).MaxExponent,
                       LargestOrdinaryExponent / 2}) -
             4;
   // Small terms have to stay within the range of the inputs.
-  return std::min(Top, std::max(0, Sum.range().Low + digitsAtRoot(M) + 4));
+  return std::min(Top, std::max(0, Encoding.range().Low + digitsAtRoot(M) + 4));
 }
 
 /// A term from 2^\p Exponent to four times that.
-static TermInput drawTerm(const Terms &Sum, NodeId Leaf, int Exponent,
-                          Random &Rng) {
-  return makeExactTerm(Sum, Leaf, std::ldexp(1 + 3 * Rng.fraction(), Exponent),
+static TermInput drawTerm(const TermEncoding &Encoding, NodeId Leaf,
+                          int Exponent, Random &Rng) {
+  return makeExactTerm(Encoding, Leaf,
+                       std::ldexp(1 + 3 * Rng.fraction(), Exponent),
                        /*AtMost=*/false);
 }
 
-std::vector<SparseInput> makeBoundaryPairs(const Model &M, const Terms &Sum,
+std::vector<SparseInput> makeBoundaryPairs(const Model &M,
+                                           const TermEncoding &Encoding,
                                            unsigned Pairs, Random &Rng) {
-  std::vector<NodeId> Leaves = ballastLeaves(M, {});
+  std::vector<NodeId> Leaves = paddingLeaves(M, {});
   std::vector<SparseInput> Inputs;
   for (unsigned Pair = 0; hidesDigits(M) && Pair < Pairs; ++Pair) {
-    SparseInput In{drawTerm(Sum, Leaves[Rng.below(Leaves.size())],
-                            exponentForTies(M, Sum), Rng)};
+    SparseInput In{drawTerm(Encoding, Leaves[Rng.below(Leaves.size())],
+                            exponentForTies(M, Encoding), Rng)};
     for (Side Where : {Side::Before, Side::After}) {
-      Inputs.push_back(makeBallast(M, Sum, In, Where));
+      Inputs.push_back(makePadding(M, Encoding, In, Where));
       Inputs.back().push_back(In[0]);
     }
   }
   return Inputs;
 }
 
-std::vector<SparseInput> makeFinalTies(const Model &M, const Terms &Sum,
-                                       unsigned Count) {
-  std::vector<NodeId> Leaves = ballastLeaves(M, {});
-  int Top = exponentForTies(M, Sum);
+std::vector<SparseInput>
+makeFinalTies(const Model &M, const TermEncoding &Encoding, unsigned Count) {
+  std::vector<NodeId> Leaves = paddingLeaves(M, {});
+  int Top = exponentForTies(M, Encoding);
   Random Rng(Count);
-  std::vector<SparseInput> Ties = makeBoundaryPairs(M, Sum, Count / 2, Rng);
+  std::vector<SparseInput> Ties =
+      makeBoundaryPairs(M, Encoding, Count / 2, Rng);
   if (M.Finish.empty())
     return Ties;
 
   // A subnormal result has so few digits that a quotient can be an exact tie.
   // A second term that is lost on the way there shows an earlier rounding.
   int Tiniest = traits(M.Output.To).tiniestExponent();
-  for (unsigned I = 0; I < Count && !Sum.Rooted; ++I) {
-    bool HasHair = I % 2 && Leaves.size() > 1;
+  for (unsigned I = 0; I < Count && !Encoding.Rooted; ++I) {
+    bool HasExcess = I % 2 && Leaves.size() > 1;
     double Halves = 2.0 * Rng.between(1, 15) + 1 +
-                    (HasHair ? std::ldexp(1, precision(M.Output.To) - 1) : 0);
+                    (HasExcess ? std::ldexp(1, precision(M.Output.To) - 1) : 0);
     double Value =
-        std::ldexp(std::round(Halves / std::abs(Sum.Scale)), Tiniest - 1);
+        std::ldexp(std::round(Halves / std::abs(Encoding.Scale)), Tiniest - 1);
     if (Value == 0)
       continue;
-    Ties.push_back({Sum.make(Leaves.front(), Value)});
-    if (HasHair)
-      Ties.back().push_back(Sum.make(Leaves.back(), std::ldexp(1, Tiniest)));
+    Ties.push_back({Encoding.make(Leaves.front(), Value)});
+    if (HasExcess)
+      Ties.back().push_back(
+          Encoding.make(Leaves.back(), std::ldexp(1, Tiniest)));
   }
 
-  // Ballast cannot help where the sum is narrow or its terms are few, so also
+  // Padding cannot help where the sum is narrow or its terms are few, so also
   // take the nearest of many random inputs.
   constexpr unsigned DrawsForEach = 48;
   std::vector<std::pair<double, SparseInput>> Drawn;
   for (unsigned I = 0; I < DrawsForEach * Count; ++I) {
-    SparseInput In{drawTerm(Sum, Leaves.front(), Top, Rng)};
+    SparseInput In{drawTerm(Encoding, Leaves.front(), Top, Rng)};
     if (Leaves.size() > 1)
-      In.push_back(drawTerm(Sum, Leaves.back(),
-                            Top - Rng.between(0, precision(Sum.Sig.Input)),
+      In.push_back(drawTerm(Encoding, Leaves.back(),
+                            Top - Rng.between(0, precision(Encoding.Sig.Input)),
                             Rng));
     Drawn.emplace_back(std::abs(distanceFromTie(M, In)), In);
   }

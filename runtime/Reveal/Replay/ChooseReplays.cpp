@@ -61,7 +61,7 @@ bool NodeValues::shows(NodeId Node) const {
   return Value != Values[Outer];
 }
 
-std::vector<unsigned> chooseTellingReplays(const Model &M, size_t Count) {
+std::vector<unsigned> chooseReplays(const Model &M, size_t Count) {
   const Tree &Shape = M.tree();
   std::vector<NodeId> Unshown;
   for (NodeId Sum : Shape.sums())
@@ -85,8 +85,8 @@ std::vector<unsigned> chooseTellingReplays(const Model &M, size_t Count) {
         continue;
       --Tries;
       std::vector<NodeId> Left = Unshown;
-      NodeValues Seen(M, Maker.make(Next));
-      std::erase_if(Left, [&](NodeId Node) { return Seen.shows(Node); });
+      NodeValues Values(M, Maker.make(Next));
+      std::erase_if(Left, [&](NodeId Node) { return Values.shows(Node); });
       if (!Best || Left.size() < Best->first.size())
         Best = {std::move(Left), Next};
     }

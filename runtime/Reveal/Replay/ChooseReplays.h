@@ -9,7 +9,7 @@ namespace fprev {
 /// neighbours: the trees in which one (a + b) + c is (c + b) + a. A few dozen
 /// replays taken as they come would miss one in a hundred of those. If \p Count
 /// are too few to show them all, there are more.
-std::vector<unsigned> chooseTellingReplays(const Model &M, size_t Count);
+std::vector<unsigned> chooseReplays(const Model &M, size_t Count);
 
 } // namespace fprev
 

@@ -10,13 +10,13 @@
 
 namespace fprev {
 
-std::array<SpecialInputs, 4> makeSpecialInputs(const Terms &Sum) {
-  uint32_t N = Sum.Sig.Terms;
-  FloatType Type = Sum.Sig.Input;
+std::array<SpecialInputs, 4> makeSpecialInputs(const TermEncoding &Encoding) {
+  uint32_t N = Encoding.Sig.Terms;
+  FloatType Type = Encoding.Sig.Input;
   auto Fit = [&](double Value) {
     return Real(Value).rounded({Type, Direction::TowardZero}).toDouble();
   };
-  double UsualY = Sum.Kind == TermKind::Product ? 1 : 0;
+  double UsualY = Encoding.Kind == TermKind::Product ? 1 : 0;
   // Adds an ordinary term, without which a skipped term would look like a
   // result of 0. The first to claim a leaf has it.
   auto Add = [&](SpecialInputs &To, SparseInput Wanted) {
@@ -42,7 +42,7 @@ std::array<SpecialInputs, 4> makeSpecialInputs(const Terms &Sum) {
   AddAtEnds(NaNs, NAN);
   for (NodeId Leaf = 1; Leaf < Last; Leaf += N <= FewLeaves ? 1 : N / 2)
     Add(NaNs, {{Leaf, NAN, UsualY}});
-  if (usesY(Sum.Kind)) {
+  if (usesY(Encoding.Kind)) {
     // Code that skips a zero factor does not pass the other factor on.
     Add(NaNs, {{Spare(2), NAN, 0}});
     Add(NaNs, {{0, 0, NAN}});
@@ -54,7 +54,7 @@ std::array<SpecialInputs, 4> makeSpecialInputs(const Terms &Sum) {
     AddAtEnds(Infinities, INFINITY);
     Add(Infinities, {{0, -INFINITY, UsualY}});
     Add(Infinities, {{0, INFINITY, UsualY}, {Last, -INFINITY, UsualY}});
-    if (usesY(Sum.Kind))
+    if (usesY(Encoding.Kind))
       Add(Infinities, {{0, 1, INFINITY}});
   }
 
@@ -62,7 +62,7 @@ std::array<SpecialInputs, 4> makeSpecialInputs(const Terms &Sum) {
   double Largest = Fit(0x1.fffffffffffffp1023);
   AddAtEnds(Huge, Largest);
   Add(Huge, {{0, -Largest, UsualY}});
-  if (usesY(Sum.Kind))
+  if (usesY(Encoding.Kind))
     Add(Huge, {{Spare(2), 1, Largest}});
   // 9.97e36 is netCDF's mark for a missing value.
   for (double Value : {Fit(1e30), Fit(0x1.ep122)})
@@ -70,17 +70,18 @@ std::array<SpecialInputs, 4> makeSpecialInputs(const Terms &Sum) {
       Add(Huge, {{Last, Value, UsualY}});
   // Terms that overflow only as a sum, which may then come back into range.
   double Top = std::ldexp(1.5, traits(Type).MaxExponent);
-  double Back = canCancel(Sum.Kind) ? -Top : 0;
+  double Back = canCancel(Encoding.Kind) ? -Top : 0;
   for (NodeId Leaf : std::set{0U, N / 2, Last})
-    Add(Huge, {Sum.make(Leaf, Back, 3), Sum.make(0, Top, 3),
-               Sum.make(N / 2, Top, 3), Sum.make(Last, Top, 3)});
+    Add(Huge, {Encoding.make(Leaf, Back, 3), Encoding.make(0, Top, 3),
+               Encoding.make(N / 2, Top, 3), Encoding.make(Last, Top, 3)});
 
   // These have no ordinary term beside them: a norm may start again, with a
   // scale, only when its whole sum has underflowed.
   SpecialInputs Tiny{SpecialValue::Tiny};
   const FloatTraits &Traits = traits(Type);
   for (int Exponent : {Traits.MinExponent - 2, Traits.tiniestExponent() - 4}) {
-    double X = Fit(std::ldexp(1.25, Exponent / (isSquare(Sum.Kind) ? 2 : 1)));
+    double X =
+        Fit(std::ldexp(1.25, Exponent / (isSquare(Encoding.Kind) ? 2 : 1)));
     if (X != 0)
       Tiny.Inputs.push_back({{Last, X, UsualY}});
   }
@@ -90,9 +91,9 @@ std::array<SpecialInputs, 4> makeSpecialInputs(const Terms &Sum) {
 
 void findConditions(Prober &Probe, Result &Revealed) {
   const Model &M = Revealed.Spec;
-  Terms Sum = termsOf(M);
+  TermEncoding Encoding = termsOf(M);
   std::string Departures;
-  for (const auto &[Special, Inputs] : makeSpecialInputs(Sum)) {
+  for (const auto &[Special, Inputs] : makeSpecialInputs(Encoding)) {
     std::string_view Kind = SpecialValueNames[size_t(Special)];
     Probe.expect("special values", Inputs.size());
     std::vector<Real> Outputs;

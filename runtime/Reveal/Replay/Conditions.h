@@ -16,7 +16,7 @@ struct SpecialInputs {
 };
 
 /// They depend on the terms alone, so what two kernels give can be compared.
-std::array<SpecialInputs, 4> makeSpecialInputs(const Terms &Sum);
+std::array<SpecialInputs, 4> makeSpecialInputs(const TermEncoding &Encoding);
 
 /// Runs them, and notes in \p Revealed where the kernel leaves its model.
 void findConditions(Prober &Probe, Result &Revealed);

@@ -8,19 +8,20 @@
 
 namespace fprev {
 
-std::vector<SparseInput> makeEdgeInputs(const Model &M, const Terms &Sum,
-                                        unsigned Ties) {
-  std::vector<SparseInput> Inputs = makeFinalTies(M, Sum, Ties);
+std::vector<SparseInput>
+makeEdgeInputs(const Model &M, const TermEncoding &Encoding, unsigned Ties) {
+  std::vector<SparseInput> Inputs = makeFinalTies(M, Encoding, Ties);
   Random Rng(11);
   uint32_t N = M.tree().leaves();
   // Puts each value, or with a negative Sign its opposite, at a random leaf.
   auto Add = [&](double Sign, std::initializer_list<double> Values) {
     SparseInput &In = Inputs.emplace_back();
     for (double Value : Values) {
-      Value = canCancel(Sum.Kind) ? Sign * Value : std::abs(Value);
+      Value = canCancel(Encoding.Kind) ? Sign * Value : std::abs(Value);
       if (NodeId Leaf = Rng.below(N);
           !std::ranges::count(In, Leaf, &TermInput::Leaf))
-        In.push_back(Sum.mirrored(Sum.make(Leaf, Value), Sign < 0 ? 1 : 0));
+        In.push_back(
+            Encoding.mirrored(Encoding.make(Leaf, Value), Sign < 0 ? 1 : 0));
     }
   };
 
@@ -44,8 +45,8 @@ std::vector<SparseInput> makeEdgeInputs(const Model &M, const Terms &Sum,
   // A mean would flush its result, and hide the rest, but for the large term.
   double Normal = std::ldexp(1, traits(M.Input).MinExponent);
   for (double Sign : {1.0, -1.0}) {
-    Add(Sign, {Normal * Sum.lift(), Normal / 4});
-    Add(Sign, {Normal * Sum.lift(), 1.5 * Normal, -Normal});
+    Add(Sign, {Normal * Encoding.lift(), Normal / 4});
+    Add(Sign, {Normal * Encoding.lift(), 1.5 * Normal, -Normal});
   }
 
   // What overflows is a special value.
@@ -55,31 +56,32 @@ std::vector<SparseInput> makeEdgeInputs(const Model &M, const Terms &Sum,
   return Inputs;
 }
 
-std::vector<SparseInput> makeLongPathInputs(const Model &M, const Terms &Sum) {
+std::vector<SparseInput> makeLongPathInputs(const Model &M,
+                                            const TermEncoding &Encoding) {
   // Evaluating a sparse input takes time quadratic in its length.
   constexpr uint32_t MostTerms = 4096;
   const Tree &Shape = M.tree();
-  if (!canCancel(Sum.Kind) || Shape.leaves() > MostTerms)
+  if (!canCancel(Encoding.Kind) || Shape.leaves() > MostTerms)
     return {};
   auto [Low, High] = ordinaryRange(M);
   int Exponent = std::min(High - 1, std::max(Low + digitsAtRoot(M) + 3, 0));
   double Large = std::ldexp(1.5, Exponent);
 
   std::vector<SparseInput> Inputs;
-  for (auto [Top, Bottom] : findLadders(Shape)) {
-    SparseInput In{Sum.make(Bottom, Large)};
+  for (auto [Top, Bottom] : findLongPaths(Shape)) {
+    SparseInput In{Encoding.make(Bottom, Large)};
     NodeId Node = Bottom;
     for (; Node != Top && Shape.parent(Node) != Shape.root();
          Node = Shape.parent(Node)) {
       int Digits = precision(M.at(Shape.parent(Node)).Out.To);
       if (int Ulp = Exponent + 1 - Digits; Ulp - 3 >= Low)
-        In.push_back(
-            Sum.makeJustBelow(nearLeaf(Shape, Shape.sibling(Node)),
-                              std::ldexp(In.size() == 1 ? 1.5 : 0.5, Ulp)));
+        In.push_back(Encoding.makeJustBelow(
+            nearLeaf(Shape, Shape.sibling(Node)),
+            std::ldexp(In.size() == 1 ? 1.5 : 0.5, Ulp)));
     }
     if (In.size() == 1)
       continue;
-    In.push_back(Sum.make(nearLeaf(Shape, Shape.sibling(Node)), -Large));
+    In.push_back(Encoding.make(nearLeaf(Shape, Shape.sibling(Node)), -Large));
     Inputs.push_back(std::move(In));
   }
   return Inputs;

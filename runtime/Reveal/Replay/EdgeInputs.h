@@ -11,7 +11,8 @@ namespace fprev {
 /// Terms of every size that is not huge, which shows a clamp or a threshold;
 /// subnormal terms beside a normal one; and about \p Ties ties in the last
 /// step.
-std::vector<SparseInput> makeEdgeInputs(const Model &M, const Terms &Sum,
+std::vector<SparseInput> makeEdgeInputs(const Model &M,
+                                        const TermEncoding &Encoding,
                                         unsigned Ties = CheckedTies);
 
 /// Inputs that show any one sum that is done in a wider type than \p M says,
@@ -19,7 +20,8 @@ std::vector<SparseInput> makeEdgeInputs(const Model &M, const Terms &Sum,
 /// tree. For ((0+1)+2)+3 it is L, 1.49, 0.49, -L, in ulps of L, and gives 1. A
 /// wider sum keeps the .49, or rounds it to a tie, and the result is then more.
 /// None if the terms cannot cancel, or the tree is large.
-std::vector<SparseInput> makeLongPathInputs(const Model &M, const Terms &Sum);
+std::vector<SparseInput> makeLongPathInputs(const Model &M,
+                                            const TermEncoding &Encoding);
 
 } // namespace fprev
 

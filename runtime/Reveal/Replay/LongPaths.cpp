@@ -4,14 +4,14 @@
 
 namespace fprev {
 
-std::vector<Ladder> findLadders(const Tree &Shape) {
-  constexpr size_t MostLadders = 128;
+std::vector<LongPath> findLongPaths(const Tree &Shape) {
+  constexpr size_t MostPaths = 128;
   // All the small terms together have to stay well below the large one.
   constexpr uint32_t MostSteps = 1 << 18;
 
-  std::vector<Ladder> Ladders{{Shape.root(), NoNode}};
-  for (size_t Index = 0; Index < Ladders.size(); ++Index) {
-    NodeId Node = Ladders[Index].Top;
+  std::vector<LongPath> Paths{{Shape.root(), NoNode}};
+  for (size_t Index = 0; Index < Paths.size(); ++Index) {
+    NodeId Node = Paths[Index].Top;
     for (uint32_t Steps = 0; !Shape.isLeaf(Node) && Steps < MostSteps;
          ++Steps) {
       NodeId Longest =
@@ -20,16 +20,16 @@ std::vector<Ladder> findLadders(const Tree &Shape) {
           });
       for (NodeId Child : Shape.children(Node))
         if (Child != Longest && !Shape.isLeaf(Child))
-          Ladders.push_back({Child, NoNode});
+          Paths.push_back({Child, NoNode});
       Node = Longest;
     }
-    Ladders[Index].Bottom = Node;
+    Paths[Index].Bottom = Node;
     if (!Shape.isLeaf(Node))
-      Ladders.push_back({Node, NoNode});
-    if (Ladders.size() > MostLadders)
+      Paths.push_back({Node, NoNode});
+    if (Paths.size() > MostPaths)
       return {};
   }
-  return Ladders;
+  return Paths;
 }
 
 } // namespace fprev

@@ -2,7 +2,7 @@
 //
 // There, one replay lays bare only one path: it has a large term at the bottom,
 // and a small one at each step up. A path that is chosen at random will miss
-// most of a large tree, so the tree is cut into long paths, called ladders, and
+// most of a large tree, so the tree is cut into long paths, and
 // each gets replays of its own. ((0+2)+4)+((1+3)+5) has two: from 0 to the
 // root, and from 1 to (1+3)+5.
 
@@ -13,14 +13,14 @@
 
 namespace fprev {
 
-struct Ladder {
+struct LongPath {
   NodeId Top;
   NodeId Bottom;
 };
 
-/// Ladders that together have every sum of \p Shape, or none if that takes too
+/// Paths that together have every sum of \p Shape, or none if that takes too
 /// many to be worth it.
-std::vector<Ladder> findLadders(const Tree &Shape);
+std::vector<LongPath> findLongPaths(const Tree &Shape);
 
 } // namespace fprev
 

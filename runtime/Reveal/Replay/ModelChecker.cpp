@@ -25,8 +25,9 @@ ModelChecker::ModelChecker(Prober &Probe) : Probe(Probe) {
   Recorded.push_back(callOn(Probe, makeCancellingInput(Sig, Rng, 4)));
 }
 
-std::optional<Miss> ModelChecker::findMiss(const Model &M, const Terms &Sum,
-                                           unsigned Count, bool OnLadders) {
+std::optional<Miss> ModelChecker::findMiss(const Model &M,
+                                           const TermEncoding &Encoding,
+                                           unsigned Count, bool OnLongPaths) {
   Replays = OtherInputs = 0;
   FastEvaluator Evaluate(M);
   auto Fits = [&](const Miss &Call) {
@@ -41,15 +42,16 @@ std::optional<Miss> ModelChecker::findMiss(const Model &M, const Terms &Sum,
   unsigned First = ReplayCount * ModelsTried++;
   if (auto Failed = replay(Probe, M, First, Count, Replays))
     return Failed;
-  if (auto Failed = replay(Probe, M, makeEdgeInputs(M, Sum), OtherInputs))
+  if (auto Failed = replay(Probe, M, makeEdgeInputs(M, Encoding), OtherInputs))
     return Failed;
-  if (!Sum.Sig.SharesCalls)
-    if (auto Failed = replay(Probe, M, makeLongPathInputs(M, Sum), OtherInputs))
+  if (!Encoding.Sig.SharesCalls)
+    if (auto Failed =
+            replay(Probe, M, makeLongPathInputs(M, Encoding), OtherInputs))
       return Failed;
-  if (OnLadders)
+  if (OnLongPaths)
     if (auto Failed = replay(
-            Probe, M, FirstLadderReplay,
-            ReplayMaker::CastSize * findLadders(M.tree()).size(), Replays))
+            Probe, M, FirstLongPathReplay,
+            ReplayMaker::GroupSize * findLongPaths(M.tree()).size(), Replays))
       return Failed;
 
   std::optional<ReplayMaker> Maker;
@@ -65,9 +67,9 @@ std::optional<Miss> ModelChecker::findMiss(const Model &M, const Terms &Sum,
   return std::nullopt;
 }
 
-bool ModelChecker::passes(const Model &M, const Terms &Sum, unsigned Count,
-                          bool OnLadders) {
-  std::optional<Miss> Failed = findMiss(M, Sum, Count, OnLadders);
+bool ModelChecker::passes(const Model &M, const TermEncoding &Encoding,
+                          unsigned Count, bool OnLongPaths) {
+  std::optional<Miss> Failed = findMiss(M, Encoding, Count, OnLongPaths);
   if (!Failed)
     return true;
   checkRepeats(Probe, *Failed);

@@ -16,7 +16,8 @@ public:
 
   /// Whether the kernel gives the bits of \p M on \p Count replays, on edge
   /// inputs, and in a first call. Throws a NoTreeError if a result varies.
-  bool passes(const Model &M, const Terms &Sum, unsigned Count, bool OnLadders);
+  bool passes(const Model &M, const TermEncoding &Encoding, unsigned Count,
+              bool OnLongPaths);
 
   /// The inputs that the last model passed.
   uint64_t replays() const { return Replays; }
@@ -26,8 +27,8 @@ public:
   std::string explainFailure();
 
 private:
-  std::optional<Miss> findMiss(const Model &M, const Terms &Sum, unsigned Count,
-                               bool OnLadders);
+  std::optional<Miss> findMiss(const Model &M, const TermEncoding &Encoding,
+                               unsigned Count, bool OnLongPaths);
 
   Prober &Probe;
   /// Calls that every model has to account for.

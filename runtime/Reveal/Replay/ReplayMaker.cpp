@@ -17,7 +17,7 @@ static constexpr uint32_t LargeTerms = 32;
 
 ReplayMaker::ReplayMaker(const Model &M)
     : M(M), Shape(M.tree()),
-      Sum{{Shape.leaves(), usesY(M.Term), M.Input, M.Output.To}, M.Term},
+      Encoding{{Shape.leaves(), usesY(M.Term), M.Input, M.Output.To}, M.Term},
       Range(ordinaryRange(M)), Ranks(Shape.leaves()) {
   auto Note = [&](FloatType Type) {
     if (Type != FloatType::Exact && !std::ranges::count(Types, Type))
@@ -59,13 +59,13 @@ int ReplayMaker::digitsOf(unsigned Index) const {
 /// From the root down, a node hands its large term to one child, or else may
 /// give two children a pair that cancels.
 std::vector<ReplayMaker::Roles>
-ReplayMaker::castCancelling(unsigned First) const {
-  std::vector<Roles> Cast(Shape.size());
+ReplayMaker::placeLargeTerms(unsigned First) const {
+  std::vector<Roles> Placed(Shape.size());
   // A narrower node would drown what lies under it.
   std::vector<uint64_t> IsWide;
   for (const Arithmetic &Kind : M.kinds()) {
     uint64_t &Lanes = IsWide.emplace_back();
-    for (unsigned Lane = 0; Lane < CastSize; ++Lane)
+    for (unsigned Lane = 0; Lane < GroupSize; ++Lane)
       Lanes |=
           uint64_t(std::max(precision(Kind.Out.To), Kind.Align.Width + 1) >=
                    digitsOf(First + Lane))
@@ -88,15 +88,15 @@ ReplayMaker::castCancelling(unsigned First) const {
     // very next leaf.
     uint64_t Stays = Style[2] & (Coin[3] | (Coin[4] & Coin[5]) |
                                  (Style[3] & (Coin[4] | Coin[5] | Coin[6])));
-    Roles Own = Cast[Node];
+    Roles Own = Placed[Node];
     auto Place = [&](NodeId A, NodeId B, uint64_t Lanes) {
       uint64_t Moves = Shape.leafCount(B) > 2 * Shape.leafCount(A) ? Stays : 0;
       uint64_t Pairs = ~Own.Large & Lanes & Opens & IsWide[M.kindOf(A)] &
                        IsWide[M.kindOf(B)];
-      Cast[A].Large |= (Own.Large & Lanes & ~Moves) | Pairs;
-      Cast[A].Other |= Own.Other & Lanes & ~Moves;
-      Cast[B].Large |= (Own.Large & Lanes & Moves) | Pairs;
-      Cast[B].Other |= (Own.Other & Lanes & Moves) | Pairs;
+      Placed[A].Large |= (Own.Large & Lanes & ~Moves) | Pairs;
+      Placed[A].Other |= Own.Other & Lanes & ~Moves;
+      Placed[B].Large |= (Own.Large & Lanes & Moves) | Pairs;
+      Placed[B].Other |= (Own.Other & Lanes & Moves) | Pairs;
     };
     std::span<const NodeId> Children = Shape.children(Node);
     if (Children.size() == 2) {
@@ -104,20 +104,21 @@ ReplayMaker::castCancelling(unsigned First) const {
       Place(Children[1], Children[0], ~Coin[7]);
       continue;
     }
-    for (unsigned Lane = 0; Lane < CastSize; ++Lane) {
+    for (unsigned Lane = 0; Lane < GroupSize; ++Lane) {
       size_t Pick = Rng.below(Children.size());
       Place(Children[Pick], Children[(Pick + 1) % Children.size()],
             uint64_t(1) << Lane);
     }
   }
-  return Cast;
+  return Placed;
 }
 
 /// Terms that cannot cancel stay small only if they are few. So there is one
 /// large term, and one small term in each subtree that it meets.
-std::vector<ReplayMaker::Roles> ReplayMaker::castOnePath(unsigned First) const {
-  std::vector<Roles> Cast(Shape.leaves(), {0, ~uint64_t(0)});
-  for (unsigned Lane = 0; Lane < CastSize; ++Lane) {
+std::vector<ReplayMaker::Roles>
+ReplayMaker::placeOnRandomPath(unsigned First) const {
+  std::vector<Roles> Placed(Shape.leaves(), {0, ~uint64_t(0)});
+  for (unsigned Lane = 0; Lane < GroupSize; ++Lane) {
     Random Rng(First + Lane);
     uint64_t Bit = uint64_t(1) << Lane;
     auto AnyChild = [&](NodeId Node) {
@@ -136,53 +137,55 @@ std::vector<ReplayMaker::Roles> ReplayMaker::castOnePath(unsigned First) const {
           continue;
         while (!Shape.isLeaf(Small))
           Small = AnyChild(Small);
-        Cast[Small].Other &= ~Bit;
+        Placed[Small].Other &= ~Bit;
       }
       Node = Next;
     }
-    Cast[Node].Large |= Bit;
-    Cast[Node].Other &= ~Bit;
+    Placed[Node].Large |= Bit;
+    Placed[Node].Other &= ~Bit;
   }
-  return Cast;
+  return Placed;
 }
 
-std::vector<ReplayMaker::Roles> ReplayMaker::castLadder(unsigned First) const {
+std::vector<ReplayMaker::Roles>
+ReplayMaker::placeOnLongPath(unsigned First) const {
   auto [Top, Bottom] =
-      findLadders(Shape).at((First - FirstLadderReplay) / CastSize);
-  // Two more steps show where the ladder joins the rest.
+      findLongPaths(Shape).at((First - FirstLongPathReplay) / GroupSize);
+  // Two more steps show where the path joins the rest.
   for (int Step = 0; Step < 2 && Top != Shape.root(); ++Step)
     Top = Shape.parent(Top);
 
-  std::vector<Roles> Cast(Shape.leaves(), {0, ~uint64_t(0)});
-  Cast[Shape.firstLeaf(Bottom)] = {~uint64_t(0), 0};
+  std::vector<Roles> Placed(Shape.leaves(), {0, ~uint64_t(0)});
+  Placed[Shape.firstLeaf(Bottom)] = {~uint64_t(0), 0};
   Random Rng(First);
   for (NodeId Node = Bottom; Node != Top; Node = Shape.parent(Node)) {
     NodeId Beside = Shape.sibling(Node);
     if (Shape.isLeaf(Beside))
-      Cast[Beside].Other = 0;
-    for (unsigned Lane = 0; Lane < CastSize && !Shape.isLeaf(Beside); ++Lane) {
+      Placed[Beside].Other = 0;
+    for (unsigned Lane = 0; Lane < GroupSize && !Shape.isLeaf(Beside); ++Lane) {
       NodeId Small = Beside;
       while (!Shape.isLeaf(Small))
         Small = Shape.children(Small)[Rng.below(2)];
-      Cast[Small].Other &= ~(uint64_t(1) << Lane);
+      Placed[Small].Other &= ~(uint64_t(1) << Lane);
     }
   }
-  return Cast;
+  return Placed;
 }
 
-void ReplayMaker::cast(unsigned Index) {
-  if (std::exchange(CastNumber, Index / CastSize) == Index / CastSize)
+void ReplayMaker::place(unsigned Index) {
+  if (std::exchange(PlacedGroup, Index / GroupSize) == Index / GroupSize)
     return;
-  unsigned First = CastNumber * CastSize;
-  std::vector<Roles> Cast = First >= FirstLadderReplay ? castLadder(First)
-                            : canCancel(M.Term)        ? castCancelling(First)
-                                                       : castOnePath(First);
+  unsigned First = PlacedGroup * GroupSize;
+  std::vector<Roles> Placed = First >= FirstLongPathReplay
+                                  ? placeOnLongPath(First)
+                              : canCancel(M.Term) ? placeLargeTerms(First)
+                                                  : placeOnRandomPath(First);
   for (std::vector<uint16_t> &Plane : Planes)
     Plane.resize(Shape.leaves());
   for (NodeId Leaf = 0; Leaf < Shape.leaves(); ++Leaf)
     for (size_t Byte = 0; Byte < Planes.size(); ++Byte)
-      Planes[Byte][Leaf] = uint8_t(Cast[Leaf].Large >> 8 * Byte) << 8 |
-                           uint8_t(Cast[Leaf].Other >> 8 * Byte);
+      Planes[Byte][Leaf] = uint8_t(Placed[Leaf].Large >> 8 * Byte) << 8 |
+                           uint8_t(Placed[Leaf].Other >> 8 * Byte);
 }
 
 class ReplayMaker::Pool {
@@ -195,20 +198,20 @@ public:
 
 private:
   void fillCancelling(int Digits, unsigned Index);
-  void fillLadder(int Digits, unsigned Index);
+  void fillLongPath(int Digits, unsigned Index);
   void fillRandom(int Exponent, int Spread);
   void fillSubnormal(FloatType Type);
   void fillEveryday(unsigned Style, int Exponent);
   template <typename Fn> void fillSmall(Fn Make);
   double steered(double Size, double Bound);
   void put(uint32_t Place, TermInput Term) {
-    Term = Sum.mirrored(Term, Rng.next());
+    Term = Encoding.mirrored(Term, Rng.next());
     X[Place] = Term.X;
     Y[Place] = Term.Y;
   }
 
   const Model &M;
-  const Terms &Sum;
+  const TermEncoding &Encoding;
   ExponentRange Range;
   uint32_t N;
   Random Rng;
@@ -248,23 +251,24 @@ void ReplayMaker::Pool::fillCancelling(int Digits, unsigned Index) {
   // A sum of several small terms is a tie only if they are all half ulps.
   bool AllTies =
       Cancels && (Rng.chance(0.5) || Index % 32 == 17 || Index % 32 == 21);
-  bool AllNudges = Index >= FirstOrderReplay && Index % 2 == 0;
+  bool AllUnderHalf = Index >= FirstOrderReplay && Index % 2 == 0;
   // A large product is inexact by an ulp of its factors. That tests its fusion,
   // but would drown the small terms of a wider accumulator.
-  bool Noisy = (Digits <= precision(M.Input) && !AllNudges) || !Cancels;
+  bool Noisy = (Digits <= precision(M.Input) && !AllUnderHalf) || !Cancels;
   bool NearTies =
       M.Term == TermKind::Product && Noisy && !AllTies && Rng.chance(0.3);
 
   fillSmall([&] {
     double Factor = 1 + Rng.fraction();
-    if (AllNudges)
-      return Sum.make(0, Ulp * 7 / 16);
+    if (AllUnderHalf)
+      return Encoding.make(0, Ulp * 7 / 16);
     unsigned Pick = AllTies ? 3 : Rng.below(8);
     if (Pick < 3)
-      return Sum.makeJustBelow(0, steered(1.5 * Ulp, 2 * Ulp));
+      return Encoding.makeJustBelow(0, steered(1.5 * Ulp, 2 * Ulp));
     if (Pick == 3)
-      return Sum.make(0, steered(Factor < 1.75 ? 0.5 * Ulp : Ulp, 2 * Ulp));
-    return Sum.makeFactored(
+      return Encoding.make(0,
+                           steered(Factor < 1.75 ? 0.5 * Ulp : Ulp, 2 * Ulp));
+    return Encoding.makeFactored(
         0, steered(Ulp * (0.2 + 0.6 * Rng.fraction()), 2 * Ulp), Factor);
   });
   for (double Sign : {1.0, -1.0}) {
@@ -272,10 +276,10 @@ void ReplayMaker::Pool::fillCancelling(int Digits, unsigned Index) {
       double Value = Cancels ? Sign * Large : Large * (0.5 + Rng.fraction());
       double Factor = 1 + Rng.fraction();
       TermInput Term =
-          NearTies ? Sum.makeNearTie(0, Value / 1.5)
+          NearTies ? Encoding.makeNearTie(0, Value / 1.5)
           : Noisy && !AllTies
-              ? Sum.makeFactored(0, Value + Ulp * Rng.fraction(), Factor)
-              : Sum.make(0, Value);
+              ? Encoding.makeFactored(0, Value + Ulp * Rng.fraction(), Factor)
+              : Encoding.make(0, Value);
       for (uint32_t Copy = Rank; Copy < SmallTerms; Copy += LargeTerms)
         put((Sign > 0 ? 2 : 3) * SmallTerms + Copy, Term);
     }
@@ -287,27 +291,27 @@ void ReplayMaker::Pool::fillCancelling(int Digits, unsigned Index) {
 ///  - 0.5 or 1, whose order decides where a tie goes: on an even total,
 ///    0.5 and then 1 add 1, but 1 and then 0.5 add 2;
 ///  - squares that are ties only once they are rounded, which shows fusion.
-void ReplayMaker::Pool::fillLadder(int Digits, unsigned Index) {
+void ReplayMaker::Pool::fillLongPath(int Digits, unsigned Index) {
   // Half an ulp is a square.
   double Ulp = std::ldexp(1, -Digits | 1);
   std::vector<TermInput> Choices;
   for (int Whole = 0; Whole < 16 && Index % 2 && isSquare(M.Term); ++Whole) {
     Real Tie((Whole + 0.5) * Ulp);
-    TermInput Term = Sum.make(0, Tie.toDouble());
+    TermInput Term = Encoding.make(0, Tie.toDouble());
     Real Square = Real(Term.X) * Real(Term.X);
     if (Square != Tie && Square.rounded(M.Output.To) == Tie)
       Choices.push_back(Term);
   }
   if (Index % 32 == 0)
-    Choices = {Sum.make(0, 0.39 * Ulp)};
+    Choices = {Encoding.make(0, 0.39 * Ulp)};
   else if (Index % 2 == 0)
-    Choices = {Sum.make(0, 0.5 * Ulp), Sum.make(0, Ulp)};
+    Choices = {Encoding.make(0, 0.5 * Ulp), Encoding.make(0, Ulp)};
   fillSmall([&] {
-    return Choices.empty() ? Sum.makeFactored(0, 2 * Ulp * Rng.fraction(),
-                                              1 + Rng.fraction())
+    return Choices.empty() ? Encoding.makeFactored(0, 2 * Ulp * Rng.fraction(),
+                                                   1 + Rng.fraction())
                            : Choices[Rng.below(Choices.size())];
   });
-  TermInput Large = Sum.makeFactored(
+  TermInput Large = Encoding.makeFactored(
       0, std::ldexp(Ulp * (1.01 + Rng.fraction() / 4), Digits - 1),
       1 + Rng.fraction());
   for (uint32_t Rank = 0; Rank < SmallTerms; ++Rank)
@@ -321,14 +325,14 @@ void ReplayMaker::Pool::fillRandom(int Exponent, int Spread) {
     double Size = Largest * (1 + Rng.fraction());
     Size =
         steered(Size / double(uint32_t(2) << Rng.below(Spread)), 4 * Largest);
-    return Sum.makeFactored(0, Size, 1 + Rng.fraction());
+    return Encoding.makeFactored(0, Size, 1 + Rng.fraction());
   });
 }
 
 /// Terms and sums on both sides of the smallest normal value of \p Type.
 void ReplayMaker::Pool::fillSubnormal(FloatType Type) {
-  double Normal =
-      std::ldexp(1, std::max(traits(Type).MinExponent, Sum.range().Low + 2));
+  double Normal = std::ldexp(
+      1, std::max(traits(Type).MinExponent, Encoding.range().Low + 2));
   double Density = Rng.chance(0.5) ? 1 : 8.0 / std::min(N, SmallTerms);
   fillSmall([&]() -> TermInput {
     if (!Rng.chance(Density))
@@ -336,7 +340,7 @@ void ReplayMaker::Pool::fillSubnormal(FloatType Type) {
     double Value = steered(Normal * (0.25 + 2 * Rng.fraction()), Normal);
     if (M.Term == TermKind::Product && Rng.chance(0.1))
       return {0, std::ldexp(Rng.sign(), traits(M.Input).MinExponent - 1), 2};
-    return Sum.makeFactored(0, Value, 1 + Rng.fraction());
+    return Encoding.makeFactored(0, Value, 1 + Rng.fraction());
   });
 }
 
@@ -377,14 +381,14 @@ void ReplayMaker::Pool::fillEveryday(unsigned Style, int Exponent) {
 }
 
 ReplayMaker::Pool::Pool(const ReplayMaker &Maker, unsigned Index)
-    : M(Maker.M), Sum(Maker.Sum), Range(Maker.Range), N(M.tree().leaves()),
-      Rng(mixBits(1, Index)) {
+    : M(Maker.M), Encoding(Maker.Encoding), Range(Maker.Range),
+      N(M.tree().leaves()), Rng(mixBits(1, Index)) {
   // No partial sum may overflow: some types saturate, and some do not.
   int Growth = int(std::bit_width(N));
   int Largest = std::min(Range.High, traits(M.Output.To).MaxExponent) - 3;
   int Highest = Largest - (canCancel(M.Term) ? Growth / 2 : Growth);
-  if (Index >= FirstLadderReplay)
-    fillLadder(Maker.Precisions[0], Index);
+  if (Index >= FirstLongPathReplay)
+    fillLongPath(Maker.Precisions[0], Index);
   else if (hasLargeTerms(Index))
     fillCancelling(Maker.digitsOf(Index), Index);
   else if (Index % 16 == 1)
@@ -405,7 +409,7 @@ void ReplayMaker::write(
   uint32_t N = Shape.leaves();
   In.X.resize(N);
   In.Y.resize(usesY(M.Term) ? N : 0);
-  const uint16_t *Plane = Planes[Index % CastSize / 8].data();
+  const uint16_t *Plane = Planes[Index % GroupSize / 8].data();
   uint16_t Used = hasLargeTerms(Index) ? 0x101 : 0;
   auto Negative = Subtracted.begin();
   for (NodeId Begin = 0; Begin < N; Begin += PartSize) {

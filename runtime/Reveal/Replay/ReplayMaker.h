@@ -24,9 +24,9 @@ public:
 
   /// Replays whose numbers have one quotient by this are cast together, with
   /// one bit of a word for each.
-  static constexpr unsigned CastSize = 64;
+  static constexpr unsigned GroupSize = 64;
   /// Decides where the large terms go in replay \p Index and its fellows.
-  void cast(unsigned Index);
+  void place(unsigned Index);
   /// Writes replay \p Index, which has been cast. Several threads may call it.
   /// \p OnPart is told of each run of terms as soon as it is written.
   void
@@ -36,7 +36,7 @@ public:
   /// Both in one.
   DenseInput make(unsigned Index) {
     DenseInput In;
-    cast(Index);
+    place(Index);
     write(Index, In);
     return In;
   }
@@ -52,13 +52,13 @@ private:
   class Pool;
 
   int digitsOf(unsigned Index) const;
-  std::vector<Roles> castCancelling(unsigned First) const;
-  std::vector<Roles> castOnePath(unsigned First) const;
-  std::vector<Roles> castLadder(unsigned First) const;
+  std::vector<Roles> placeLargeTerms(unsigned First) const;
+  std::vector<Roles> placeOnRandomPath(unsigned First) const;
+  std::vector<Roles> placeOnLongPath(unsigned First) const;
 
   const Model &M;
   const Tree &Shape;
-  Terms Sum;
+  TermEncoding Encoding;
   std::vector<NodeId> Subtracted;
   /// The types in which nodes round, then those of the input and the result.
   std::vector<FloatType> Types;
@@ -71,8 +71,8 @@ private:
   std::vector<uint16_t> Ranks;
   /// The leaves' roles again, eight replays to a plane, so that one replay
   /// reads little memory: Other in the low byte, and Large in the high one.
-  std::array<std::vector<uint16_t>, CastSize / 8> Planes;
-  unsigned CastNumber = ~0U;
+  std::array<std::vector<uint16_t>, GroupSize / 8> Planes;
+  unsigned PlacedGroup = ~0U;
 };
 
 /// From this number on, every other replay has small terms that are all a
@@ -80,13 +80,14 @@ private:
 /// term does, which shows an order more often, and arithmetic less.
 inline constexpr unsigned FirstOrderReplay = 1 << 16;
 
-/// From this number on, each cast of replays is for one of the tree's Ladders.
-inline constexpr unsigned FirstLadderReplay = 1 << 24;
+/// From this number on, each cast of replays is for one of the tree's long
+/// paths.
+inline constexpr unsigned FirstLongPathReplay = 1 << 24;
 
 /// Whether replay \p Index has large terms, which makes it one of the sharpest.
 constexpr bool hasLargeTerms(unsigned Index) {
-  return Index >= FirstLadderReplay || (Index % 32 != 1 && Index % 32 != 5 &&
-                                        Index % 16 != 9 && Index % 16 != 11);
+  return Index >= FirstLongPathReplay || (Index % 32 != 1 && Index % 32 != 5 &&
+                                          Index % 16 != 9 && Index % 16 != 11);
 }
 
 } // namespace fprev

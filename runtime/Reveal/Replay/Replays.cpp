@@ -17,12 +17,12 @@ namespace fprev {
 /// fusion. Each y is negative in some replays.
 static void shareY(DenseInput &In, NodeId Begin, NodeId End, unsigned Index,
                    FloatType Type) {
-  unsigned Cast = Index / ReplayMaker::CastSize;
-  Random Rng(mixBits(Cast, Begin));
+  unsigned Group = Index / ReplayMaker::GroupSize;
+  Random Rng(mixBits(Group, Begin));
   bool IsOne = Index % ReplayCount < ReplayCount / 2;
   for (NodeId Leaf = Begin; Leaf < End && !In.Y.empty(); ++Leaf) {
     double Y = IsOne ? 1 : keepDigits(1 + Rng.fraction(), precision(Type));
-    if (!IsOne && (mixBits(Leaf) ^ Cast) & 1)
+    if (!IsOne && (mixBits(Leaf) ^ Group) & 1)
       Y = -Y;
     In.X[Leaf] = Real(In.X[Leaf] * In.Y[Leaf] / Y)
                      .rounded({Type, Direction::TowardZero})
@@ -40,7 +40,7 @@ std::optional<Miss> replay(Prober &Probe, const Model &M, unsigned First,
   // have no say in it. Threads pay for themselves only on large inputs.
   size_t Slots = std::bit_floor(std::clamp((1U << 19) / Sig.Terms,
                                            Sig.Terms > 1 << 21 ? 2U : 4U,
-                                           ReplayMaker::CastSize));
+                                           ReplayMaker::GroupSize));
   size_t Jobs = Sig.Terms < 4096 ? 1 : std::min<size_t>(Probe.jobs(), Slots);
   std::vector<DenseInput> Inputs(Jobs);
   std::vector<Real> Expected(Slots);
@@ -54,7 +54,7 @@ std::optional<Miss> replay(Prober &Probe, const Model &M, unsigned First,
 
   Probe.expect("replay", Count);
   for (unsigned Done = 0; Done < Count;) {
-    Maker.cast(First + Done);
+    Maker.place(First + Done);
     parallelFor(Jobs, Jobs, [&](size_t Job) {
       for (size_t Slot = Job; Slot < Slots; Slot += Jobs) {
         DenseInput &In = Inputs[Job];

@@ -21,8 +21,8 @@ namespace {
 
 class Interpolator {
 public:
-  Interpolator(Oracle &Ask, NodeId Pivot, std::span<const NodeId> Leaves)
-      : Counts(Leaves.size()), Ask(Ask), Pivot(Pivot), Leaves(Leaves),
+  Interpolator(Oracle &Probes, NodeId Pivot, std::span<const NodeId> Leaves)
+      : Counts(Leaves.size()), Probes(Probes), Pivot(Pivot), Leaves(Leaves),
         Known(Leaves.size()) {}
 
   /// Gives up after about \p Budget calls.
@@ -50,7 +50,7 @@ private:
            int64_t(Counts[Part.Last]) * (Position - Part.First);
   }
 
-  Oracle &Ask;
+  Oracle &Probes;
   NodeId Pivot;
   std::span<const NodeId> Leaves;
   std::vector<bool> Known;
@@ -64,7 +64,7 @@ void Interpolator::learn() {
   std::vector<Oracle::Question> Questions;
   for (uint32_t Position : Wanted)
     Questions.push_back({Pivot, Leaves[Position]});
-  std::vector<uint32_t> Answers = Ask.ask(Leaves, Questions);
+  std::vector<uint32_t> Answers = Probes.ask(Leaves, Questions);
   for (size_t I = 0; I < Answers.size(); ++I)
     Counts[Wanted[I]] = Answers[I];
   Asked += Wanted.size();
@@ -117,7 +117,7 @@ bool Interpolator::attempt(uint32_t Period, size_t Budget) {
   return fitsATree(Counts);
 }
 
-std::vector<uint32_t> interpolateCounts(Oracle &Ask, NodeId Pivot,
+std::vector<uint32_t> interpolateCounts(Oracle &Probes, NodeId Pivot,
                                         std::span<const NodeId> Leaves,
                                         bool &Guessed) {
   // Each period covers all its divisors. A period of 1 with more patience
@@ -131,7 +131,7 @@ std::vector<uint32_t> interpolateCounts(Oracle &Ask, NodeId Pivot,
        {1, 20000},
        {5120, 60000},
        {1, MaxTerms}}};
-  Interpolator Work(Ask, Pivot, Leaves);
+  Interpolator Work(Probes, Pivot, Leaves);
   // Counts that miss the lowest levels altogether would still fit a tree. The
   // pivot's nearest relatives are usually a round number of places away.
   size_t Place = std::ranges::lower_bound(Leaves, Pivot) - Leaves.begin();

@@ -18,7 +18,7 @@ bool fitsATree(std::span<const uint32_t> Counts);
 /// after another, until the counts fit a tree. No leaf is asked about twice, so
 /// this never costs more calls than asking about all. Sets \p Guessed if it did
 /// not come to that.
-std::vector<uint32_t> interpolateCounts(Oracle &Ask, NodeId Pivot,
+std::vector<uint32_t> interpolateCounts(Oracle &Probes, NodeId Pivot,
                                         std::span<const NodeId> Leaves,
                                         bool &Guessed);
 

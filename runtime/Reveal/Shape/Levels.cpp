@@ -32,24 +32,24 @@ static std::vector<uint32_t> sortByKey(std::span<NodeId> Leaves,
 }
 
 /// For each leaf, the terms of \p Live that meet the pivot higher up.
-static std::vector<uint32_t> countAbove(Oracle &Ask, NodeId Pivot,
+static std::vector<uint32_t> countAbove(Oracle &Probes, NodeId Pivot,
                                         std::span<const NodeId> Leaves,
                                         std::span<const NodeId> Live) {
   std::vector<Question> Questions;
   Questions.reserve(Leaves.size());
   for (NodeId Leaf : Leaves)
     Questions.push_back({Pivot, Leaf});
-  return Ask.ask(Live, Questions);
+  return Probes.ask(Live, Questions);
 }
 
-static std::vector<uint32_t> sortInOnePass(Oracle &Ask, NodeId Pivot,
+static std::vector<uint32_t> sortInOnePass(Oracle &Probes, NodeId Pivot,
                                            std::span<NodeId> Leaves,
                                            bool *Guessed) {
   constexpr size_t FewestToGuess = 64;
   std::vector<uint32_t> Counts =
       Guessed && Leaves.size() >= FewestToGuess
-          ? interpolateCounts(Ask, Pivot, Leaves, *Guessed)
-          : countAbove(Ask, Pivot, Leaves, Leaves);
+          ? interpolateCounts(Probes, Pivot, Leaves, *Guessed)
+          : countAbove(Probes, Pivot, Leaves, Leaves);
   if (!fitsATree(Counts))
     throw Disagreement(fmt::format("the sizes of the subtrees in which term {} "
                                    "meets the others fit no tree",
@@ -59,7 +59,7 @@ static std::vector<uint32_t> sortInOnePass(Oracle &Ask, NodeId Pivot,
 
 /// Tests the likeliest case, a plain loop: each leaf is a level of its own,
 /// further from the pivot than the last. Sorts \p Leaves if so.
-static bool sortAsLoop(Oracle &Ask, NodeId Pivot, std::span<NodeId> Leaves) {
+static bool sortAsLoop(Oracle &Probes, NodeId Pivot, std::span<NodeId> Leaves) {
   std::vector<NodeId> Order(Leaves.begin(), Leaves.end());
   if (Pivot > Order.back())
     std::ranges::reverse(Order);
@@ -67,7 +67,7 @@ static bool sortAsLoop(Oracle &Ask, NodeId Pivot, std::span<NodeId> Leaves) {
     std::vector<Question> Questions;
     for (size_t I = 0; I + 1 < Order.size(); I += Stride)
       Questions.push_back({Pivot, Order[I], Order[I + 1]});
-    if (std::ranges::count(Ask.ask({}, Questions), 0U))
+    if (std::ranges::count(Probes.ask({}, Questions), 0U))
       return false;
   }
   std::ranges::copy(Order, Leaves.begin());
@@ -75,15 +75,17 @@ static bool sortAsLoop(Oracle &Ask, NodeId Pivot, std::span<NodeId> Leaves) {
 }
 
 /// For each leaf, 1 if it meets the pivot no higher than \p Lowest does.
-static std::vector<uint32_t> markLevel(Oracle &Ask, NodeId Pivot, NodeId Lowest,
+static std::vector<uint32_t> markLevel(Oracle &Probes, NodeId Pivot,
+                                       NodeId Lowest,
                                        std::span<const NodeId> Leaves) {
   std::vector<uint32_t> Marks(Leaves.size(), 1);
   std::vector<Question> Singly;
   std::vector<size_t> Places;
   Question Group{Pivot, Lowest};
-  for (size_t Start = 0; Start < Leaves.size(); Start += Ask.capacity()) {
-    size_t Size = std::min<size_t>(Ask.capacity(), Leaves.size() - Start);
-    if (Size > 1 && Ask.ask(Leaves.subspan(Start, Size), {&Group, 1})[0] == 0)
+  for (size_t Start = 0; Start < Leaves.size(); Start += Probes.capacity()) {
+    size_t Size = std::min<size_t>(Probes.capacity(), Leaves.size() - Start);
+    if (Size > 1 &&
+        Probes.ask(Leaves.subspan(Start, Size), {&Group, 1})[0] == 0)
       continue;
     for (size_t I = Start; I < Start + Size; ++I) {
       if (Leaves[I] == Lowest)
@@ -92,13 +94,13 @@ static std::vector<uint32_t> markLevel(Oracle &Ask, NodeId Pivot, NodeId Lowest,
       Places.push_back(I);
     }
   }
-  std::vector<uint32_t> Above = Ask.ask({}, Singly);
+  std::vector<uint32_t> Above = Probes.ask({}, Singly);
   for (size_t I = 0; I < Places.size(); ++I)
     Marks[Places[I]] = !Above[I];
   return Marks;
 }
 
-std::vector<uint32_t> sortIntoLevels(Oracle &Ask, NodeId Pivot,
+std::vector<uint32_t> sortIntoLevels(Oracle &Probes, NodeId Pivot,
                                      std::span<NodeId> Leaves, bool *Guessed) {
   Random Rng(Pivot);
   std::vector<uint32_t> Levels;
@@ -109,20 +111,20 @@ std::vector<uint32_t> sortIntoLevels(Oracle &Ask, NodeId Pivot,
     std::vector<uint32_t> Done;
     if (Run.size() == 1) {
       Done = {1};
-    } else if (Run.size() <= Ask.capacity()) {
-      Done = sortInOnePass(Ask, Pivot, Run, Guessed);
-    } else if (Run.size() >= 8 && sortAsLoop(Ask, Pivot, Run)) {
+    } else if (Run.size() <= Probes.capacity()) {
+      Done = sortInOnePass(Probes, Pivot, Run, Guessed);
+    } else if (Run.size() >= 8 && sortAsLoop(Probes, Pivot, Run)) {
       Done.assign(Run.size(), 1);
     } else {
       std::vector<NodeId> Sample;
-      uint32_t Stride = Run.size() / Ask.capacity();
-      for (size_t I = 0; I < Ask.capacity(); ++I)
+      uint32_t Stride = Run.size() / Probes.capacity();
+      for (size_t I = 0; I < Probes.capacity(); ++I)
         Sample.push_back(Run[I * Stride + Rng.below(Stride)]);
       std::vector<uint32_t> Runs =
-          sortByKey(Run, countAbove(Ask, Pivot, Run, Sample));
+          sortByKey(Run, countAbove(Probes, Pivot, Run, Sample));
       if (Runs.size() == 1) {
         // The whole sample lies in the lowest level.
-        Runs = sortByKey(Run, markLevel(Ask, Pivot, Sample[0], Run));
+        Runs = sortByKey(Run, markLevel(Probes, Pivot, Sample[0], Run));
         Done = {Runs[0]};
         Runs.erase(Runs.begin());
       }

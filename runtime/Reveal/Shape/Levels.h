@@ -15,7 +15,7 @@ namespace fprev {
 /// as the accumulator can count, where Algorithm 5 resolves one.
 ///
 /// With \p Guessed, a pass may guess most of its answers, and then sets it.
-std::vector<uint32_t> sortIntoLevels(Oracle &Ask, NodeId Pivot,
+std::vector<uint32_t> sortIntoLevels(Oracle &Probes, NodeId Pivot,
                                      std::span<NodeId> Leaves,
                                      bool *Guessed = nullptr);
 

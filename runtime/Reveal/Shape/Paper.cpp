@@ -19,12 +19,12 @@ static Leaves allLeaves(uint32_t Count) {
 }
 
 /// The paper's l(i, j) for i = Of[0] and every other j in \p Of.
-static std::vector<uint32_t> subtreeSizes(Oracle &Ask, const Leaves &Live,
+static std::vector<uint32_t> subtreeSizes(Oracle &Probes, const Leaves &Live,
                                           std::span<const NodeId> Of) {
   std::vector<Oracle::Question> Questions;
   for (NodeId J : Of.subspan(1))
     Questions.push_back({Of[0], J});
-  std::vector<uint32_t> Sizes = Ask.ask(Live, Questions);
+  std::vector<uint32_t> Sizes = Probes.ask(Live, Questions);
   for (uint32_t &Size : Sizes)
     Size = Live.size() - Size;
   return Sizes;
@@ -101,7 +101,8 @@ private:
 };
 } // namespace
 
-Tree naiveSolution(Prober &Probe, const Terms &Sum, ExponentRange Range) {
+Tree naiveSolution(Prober &Probe, const TermEncoding &Encoding,
+                   ExponentRange Range) {
   // Two huge terms that cancel make the order matter in any accumulator.
   Random Rng(5);
   std::vector<SparseInput> Inputs(256);
@@ -116,7 +117,7 @@ Tree naiveSolution(Prober &Probe, const Terms &Sum, ExponentRange Range) {
     Values[Second] = -Values[First];
     Trials.emplace_back();
     for (NodeId Leaf = 0; Leaf < Probe.terms(); ++Leaf) {
-      In.push_back(Sum.make(Leaf, Values[Leaf]));
+      In.push_back(Encoding.make(Leaf, Values[Leaf]));
       Trials.back().Terms.emplace_back(Values[Leaf]);
     }
   }
@@ -124,25 +125,25 @@ Tree naiveSolution(Prober &Probe, const Terms &Sum, ExponentRange Range) {
   double Unit = std::ldexp(1, Range.Low);
   for (size_t I = 0; I < Trials.size(); ++I)
     Trials[I].Sum =
-        Real(std::round(Sum.sumOf(Outputs[I].toDouble()) / Unit) * Unit);
+        Real(std::round(Encoding.sumOf(Outputs[I].toDouble()) / Unit) * Unit);
 
-  if (std::optional<Tree> Found =
-          Bracketings(Trials, std::max(Sum.Sig.Input, Sum.Sig.Result),
+  if (std::optional<Tree> Matching =
+          Bracketings(Trials, std::max(Encoding.Sig.Input, Encoding.Sig.Result),
                       FloatType::F64)
               .search())
-    return *Found;
+    return *Matching;
   throw Disagreement("it tries only orders that keep the terms in sequence, "
                      "and none of those matched");
 }
 
-Tree basicFPRev(Oracle &Ask, Prober &Probe) {
+Tree basicFPRev(Oracle &Probes, Prober &Probe) {
   uint32_t N = Probe.terms();
   Leaves All = allLeaves(N);
   Probe.expect("tree", uint64_t(N) * (N - 1) / 2);
   std::vector<std::vector<std::pair<uint16_t, uint16_t>>> PairsBySize(N + 1);
   for (NodeId I = 0; I + 1 < N; ++I) {
     NodeId J = I;
-    for (uint32_t Size : subtreeSizes(Ask, All, std::span(All).subspan(I)))
+    for (uint32_t Size : subtreeSizes(Probes, All, std::span(All).subspan(I)))
       PairsBySize[Size].emplace_back(I, ++J);
   }
 
@@ -168,7 +169,7 @@ static NodeId combine(TreeBuilder &Builder, NodeId Root, NodeId Other,
              : Builder.adopt(Other, Root);
 }
 
-Tree onDemandFPRev(Oracle &Ask, Prober &Probe, bool Multiway) {
+Tree onDemandFPRev(Oracle &Probes, Prober &Probe, bool Multiway) {
   struct Frame {
     NodeId Root;
     size_t Size;
@@ -182,7 +183,7 @@ Tree onDemandFPRev(Oracle &Ask, Prober &Probe, bool Multiway) {
     Probe.expect("tree", Set.size() + 2 * All.size() - Builder.size());
     Frame Next{Set[0], Set.size(), 1, {}};
     size_t Index = 0;
-    for (uint32_t Size : subtreeSizes(Ask, All, Set)) {
+    for (uint32_t Size : subtreeSizes(Probes, All, Set)) {
       Next.Groups[Size].push_back(Set[++Index]);
       Next.Largest = std::max(Next.Largest, Size);
     }
@@ -203,7 +204,7 @@ Tree onDemandFPRev(Oracle &Ask, Prober &Probe, bool Multiway) {
   return Builder.finish();
 }
 
-Tree modifiedFPRev(Oracle &Ask, Prober &Probe) {
+Tree modifiedFPRev(Oracle &Probes, Prober &Probe) {
   struct Frame {
     Leaves Top; ///< The paper's J.
     size_t TopSize;
@@ -220,7 +221,7 @@ Tree modifiedFPRev(Oracle &Ask, Prober &Probe) {
       Probe.expect("tree", Set.size() * Set.size() / 2);
       Leaves Live = Set;
       Live.insert(Live.end(), Compressed.begin(), Compressed.end());
-      std::vector<uint32_t> Sizes = subtreeSizes(Ask, Live, Set);
+      std::vector<uint32_t> Sizes = subtreeSizes(Probes, Live, Set);
       Frame Next{{}, 0, Set[0], std::ranges::max(Sizes)};
       Leaves Rest{Set[0]};
       for (size_t I = 0; I < Sizes.size(); ++I)

@@ -18,16 +18,17 @@ inline constexpr uint32_t MaxNaiveTerms = 13;
 inline constexpr uint32_t MaxBasicTerms = 16384;
 
 /// Section 3.3: tries each way to bracket the terms on random inputs.
-Tree naiveSolution(Prober &Probe, const Terms &Sum, ExponentRange Range);
+Tree naiveSolution(Prober &Probe, const TermEncoding &Encoding,
+                   ExponentRange Range);
 
 /// Algorithm 2.
-Tree basicFPRev(Oracle &Ask, Prober &Probe);
+Tree basicFPRev(Oracle &Probes, Prober &Probe);
 
 /// Algorithm 4, or Algorithm 3 if not \p Multiway.
-Tree onDemandFPRev(Oracle &Ask, Prober &Probe, bool Multiway);
+Tree onDemandFPRev(Oracle &Probes, Prober &Probe, bool Multiway);
 
 /// Algorithm 5.
-Tree modifiedFPRev(Oracle &Ask, Prober &Probe);
+Tree modifiedFPRev(Oracle &Probes, Prober &Probe);
 
 } // namespace fprev
 

@@ -34,13 +34,13 @@ static std::vector<uint32_t> sortByDepth(const Tree &Shape,
   return Starts;
 }
 
-std::optional<uint32_t> proveShape(Oracle &Ask, const Tree &Shape,
+std::optional<uint32_t> proveShape(Oracle &Probes, const Tree &Shape,
                                    size_t MostCalls) {
   if (Shape.size() != 2 * Shape.leaves() - 1)
     return std::nullopt;
   std::vector<NodeId> Sums;
   std::vector<uint32_t> Starts = sortByDepth(Shape, Sums);
-  uint32_t Width = Ask.width();
+  uint32_t Width = Probes.width();
   std::vector<std::pair<uint32_t, uint32_t>> Calls; // Each a run of Sums.
   for (size_t Class = 0; Class + 1 < Starts.size(); ++Class)
     for (uint32_t First = Starts[Class]; First < Starts[Class + 1];
@@ -66,14 +66,14 @@ std::optional<uint32_t> proveShape(Oracle &Ask, const Tree &Shape,
                              Shape.firstLeaf(Shape.children(Sum)[1]),
                              Shape.firstLeaf(Shape.sibling(Sum))});
     }
-    if (!Ask.allMeetFirst(Questions, Sizes))
+    if (!Probes.allMeetFirst(Questions, Sizes))
       return std::nullopt;
     Unprobed -= Questions.size();
   }
   return Unprobed;
 }
 
-std::optional<Question> findUnseenOrder(Oracle &Ask, const Tree &Shape,
+std::optional<Question> findUnseenOrder(Oracle &Probes, const Tree &Shape,
                                         std::span<const NodeId> Sums) {
   for (size_t Length = 64; !Sums.empty(); Length = 1 << 14) {
     std::vector<Question> Others;
@@ -84,7 +84,7 @@ std::optional<Question> findUnseenOrder(Oracle &Ask, const Tree &Shape,
       NodeId C = Shape.firstLeaf(Shape.sibling(Sum));
       Others.insert(Others.end(), {{A, C, B}, {B, C, A}});
     }
-    std::vector<bool> RuledOut = Ask.ruleOut(Others);
+    std::vector<bool> RuledOut = Probes.ruleOut(Others);
     for (size_t I = 0; I < Others.size(); ++I)
       if (!RuledOut[I])
         return Others[I];
@@ -93,7 +93,7 @@ std::optional<Question> findUnseenOrder(Oracle &Ask, const Tree &Shape,
   return std::nullopt;
 }
 
-void checkShape(Oracle &Ask, const Tree &Shape) {
+void checkShape(Oracle &Probes, const Tree &Shape) {
   // In depth-first order, the leaves under a node are one run.
   std::vector<NodeId> Order;
   std::vector<uint32_t> Start(Shape.size());
@@ -117,7 +117,7 @@ void checkShape(Oracle &Ask, const Tree &Shape) {
     Question Asked{LeafUnder(Shape.children(Node).back()),
                    LeafUnder(Shape.children(Node).front())};
     std::vector<NodeId> Live;
-    for (uint32_t I = 0; I < std::min(Ask.capacity(), 64U); ++I)
+    for (uint32_t I = 0; I < std::min(Probes.capacity(), 64U); ++I)
       Live.push_back(
           LeafUnder(std::array{Above, Node, Shape.root()}[(I + Round) % 3]));
     std::ranges::sort(Live);
@@ -126,12 +126,12 @@ void checkShape(Oracle &Ask, const Tree &Shape) {
     auto Expected = uint32_t(std::ranges::count_if(Live, [&](NodeId Leaf) {
       return Start[Leaf] - Start[Node] >= Shape.leafCount(Node);
     }));
-    uint32_t Seen = Ask.ask(Live, {&Asked, 1})[0];
-    if (Seen != Expected)
+    uint32_t Counted = Probes.ask(Live, {&Asked, 1})[0];
+    if (Counted != Expected)
       throw Disagreement(fmt::format(
           "a fresh probe contradicts the tree that earlier probes gave: of {} "
           "other terms, {} joined after terms {} and {} had met, not {}",
-          Live.size(), Seen, Asked.J, Asked.I, Expected));
+          Live.size(), Counted, Asked.J, Asked.I, Expected));
   }
 }
 

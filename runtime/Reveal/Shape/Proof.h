@@ -15,7 +15,7 @@ namespace fprev {
 /// other tree answers yes to all, as long as each subtree is always represented
 /// by the same leaf. Sums at one depth can share a call. If the calls do not
 /// reach, the sums nearest the root and a random sample are asked about.
-std::optional<uint32_t> proveShape(Oracle &Ask, const Tree &Shape,
+std::optional<uint32_t> proveShape(Oracle &Probes, const Tree &Shape,
                                    size_t MostCalls = ~size_t(0));
 
 /// Three terms, if there are any, for which no probe shows which two meet
@@ -24,12 +24,13 @@ std::optional<uint32_t> proveShape(Oracle &Ask, const Tree &Shape,
 /// "Do a and b meet before c?" is answered yes also where nothing is rounded,
 /// as among float lanes that are joined in a double. So the two other orders
 /// have to be ruled out.
-std::optional<Oracle::Question> findUnseenOrder(Oracle &Ask, const Tree &Shape,
+std::optional<Oracle::Question> findUnseenOrder(Oracle &Probes,
+                                                const Tree &Shape,
                                                 std::span<const NodeId> Sums);
 
 /// Tests \p Shape with probes that no algorithm uses to build a tree, and
 /// throws a Disagreement if one fails.
-void checkShape(Oracle &Ask, const Tree &Shape);
+void checkShape(Oracle &Probes, const Tree &Shape);
 
 } // namespace fprev
 

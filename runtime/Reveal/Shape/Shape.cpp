@@ -70,8 +70,8 @@ struct Frame {
 
 class ShapeFinder {
 public:
-  ShapeFinder(Oracle &Ask, Prober &Probe, bool *Guessed)
-      : Ask(Ask), Probe(Probe), Guessed(Guessed), Builder(Probe.terms()),
+  ShapeFinder(Oracle &Probes, Prober &Probe, bool *Guessed)
+      : Probes(Probes), Probe(Probe), Guessed(Guessed), Builder(Probe.terms()),
         Order(Probe.terms()) {
     std::iota(Order.begin(), Order.end(), 0);
   }
@@ -91,7 +91,7 @@ private:
     NodeId Right;
     uint32_t Width;
   };
-  Oracle &Ask;
+  Oracle &Probes;
   Prober &Probe;
   bool *Guessed;
   TreeBuilder Builder;
@@ -143,10 +143,10 @@ const Tree *ShapeFinder::shapeOf(Pattern &Known) const {
 /// Tries the lowest level, and others like it, as copies of a known subtree.
 /// The questions of Proof.h prove each, unless the whole tree awaits its proof.
 void ShapeFinder::confirmCopies(Frame &In) {
-  auto Found = Patterns.find(In.Levels.back().Key);
-  if (Found == Patterns.end())
+  auto Match = Patterns.find(In.Levels.back().Key);
+  if (Match == Patterns.end())
     return;
-  Pattern &Known = Found->second;
+  Pattern &Known = Match->second;
   const Tree *Shape = shapeOf(Known);
   if (!Shape)
     return;
@@ -166,7 +166,7 @@ void ShapeFinder::confirmCopies(Frame &In) {
   size_t Reach = std::min(In.Levels.size(), 2 * Known.Confidence);
   for (size_t I = 1; I <= Reach; ++I) {
     Frame::Level &Level = In.Levels[In.Levels.size() - I];
-    if (Level.Key != Found->first || Level.Root != NoNode ||
+    if (Level.Key != Match->first || Level.Root != NoNode ||
         Level.Leaves.size() != Known.Leaves)
       continue;
     Copies.push_back(&Level);
@@ -179,7 +179,7 @@ void ShapeFinder::confirmCopies(Frame &In) {
            Node == Shape->root() ? In.Pivot : LeafOf(Shape->sibling(Node))});
   }
 
-  std::vector<uint32_t> Answers = Ask.ask({}, Questions);
+  std::vector<uint32_t> Answers = Probes.ask({}, Questions);
   auto Next = Answers.begin();
   Known.Confidence = std::min(2 * Known.Confidence, Order.size());
   for (Frame::Level *Level : Copies) {
@@ -208,7 +208,7 @@ void ShapeFinder::enter(std::span<NodeId> Leaves, PivotRule Rule) {
 
   Probe.expect("tree", Leaves.size() + Order.size() - Sums.size());
   std::vector<uint32_t> Sizes =
-      sortIntoLevels(Ask, Next.Pivot, Leaves.subspan(1), Guessed);
+      sortIntoLevels(Probes, Next.Pivot, Leaves.subspan(1), Guessed);
   for (uint32_t Size : std::views::reverse(Sizes)) {
     Footprint Level;
     Level.add(Leaves.last(Size));
@@ -240,7 +240,8 @@ void ShapeFinder::attach(Frame &To, NodeId Subtree, bool IsSibling) {
 void ShapeFinder::leave() {
   Frame Done = std::move(Stack.back());
   Stack.pop_back();
-  bool IsSibling = Ask.meetFirst(Done.Pivot, Done.TopLeaf, Stack.back().Pivot);
+  bool IsSibling =
+      Probes.meetFirst(Done.Pivot, Done.TopLeaf, Stack.back().Pivot);
   if (IsSibling)
     remember(Done.Built, Done.Root);
   attach(Stack.back(), Done.Root, IsSibling);
@@ -270,8 +271,8 @@ Tree ShapeFinder::run() {
   return Builder.finish();
 }
 
-Tree findShape(Oracle &Ask, Prober &Probe, bool *Guessed) {
-  return ShapeFinder(Ask, Probe, Guessed).run();
+Tree findShape(Oracle &Probes, Prober &Probe, bool *Guessed) {
+  return ShapeFinder(Probes, Probe, Guessed).run();
 }
 
 } // namespace fprev

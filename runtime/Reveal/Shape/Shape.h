@@ -18,7 +18,7 @@ inline constexpr uint32_t MaxFusedWidth = 128;
 ///
 /// With \p Guessed it may interpolate its answers, and take copies on trust. If
 /// it does, it sets that, and the tree is only a guess.
-Tree findShape(Oracle &Ask, Prober &Probe, bool *Guessed = nullptr);
+Tree findShape(Oracle &Probes, Prober &Probe, bool *Guessed = nullptr);
 
 } // namespace fprev
 

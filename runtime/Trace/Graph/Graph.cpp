@@ -40,7 +40,7 @@ Graph Graph::parse(std::span<const std::byte> Bytes) {
           Bytes.size() >= sizeof(Header) + NodeBytes);
 
   Graph Parsed{Header, std::vector<Node>(Header.Nodes), {}};
-  std::memcpy(Parsed.Steps.data(), &Bytes[sizeof(Header)], NodeBytes);
+  std::memcpy(Parsed.Operations.data(), &Bytes[sizeof(Header)], NodeBytes);
   Bytes = Bytes.subspan(sizeof(Header) + NodeBytes);
   std::string_view Text(reinterpret_cast<const char *>(Bytes.data()),
                         Bytes.size());
@@ -49,10 +49,11 @@ Graph Graph::parse(std::span<const std::byte> Bytes) {
 
   Require(Header.SuspectSite < Parsed.Sites.size());
   for (uint32_t Id = 1; Id < Header.Nodes; ++Id) {
-    const Node &Step = Parsed.Steps[Id];
-    Require(Step.Site < Parsed.Sites.size() && Step.Type <= FloatType::Exact);
-    for (uint32_t Operand : Step.Operands)
-      Require(Step.Op == Opcode::Constant || Operand < Id);
+    const Node &Operation = Parsed.Operations[Id];
+    Require(Operation.Site < Parsed.Sites.size() &&
+            Operation.Type <= FloatType::Exact);
+    for (uint32_t Operand : Operation.Operands)
+      Require(Operation.Op == Opcode::Constant || Operand < Id);
   }
   return Parsed;
 }

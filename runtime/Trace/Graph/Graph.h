@@ -37,7 +37,7 @@ struct GraphHeader {
 struct Graph : GraphHeader {
   static Graph parse(std::span<const std::byte> Bytes);
 
-  std::vector<Node> Steps;
+  std::vector<Node> Operations;
   std::vector<Site> Sites;
 };
 

@@ -37,19 +37,21 @@ struct Term {
 class Interpreter {
 public:
   Interpreter(const Graph &Traced, const Signature &Sig, const DenseInput &In)
-      : Traced(Traced), Steps(Traced.Steps), Sig(Sig), In(In),
-        Builder(Sig.Terms), Used(Steps.size()), Found(Sig.Terms) {}
+      : Traced(Traced), Operations(Traced.Operations), Sig(Sig), In(In),
+        Builder(Sig.Terms), Used(Operations.size()), HasLeaf(Sig.Terms) {}
   Result run();
 
 private:
   std::string where(uint32_t Site) const;
   [[noreturn]] void cannotFollow(uint32_t Site) const;
-  [[noreturn]] void noTree(Cause Why, const std::string &Seen,
+  [[noreturn]] void noTree(Cause Why, const std::string &Observation,
                            uint32_t Id) const;
   std::optional<double> constant(uint32_t Id) const;
   std::vector<uint32_t> productsOf(uint32_t Fused) const;
   Core peel(uint32_t Id) const;
-  Rounding own(uint32_t Id) const { return {Steps[Id].Type, Steps[Id].Mode}; }
+  Rounding own(uint32_t Id) const {
+    return {Operations[Id].Type, Operations[Id].Mode};
+  }
   Arithmetic roundings(const Core &Value, Rounding First) const;
   Core peelFinish();
   std::optional<Term> operand(const Core &Value) const;
@@ -61,13 +63,13 @@ private:
   void checkComplete() const;
 
   const Graph &Traced;
-  const std::vector<Node> &Steps;
+  const std::vector<Node> &Operations;
   Signature Sig;
   const DenseInput &In;
 
   TreeBuilder Builder;
   std::vector<bool> Used;
-  std::vector<bool> Found;
+  std::vector<bool> HasLeaf;
   struct Pending {
     uint32_t Id;
     NodeId Parent;
@@ -99,26 +101,27 @@ void Interpreter::cannotFollow(uint32_t Site) const {
                              Traced.Sites[Site].Operation, where(Site)));
 }
 
-void Interpreter::noTree(Cause Why, const std::string &Seen,
+void Interpreter::noTree(Cause Why, const std::string &Observation,
                          uint32_t Id) const {
-  throw NoTreeError(Why, fmt::format("in the {}, {}{}", Traced.language(), Seen,
-                                     where(Steps[Id].Site)));
+  throw NoTreeError(Why, fmt::format("in the {}, {}{}", Traced.language(),
+                                     Observation, where(Operations[Id].Site)));
 }
 
 std::optional<double> Interpreter::constant(uint32_t Id) const {
-  if (Steps[Id].Op != Opcode::Constant)
+  if (Operations[Id].Op != Opcode::Constant)
     return std::nullopt;
   return std::bit_cast<double>(
-      std::array{Steps[Id].Operands[0], Steps[Id].Operands[1]});
+      std::array{Operations[Id].Operands[0], Operations[Id].Operands[1]});
 }
 
 /// The products of a fused sum, less those that only pad it.
 std::vector<uint32_t> Interpreter::productsOf(uint32_t Fused) const {
   std::vector<uint32_t> Live;
-  for (uint32_t Id = Steps[Fused].Operands[0];
-       Steps[Id].Op == Opcode::FusedProduct; Id = Steps[Id].Operands[2])
-    if (constant(Steps[Id].Operands[0]) != 0 &&
-        constant(Steps[Id].Operands[1]) != 0)
+  for (uint32_t Id = Operations[Fused].Operands[0];
+       Operations[Id].Op == Opcode::FusedProduct;
+       Id = Operations[Id].Operands[2])
+    if (constant(Operations[Id].Operands[0]) != 0 &&
+        constant(Operations[Id].Operands[1]) != 0)
       Live.push_back(Id);
   return Live;
 }
@@ -126,10 +129,10 @@ std::vector<uint32_t> Interpreter::productsOf(uint32_t Fused) const {
 Core Interpreter::peel(uint32_t Id) const {
   Core Value;
   while (true) {
-    Opcode Op = Steps[Id].Op;
-    auto [A, B, C] = Steps[Id].Operands;
+    Opcode Op = Operations[Id].Op;
+    auto [A, B, C] = Operations[Id].Operands;
     if (Op == Opcode::Lost)
-      cannotFollow(Steps[Id].Site);
+      cannotFollow(Operations[Id].Site);
     if (Op == Opcode::FusedSum) {
       std::vector<uint32_t> Products = productsOf(Id);
       if (Products.empty()) {
@@ -138,8 +141,8 @@ Core Interpreter::peel(uint32_t Id) const {
       }
       if (Products.size() == 1 && constant(B) == 0) {
         Op = Opcode::Multiply;
-        A = Steps[Products[0]].Operands[0];
-        B = Steps[Products[0]].Operands[1];
+        A = Operations[Products[0]].Operands[0];
+        B = Operations[Products[0]].Operands[1];
       }
     }
     bool Scales = Op == Opcode::Multiply || Op == Opcode::Fma;
@@ -179,7 +182,7 @@ Arithmetic Interpreter::roundings(const Core &Value, Rounding First) const {
       continue;
     if (!How.Via.isExact())
       throw RunError("a value is rounded three times in a row" +
-                     where(Steps[Value.Id].Site));
+                     where(Operations[Value.Id].Site));
     How.Via = std::exchange(How.Out, Next);
     Held = Next.To;
   }
@@ -211,7 +214,7 @@ Core Interpreter::peelFinish() {
     Value = peel(Value.Operands[0]);
   }
   // Unlike -a - b, -(a + b) is -0 where the terms cancel.
-  if (Steps[Traced.Root].Op == Opcode::Negate && Finish.empty() &&
+  if (Operations[Traced.Root].Op == Opcode::Negate && Finish.empty() &&
       Sig.Terms > 1 && std::exchange(Value.Negated, false))
     Finish.push_back({FinalStep::Multiply, -1, {Sig.Result}});
   return Value;
@@ -299,7 +302,7 @@ static uint32_t intern(std::vector<Arithmetic> &Kinds, const Arithmetic &How) {
 
 void Interpreter::addLeaf(Term Next, uint32_t Id, NodeId Parent) {
   // An input has no site of its own.
-  if (Found[Next.Leaf])
+  if (HasLeaf[Next.Leaf])
     throw NoTreeError(
         Cause::RepeatedTerm,
         fmt::format("in the {}, term {} is used more than once{}, by mistake "
@@ -307,14 +310,14 @@ void Interpreter::addLeaf(Term Next, uint32_t Id, NodeId Parent) {
                     Traced.language(), Next.Leaf, where(Facts[Parent].second)));
   if (Kind.value_or(Next.Kind) != Next.Kind)
     noTree(Cause::NotASum, "the terms are not all of one kind", Id);
-  Found[Next.Leaf] = true;
+  HasLeaf[Next.Leaf] = true;
   Kind = Next.Kind;
   HasBareDifference |= Next.IsBareDifference;
   double Signed =
       In.X[Next.Leaf] - (Next.IsBareDifference ? In.Y[Next.Leaf] : 0);
   AllPositive &= (Signed < 0) == Next.How.Negate;
   Builder.adopt(Parent, Next.Leaf);
-  Facts[Next.Leaf] = {intern(Kinds, Next.How), Steps[Id].Site};
+  Facts[Next.Leaf] = {intern(Kinds, Next.How), Operations[Id].Site};
 }
 
 /// A Tensor Core also serves to sum, with ones for its other factors.
@@ -322,7 +325,7 @@ void Interpreter::addFused(const Core &Value, NodeId Sum) {
   if (uint32_t Incoming = Value.Operands[1]; constant(peel(Incoming).Id) != 0)
     Stack.push_back({Incoming, Sum, Value.Negated});
   for (uint32_t Id : productsOf(Value.Id)) {
-    auto [A, B, Earlier] = Steps[Id].Operands;
+    auto [A, B, Earlier] = Operations[Id].Operands;
     if (constant(A) == 1 || constant(B) == 1)
       Stack.push_back({constant(A) == 1 ? B : A, Sum, Value.Negated});
     else
@@ -354,13 +357,13 @@ void Interpreter::addNode(const Core &Value, NodeId Parent) {
       *Mode =
           *Mode == Direction::Upward ? Direction::Downward : Direction::Upward;
   auto [A, B, C] = Value.Operands;
-  if (auto [Width, Floor, Unused] = Steps[C].Operands;
-      IsFused && Steps[C].Op == Opcode::Alignment)
+  if (auto [Width, Floor, Unused] = Operations[C].Operands;
+      IsFused && Operations[C].Op == Opcode::Alignment)
     How.Align = {uint8_t(constant(Width).value_or(0)), Direction::TowardZero,
                  true, uint8_t(constant(Floor).value_or(0))};
   NodeId Sum = Builder.addSum();
   Builder.adopt(Parent, Sum);
-  Facts.emplace_back(intern(Kinds, How), Steps[Value.Id].Site);
+  Facts.emplace_back(intern(Kinds, How), Operations[Value.Id].Site);
 
   if (IsFused)
     return addFused(Value, Sum);
@@ -377,12 +380,12 @@ void Interpreter::addNode(const Core &Value, NodeId Parent) {
 }
 
 void Interpreter::checkComplete() const {
-  auto Missing = std::ranges::find(Found, false);
-  if (Missing == Found.end())
+  auto Missing = std::ranges::find(HasLeaf, false);
+  if (Missing == HasLeaf.end())
     return;
   if (Traced.SuspectSite)
     cannotFollow(Traced.SuspectSite);
-  auto Leaf = NodeId(Missing - Found.begin());
+  auto Leaf = NodeId(Missing - HasLeaf.begin());
   if (Traced.Compared)
     throw MissingTerm(Cause::Unexplained,
                       fmt::format("in the {}, values are compared, and on one "

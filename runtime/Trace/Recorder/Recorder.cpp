@@ -23,15 +23,15 @@ uint32_t Recorder::siteId(const char *Site) {
   return Entry->second;
 }
 
-uint32_t Recorder::add(Node Step, const char *Site) {
+uint32_t Recorder::add(Node Operation, const char *Site) {
   if (Nodes.size() > nodeOf(~Label(0)) || Runs.size() >= Composite / 2) {
     std::fputs("the trace has grown past its limit of 2^28 operations\n",
                stderr);
     std::abort();
   }
   Header.Threaded |= std::this_thread::get_id() != Owner;
-  Step.Site = siteId(Site);
-  Nodes.push_back(Step);
+  Operation.Site = siteId(Site);
+  Nodes.push_back(Operation);
   return Nodes.size() - 1;
 }
 
@@ -202,10 +202,10 @@ void Recorder::compute(Lanewise How, Direction Mode, const char *Site,
     return fill(Result, 0);
 
   if (How.Op < Opcode::And) {
-    Node Step{How.Op, How.To, Mode, How.ToBytes};
+    Node Operation{How.Op, How.To, Mode, How.ToBytes};
     for (size_t I = 0; I < How.Operands; ++I)
-      Step.Operands[I] = asFloat(How.From, In[I], Values[I], Site);
-    return fill(Result, add(Step, Site));
+      Operation.Operands[I] = asFloat(How.From, In[I], Values[I], Site);
+    return fill(Result, add(Operation, Site));
   }
   if (How.Op <= Opcode::Xor)
     return computeBitwise(How, Site, In, Values, Out);

@@ -30,7 +30,7 @@ public:
                std::array<const uint8_t *, 3> Values, Label *Out);
 
   /// These return a node.
-  uint32_t add(Node Step, const char *Site);
+  uint32_t add(Node Operation, const char *Site);
   uint32_t constant(double Value);
   /// For bytes that are used as a value of \p Type.
   uint32_t asFloat(FloatType Type, const Label *Labels, const uint8_t *Value,

@@ -6,9 +6,9 @@ ShadowMemory::Page *ShadowMemory::find(uintptr_t Address, bool Create) {
   uintptr_t Number = Address / PageBytes;
   auto &[CachedNumber, Cached] = Recent[Number % Recent.size()];
   if (CachedNumber != Number) {
-    auto Found = Pages.find(Number);
+    auto Match = Pages.find(Number);
     CachedNumber = Number;
-    Cached = Found == Pages.end() ? nullptr : Found->second.get();
+    Cached = Match == Pages.end() ? nullptr : Match->second.get();
   }
   if (!Cached && Create)
     Cached = (Pages[Number] = std::make_unique<Page>()).get();

@@ -1,8 +1,8 @@
 // The FPRev runtime: everything that a program needs to reveal a function.
 //
-//   fprev::Result Found = fprev::reveal<float>(
+//   fprev::Result Revealed = fprev::reveal<float>(
 //       [](std::span<const float> X) { return mySum(X); }, 32);
-//   std::cout << fprev::render(Found);
+//   std::cout << fprev::render(Revealed);
 
 #ifndef FPREV_FPREV_H
 #define FPREV_FPREV_H

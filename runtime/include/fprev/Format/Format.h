@@ -14,11 +14,11 @@ enum class Format : uint8_t { Text, Expr, Json, Dot, Svg, C };
 inline constexpr std::array<std::string_view, 6> FormatNames = {
     "text", "expr", "json", "dot", "svg", "c"};
 
-/// \p Found as the tools print it, with a final newline.
-std::string render(const Result &Found, Format As = Format::Text);
+/// \p Revealed as the tools print it, with a final newline.
+std::string render(const Result &Revealed, Format As = Format::Text);
 
 /// Format::Expr gives a line for each result. Dot and C do not apply.
-std::string render(const Groups &Found, Format As = Format::Text);
+std::string render(const Groups &Grouped, Format As = Format::Text);
 
 /// Reads what Format::Json wrote. Throws a RunError that names the fault in a
 /// file that is damaged, foreign or from a newer release.

@@ -21,12 +21,12 @@ namespace fprev {
 /// Null if the module names no target that this LLVM has.
 static std::unique_ptr<TargetMachine> machineFor(const Module &M) {
   std::string Error;
-  const Target *Found =
+  const Target *Backend =
       TargetRegistry::lookupTarget(M.getTargetTriple(), Error);
   return std::unique_ptr<TargetMachine>(
-      Found ? Found->createTargetMachine(M.getTargetTriple(), "", "", {},
-                                         Reloc::PIC_)
-            : nullptr);
+      Backend ? Backend->createTargetMachine(M.getTargetTriple(), "", "", {},
+                                             Reloc::PIC_)
+              : nullptr);
 }
 
 /// Adds the even lanes of \p A, followed by \p B, to the odd ones.
@@ -107,7 +107,8 @@ static Value *expandMultiplyAdd(IntrinsicInst &Call,
                               : Builder.CreateFAdd(Builder.CreateFMul(A, B), C);
 }
 
-static void settle(Function &F, const TargetMachine *Machine, bool MayFuse) {
+static void fixChoices(Function &F, const TargetMachine *Machine,
+                       bool MayFuse) {
   for (Instruction &I : make_early_inc_range(instructions(F))) {
     auto *Call = dyn_cast<IntrinsicInst>(&I);
     Value *Expanded = nullptr;
@@ -145,10 +146,11 @@ static void settle(Function &F, const TargetMachine *Machine, bool MayFuse) {
     F.removeFnAttr(Freedom);
 }
 
-PreservedAnalyses SettlePass::run(Module &M, ModuleAnalysisManager &) {
+PreservedAnalyses FixCodegenChoicesPass::run(Module &M,
+                                             ModuleAnalysisManager &) {
   std::unique_ptr<TargetMachine> Machine = machineFor(M);
   for (Function &F : M)
-    settle(F, Machine.get(), MayFuse);
+    fixChoices(F, Machine.get(), MayFuse);
   return PreservedAnalyses::none();
 }
 
