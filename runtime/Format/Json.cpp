@@ -12,8 +12,12 @@ namespace fprev {
 template <size_t N> using Names = std::array<std::string_view, N>;
 static constexpr Names<5> DirectionNames = {
     "nearest-even", "toward-zero", "upward", "downward", "nearest-away"};
-static constexpr Names<6> TermNames = {"x",   "x*y",     "x^2",
-                                       "|x|", "(x-y)^2", "|x-y|"};
+static constexpr auto TermNames = [] {
+  Names<TermTraitsTable.size()> Formulas;
+  std::ranges::transform(TermTraitsTable, Formulas.begin(),
+                         &TermTraits::Formula);
+  return Formulas;
+}();
 static constexpr Names<3> StepNames = {"multiply", "divide", "sqrt"};
 static constexpr Names<4> StatusNames = {"unavailable", "agree", "codegen",
                                          "mismatch"};

@@ -60,10 +60,10 @@ private:
 static void addExactly(ExactSum &Total, TermKind Kind, bool Negate, Real X,
                        Real Y) {
   auto Add = [&](const Real &Part) { Total.add(Negate ? -Part : Part); };
-  if (Kind == TermKind::SquaredDifference) {
+  if (isSquare(Kind) && isDifference(Kind)) {
     for (const Real &Part : {X * X, Y * Y, -(X * Y).scaled(1)})
       Add(Part);
-  } else if (Kind == TermKind::AbsoluteDifference) {
+  } else if (isMagnitude(Kind) && isDifference(Kind)) {
     Add(std::max(X, Y));
     Add(-std::min(X, Y));
   } else {

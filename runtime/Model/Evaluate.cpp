@@ -30,12 +30,19 @@ Real evaluateTerm(TermKind Term, const Arithmetic &Leaf, double X, double Y) {
     Value = Value.rounded(Inputs) - Real(Y).rounded(Inputs);
   }
   Value = Value.rounded(Leaf.Operands);
-  if (Term == TermKind::Product)
+  switch (traits(Term).Operation) {
+  case TermOperation::None:
+    break;
+  case TermOperation::TimesY:
     Value = Value * Real(Y).rounded(Leaf.Operands);
-  else if (isSquare(Term))
+    break;
+  case TermOperation::Square:
     Value = Value * Value;
-  else if (!canCancel(Term))
+    break;
+  case TermOperation::Magnitude:
     Value = Value.abs();
+    break;
+  }
   return roundResult(Leaf, Leaf.Negate ? -Value : Value);
 }
 
@@ -47,8 +54,7 @@ static Operand operandIn(FloatType Type, const Real &Value) {
 static Operand leafOperand(const Model &M, const TermInput &In) {
   const Arithmetic &How = M.at(In.Leaf);
   Operand Leaf = operandIn(How.Out.To, evaluateTerm(M.Term, How, In.X, In.Y));
-  if (M.Term == TermKind::Product && How.Out.isExact() &&
-      In.Leaf != M.tree().root() &&
+  if (isProduct(M.Term) && How.Out.isExact() && In.Leaf != M.tree().root() &&
       M.at(M.tree().parent(In.Leaf)).Align.RawProducts) {
     FloatType Type = How.Operands.isExact() ? M.Input : How.Operands.To;
     Leaf.RawExponent =

@@ -26,7 +26,7 @@ bool FastEvaluator::planLeaves() {
     IsUsed[M.kindOf(Leaf)] = true;
   for (size_t Kind = 0; Kind < IsUsed.size(); ++Kind) {
     const Arithmetic &How = M.kinds()[Kind];
-    if (!IsUsed[Kind] || (M.Term == TermKind::Value && How == Arithmetic()))
+    if (!IsUsed[Kind] || (isElement(M.Term) && How == Arithmetic()))
       continue;
     FloatType Factor = std::min(
         How.Operands.To, isDifference(M.Term) ? FloatType::Exact : M.Input);
@@ -59,7 +59,7 @@ bool FastEvaluator::planSums() {
   };
   auto IsSingle = [&](NodeId Node) {
     return M.at(Node).Out.To <= FloatType::F32 ||
-           (Shape.isLeaf(Node) && M.Term == TermKind::Value &&
+           (Shape.isLeaf(Node) && isElement(M.Term) &&
             M.Input <= FloatType::F32);
   };
   std::vector<NodeId> Last(Shape.size());
@@ -107,7 +107,7 @@ void FastEvaluator::evaluateLeaves(DenseInput &In, NodeId Begin,
                                    NodeId End) const {
   const std::vector<double> &Ys = usesY(M.Term) ? In.Y : In.X;
   bool Multiplies = multiplies(M.Term);
-  bool IsAbsolute = M.Term == TermKind::Absolute;
+  bool IsAbsolute = isMagnitude(M.Term) && !isDifference(M.Term);
   double SmallestInput = std::ldexp(1, traits(M.Input).MinExponent);
   for (NodeId Leaf = Begin; Leaf < End; ++Leaf) {
     Code How = LeafCodes[M.kindOf(Leaf)];

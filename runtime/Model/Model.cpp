@@ -177,7 +177,7 @@ void Model::normalize() {
     if (Shape.children(Node).size() > 2)
       Operands = FloatType::Exact;
     if (Value.Align.floor() &&
-        (Term != TermKind::Product ||
+        (!isProduct(Term) ||
          std::ranges::none_of(Shape.children(Node), [&](NodeId Child) {
            return Shape.isLeaf(Child) &&
                   reachesFloor(Value.Align,

@@ -71,7 +71,7 @@ static ThreeTerms drawThreeTerms(const TermEncoding &Encoding, const Triple &At,
   int Top = Rng.between(-2, std::min(12, traits(Type).MaxExponent - 4));
   int Spread = Rng.chance(0.5) ? 3 : precision(Type);
   // So few digits that no product is rounded.
-  int Digits = precision(Type) / (isSquare(Encoding.Kind) ? 2 : 1);
+  int Digits = Encoding.exactDigits(Type);
   ThreeTerms Drawn;
   std::array<Real, 3> Values;
   for (int I = 0; I < 3; ++I) {

@@ -278,7 +278,7 @@ static std::optional<Result> share(Prober &Probe, uint64_t CallsBefore,
   // Unshared probes find out whether a special value made the kernel fail.
   Probe.survives(
       [&] { Revealed = speculate(Probe, Lanes, SharesY, TriesSpecialValues); });
-  if (!Revealed || (Sig.HasY && Revealed->Spec.Term != TermKind::Product))
+  if (!Revealed || (Sig.HasY && !isProduct(Revealed->Spec.Term)))
     return std::nullopt;
   uint64_t Spent = CallsBefore + Probe.calls();
   std::vector<unsigned> Confirming = chooseReplays(

@@ -109,7 +109,7 @@ std::optional<SparseInput> Search::amongRoundNumbers() {
       std::swap(Leaves[I], Leaves[I + Rng.below(Leaves.size() - I)]);
       double X = pick(Variety);
       bool PlainY = Variety == 2 || Rng.chance(0.5);
-      double Y = PlainY ? First.Term == TermKind::Product : pick(Variety);
+      double Y = PlainY ? isProduct(First.Term) : pick(Variety);
       In.push_back({Leaves[I], X, usesY(First.Term) ? Y : 0});
     }
     if (differs(In))

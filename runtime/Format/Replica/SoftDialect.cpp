@@ -80,11 +80,19 @@ CValue SoftDialect::term(const Arithmetic &Leaf, const std::string &X,
     Left = fmt::format("add(NEAREST, {}, neg({}))", rounded(Left, Inputs),
                        rounded(Right, Inputs));
   Left = rounded(Left, Leaf.Operands);
-  if (M.Term == TermKind::Product)
+  switch (traits(M.Term).Operation) {
+  case TermOperation::None:
+    break;
+  case TermOperation::TimesY:
     Left = fmt::format("mul({}, {})", Left, rounded(Right, Leaf.Operands));
-  else if (!canCancel(M.Term))
-    Left =
-        fmt::format("{}({})", isSquare(M.Term) ? "square" : "magnitude", Left);
+    break;
+  case TermOperation::Square:
+    Left = "square(" + Left + ")";
+    break;
+  case TermOperation::Magnitude:
+    Left = "magnitude(" + Left + ")";
+    break;
+  }
   return roundedResult(Leaf.Negate ? "neg(" + Left + ")" : Left, Leaf);
 }
 

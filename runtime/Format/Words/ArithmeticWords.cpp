@@ -35,8 +35,7 @@ static std::string describeAlignment(Alignment Align) {
 static std::string describeLeaf(const Model &M, NodeId Leaf) {
   const Arithmetic &Kind = M.at(Leaf);
   std::string Words;
-  if (Kind.Out.To < M.Input ||
-      (M.Term != TermKind::Value && !Kind.Out.isExact()))
+  if (Kind.Out.To < M.Input || (!isElement(M.Term) && !Kind.Out.isExact()))
     Words = "rounded to " + describe(Kind.Out) + describeVia(Kind);
   if (!multiplies(M.Term))
     return Words;
@@ -116,19 +115,13 @@ static std::string describeSums(const Model &M) {
 }
 
 static std::string describeTerms(const Model &M) {
-  constexpr std::array<std::string_view, 6> Nouns = {"inputs",
-                                                     "products",
-                                                     "squares",
-                                                     "absolute values",
-                                                     "squared differences",
-                                                     "absolute differences"};
   Tally Leaves = tally(M, 0, M.tree().leaves(),
                        [&](NodeId Leaf) { return describeLeaf(M, Leaf); });
-  std::string_view Noun = Nouns[size_t(M.Term)];
+  std::string_view Noun = traits(M.Term).Plural;
   if (Leaves.Items.size() == 1) {
     const std::string &All = Leaves.Items[0].first;
     if (All.empty())
-      return M.Term == TermKind::Value ? "" : fmt::format("terms are {}", Noun);
+      return isElement(M.Term) ? "" : fmt::format("terms are {}", Noun);
     return fmt::format("{} {}", Noun, All);
   }
   std::ranges::sort(Leaves.Items, std::greater(), [](const Tally::Item &Item) {

@@ -18,7 +18,7 @@ bool hasAspect(const Model &M, const TermEncoding &Encoding, Aspect Measured,
   case Aspect::Alignment:
     return Shape.children(Node).size() > 2;
   case Aspect::RawProducts:
-    return M.at(Node).Align.Width && M.Term == TermKind::Product;
+    return M.at(Node).Align.Width && isProduct(M.Term);
   case Aspect::Floor:
     return M.at(Node).Align.RawProducts;
   case Aspect::Term:
@@ -108,7 +108,7 @@ void ExperimentDesigner::roundingTrials(FloatType Type) {
   if (!Cancels) {
     // The sibling cannot cancel, but it can add to what the node left over.
     for (double X : {1.0, 1.5, 1.25, 1.75, 1.125, 1.375}) {
-      double Size = isSquare(Encoding.Kind) ? X * X : X;
+      double Size = Encoding.termFor(X);
       double U = Size < 2 ? Ulp : 2 * Ulp;
       trial({{A, Size * *Large}, {B, 0.39 * U}, {C, 0.39 * U}});
       for (double Part : {0.78, 0.39, 0.5})
@@ -334,8 +334,7 @@ void ExperimentDesigner::term() {
     guess(Now);
   std::vector<Rounding> Factors =
       roundingsBelow(multiplies(Encoding.Kind) ? Operand : 0);
-  if (Encoding.Kind == TermKind::Product &&
-      Encoding.Sig.Input == FloatType::F32)
+  if (isProduct(Encoding.Kind) && Encoding.Sig.Input == FloatType::F32)
     for (Direction Mode : AllDirections)
       Factors.push_back({FloatType::TF32, Mode});
   for (Rounding Operands : Factors) {
@@ -388,7 +387,8 @@ void ExperimentDesigner::term() {
     double Largest = std::ldexp(1.5, traits(Encoding.Sig.Input).MaxExponent);
     Plan.Extremes.push_back({{A, Largest, -Largest}});
   }
-  if (Encoding.Kind == TermKind::SquaredDifference && hidesDigits(M)) {
+  if ((isSquare(Encoding.Kind) && isDifference(Encoding.Kind)) &&
+      hidesDigits(M)) {
     // Half the least f32 is lost if it is rounded. Fused with an odd multiple
     // of the least, it breaks a tie, and the sum has so few digits that any
     // result shows it.
@@ -397,9 +397,9 @@ void ExperimentDesigner::term() {
       Plan.Extremes.push_back(
           {Encoding.make(A, Least / 2), Encoding.make(C, Odd * Least)});
   }
-  if (Encoding.Kind == TermKind::SquaredDifference)
+  if (isSquare(Encoding.Kind) && isDifference(Encoding.Kind))
     twiceRoundedSquareTrials();
-  if (Encoding.Kind == TermKind::Product)
+  if (isProduct(Encoding.Kind))
     Plan.Trials.push_back({Encoding.makeNearTie(A, 1), Encoding.make(C, -1)});
   for (FloatType Type : AllFloatTypes) {
     const FloatTraits &Traits = traits(Type);
@@ -555,8 +555,7 @@ void ExperimentDesigner::via() {
 
 void ExperimentDesigner::termFlush() {
   guess(Now);
-  bool HasOperands =
-      Encoding.Kind != TermKind::Value && Encoding.Kind != TermKind::Absolute;
+  bool HasOperands = multiplies(Encoding.Kind) || isDifference(Encoding.Kind);
   for (bool Operands : {false, true}) {
     for (bool Out : {false, true}) {
       Arithmetic Value = Now;

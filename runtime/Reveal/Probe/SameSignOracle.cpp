@@ -99,8 +99,7 @@ SameSignOracle::SameSignOracle(Prober &Probe, const TermEncoding &Encoding)
     double Octave = std::ldexp(1, std::min(Encoding.range().High, 12) & ~3);
     for (double X : {1.0, 1.125, 1.5, 1.25, 1.75, 1.375, 1.625, 1.875})
       if (!At)
-        At =
-            findScale(Type, Octave / 4 * (isSquare(Encoding.Kind) ? X * X : X));
+        At = findScale(Type, Octave / 4 * (Encoding.termFor(X)));
     if (!At)
       continue;
 

@@ -131,22 +131,20 @@ static TermEncoding classify(Prober &Probe, NodeId Leaf) {
   auto Grows = [&](double By) { return std::abs(Four / One / By - 1) < 0.01; };
   // A directed rounding of a mean is not symmetric.
   double Ulp = std::ldexp(std::abs(One), 1 - precision(Encoding.Sig.Result));
+  TermOperation Operation = TermOperation::None;
   if (Grows(4) && std::abs(Minus + One) <= Ulp && !Differences) {
-    Encoding.Kind = Y != 0 ? TermKind::Product : TermKind::Value;
+    Operation = Y != 0 ? TermOperation::TimesY : TermOperation::None;
   } else if ((Grows(4) || Grows(16)) && Minus == One && Y == 0) {
     Encoding.Rooted = Grows(4) && isNorm(Probe, Leaf, One);
-    if (Encoding.Rooted || Grows(16))
-      Encoding.Kind =
-          Differences ? TermKind::SquaredDifference : TermKind::Square;
-    else
-      Encoding.Kind =
-          Differences ? TermKind::AbsoluteDifference : TermKind::Absolute;
+    Operation = Encoding.Rooted || Grows(16) ? TermOperation::Square
+                                             : TermOperation::Magnitude;
   } else {
     notASum(fmt::format("{}with every other input 0, x[{}] = 1 gives {}, -1 "
                         "gives {} and 4 gives {}, which fits neither x, x*y, a "
                         "square nor an absolute value",
                         nameOtherReduction(Probe), Leaf, One, Minus, Four));
   }
+  Encoding.Kind = findTermKind(Differences, Operation).value();
   Encoding.Scale = One;
   return Encoding;
 }

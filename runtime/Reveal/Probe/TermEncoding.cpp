@@ -85,10 +85,9 @@ static TermInput makeProduct(const TermEncoding &Encoding, NodeId Leaf,
 }
 
 TermInput TermEncoding::make(NodeId Leaf, double Value, int Digits) const {
-  if (Kind == TermKind::Product)
+  if (isProduct(Kind))
     return makeProduct(*this, Leaf, keepDigits(Value, Digits), 1);
-  if (isSquare(Kind))
-    Value = std::sqrt(Value);
+  Value = inputFor(Value);
   return {Leaf, fitInput(isNegated(Leaf) ? -Value : Value, Sig.Input, Digits)};
 }
 
@@ -102,13 +101,13 @@ TermInput TermEncoding::makeFactored(NodeId Leaf, double Value,
     double Y = fitInput(X * Factor * powerOfTwo(-4 - Gap), Sig.Input);
     return {Leaf, fitInput(X + Y, Sig.Input), Y};
   }
-  return Kind == TermKind::Product ? makeProduct(*this, Leaf, Value, Factor)
-                                   : make(Leaf, Value);
+  return isProduct(Kind) ? makeProduct(*this, Leaf, Value, Factor)
+                         : make(Leaf, Value);
 }
 
 TermInput TermEncoding::makeJustBelow(NodeId Leaf, double Value) const {
   double Gap = powerOfTwo(2 - precision(Sig.Input));
-  if (Kind != TermKind::Product)
+  if (!isProduct(Kind))
     return make(Leaf, Value * (1 - Gap));
   // (1 + g)(1 - g) = 1 - g^2 uses the whole width of the product.
   TermInput Term = make(Leaf, Value);
@@ -130,7 +129,7 @@ TermInput TermEncoding::moved(TermInput Term, NodeId Leaf) const {
 
 TermInput TermEncoding::mirrored(TermInput Term, uint64_t Choice) const {
   // Probes that share their y have no say in its sign.
-  if (Kind == TermKind::Value || Sig.SharesY)
+  if (isElement(Kind) || Sig.SharesY)
     return Term;
   if (Choice & 1)
     Term = {Term.Leaf, -Term.X, usesY(Kind) ? -Term.Y : 0};

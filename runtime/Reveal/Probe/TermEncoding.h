@@ -3,6 +3,7 @@
 
 #include "fprev/Model/Evaluate.h"
 #include "fprev/Reveal/Kernel.h"
+#include <cmath>
 
 namespace fprev {
 
@@ -34,6 +35,18 @@ struct TermEncoding {
   bool isNegated(NodeId Leaf) const {
     return !Negated.empty() && Negated[Leaf];
   }
+
+  /// The term that \p X makes, where y has no effect, and the way back.
+  double termFor(double X) const { return isSquare(Kind) ? X * X : X; }
+  double inputFor(double Term) const {
+    return isSquare(Kind) ? std::sqrt(Term) : Term;
+  }
+  /// That y.
+  double neutralY() const { return isProduct(Kind) ? 1 : 0; }
+  /// The power of x that such a term is.
+  int degree() const { return isSquare(Kind) ? 2 : 1; }
+  /// The digits that x may have if its term is to be exact in \p Type.
+  int exactDigits(FloatType Type) const { return precision(Type) / degree(); }
 
   /// The terms that inputs can make and a double can hold.
   ExponentRange range() const;

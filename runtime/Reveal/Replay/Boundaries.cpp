@@ -63,12 +63,11 @@ std::vector<NodeId> paddingLeaves(const Model &M, const SparseInput &Taken) {
 /// the term is no larger.
 static TermInput makeExactTerm(const TermEncoding &Encoding, NodeId Leaf,
                                double Value, bool AtMost) {
-  bool Squares = isSquare(Encoding.Kind);
-  int Digits = precision(Encoding.Sig.Input) / (Squares ? 2 : 1);
+  int Digits = Encoding.exactDigits(Encoding.Sig.Input);
   if (AtMost) {
-    Real Base(Squares ? std::sqrt(Value) : Value);
+    Real Base(Encoding.inputFor(Value));
     Base = Base.quantized(Base.exponent() + 1 - Digits, Direction::TowardZero);
-    Value = (Squares ? Base * Base : Base).toDouble();
+    Value = Encoding.termFor(Base.toDouble());
   }
   return Encoding.make(Leaf, Value, Digits);
 }

@@ -16,7 +16,7 @@ std::array<SpecialInputs, 4> makeSpecialInputs(const TermEncoding &Encoding) {
   auto Fit = [&](double Value) {
     return Real(Value).rounded({Type, Direction::TowardZero}).toDouble();
   };
-  double UsualY = Encoding.Kind == TermKind::Product ? 1 : 0;
+  double UsualY = Encoding.neutralY();
   // Adds an ordinary term, without which a skipped term would look like a
   // result of 0. The first to claim a leaf has it.
   auto Add = [&](SpecialInputs &To, SparseInput Wanted) {
@@ -80,8 +80,7 @@ std::array<SpecialInputs, 4> makeSpecialInputs(const TermEncoding &Encoding) {
   SpecialInputs Tiny{SpecialValue::Tiny};
   const FloatTraits &Traits = traits(Type);
   for (int Exponent : {Traits.MinExponent - 2, Traits.tiniestExponent() - 4}) {
-    double X =
-        Fit(std::ldexp(1.25, Exponent / (isSquare(Encoding.Kind) ? 2 : 1)));
+    double X = Fit(std::ldexp(1.25, Exponent / Encoding.degree()));
     if (X != 0)
       Tiny.Inputs.push_back({{Last, X, UsualY}});
   }

@@ -255,8 +255,7 @@ void ReplayMaker::Pool::fillCancelling(int Digits, unsigned Index) {
   // A large product is inexact by an ulp of its factors. That tests its fusion,
   // but would drown the small terms of a wider accumulator.
   bool Noisy = (Digits <= precision(M.Input) && !AllUnderHalf) || !Cancels;
-  bool NearTies =
-      M.Term == TermKind::Product && Noisy && !AllTies && Rng.chance(0.3);
+  bool NearTies = isProduct(M.Term) && Noisy && !AllTies && Rng.chance(0.3);
 
   fillSmall([&] {
     double Factor = 1 + Rng.fraction();
@@ -338,7 +337,7 @@ void ReplayMaker::Pool::fillSubnormal(FloatType Type) {
     if (!Rng.chance(Density))
       return {};
     double Value = steered(Normal * (0.25 + 2 * Rng.fraction()), Normal);
-    if (M.Term == TermKind::Product && Rng.chance(0.1))
+    if (isProduct(M.Term) && Rng.chance(0.1))
       return {0, std::ldexp(Rng.sign(), traits(M.Input).MinExponent - 1), 2};
     return Encoding.makeFactored(0, Value, 1 + Rng.fraction());
   });

@@ -4,6 +4,7 @@
 #include "fprev/Model/FloatType.h"
 #include "fprev/Model/Tree.h"
 
+#include <optional>
 #include <string>
 
 namespace fprev {
@@ -18,22 +19,63 @@ enum class TermKind : uint8_t {
   AbsoluteDifference, ///< |x - y|
 };
 
-constexpr bool isDifference(TermKind Kind) {
-  return Kind == TermKind::SquaredDifference ||
-         Kind == TermKind::AbsoluteDifference;
+/// What a term does with x, or with x - y.
+enum class TermOperation : uint8_t { None, TimesY, Square, Magnitude };
+
+/// All that is known about a kind of term. Other code asks this, and names no
+/// kind, so a new kind with a known operation is one more row.
+struct TermTraits {
+  /// As stored results spell it.
+  std::string_view Formula;
+  std::string_view Plural;
+  bool SubtractsY;
+  TermOperation Operation;
+};
+inline constexpr std::array<TermTraits, 6> TermTraitsTable = {{
+    {"x", "inputs", false, TermOperation::None},
+    {"x*y", "products", false, TermOperation::TimesY},
+    {"x^2", "squares", false, TermOperation::Square},
+    {"|x|", "absolute values", false, TermOperation::Magnitude},
+    {"(x-y)^2", "squared differences", true, TermOperation::Square},
+    {"|x-y|", "absolute differences", true, TermOperation::Magnitude},
+}};
+constexpr const TermTraits &traits(TermKind Kind) {
+  return TermTraitsTable[size_t(Kind)];
 }
-constexpr bool usesY(TermKind Kind) {
-  return Kind == TermKind::Product || isDifference(Kind);
+
+/// The kind that has these traits, if there is one.
+constexpr std::optional<TermKind> findTermKind(bool SubtractsY,
+                                               TermOperation Operation) {
+  for (size_t Index = 0; Index < TermTraitsTable.size(); ++Index)
+    if (TermTraitsTable[Index].SubtractsY == SubtractsY &&
+        TermTraitsTable[Index].Operation == Operation)
+      return TermKind(Index);
+  return std::nullopt;
+}
+
+constexpr bool isDifference(TermKind Kind) { return traits(Kind).SubtractsY; }
+/// Whether the term is x itself.
+constexpr bool isElement(TermKind Kind) {
+  return traits(Kind).Operation == TermOperation::None && !isDifference(Kind);
+}
+constexpr bool isProduct(TermKind Kind) {
+  return traits(Kind).Operation == TermOperation::TimesY;
 }
 constexpr bool isSquare(TermKind Kind) {
-  return Kind == TermKind::Square || Kind == TermKind::SquaredDifference;
+  return traits(Kind).Operation == TermOperation::Square;
+}
+constexpr bool isMagnitude(TermKind Kind) {
+  return traits(Kind).Operation == TermOperation::Magnitude;
+}
+constexpr bool usesY(TermKind Kind) {
+  return isProduct(Kind) || isDifference(Kind);
 }
 constexpr bool multiplies(TermKind Kind) {
-  return Kind == TermKind::Product || isSquare(Kind);
+  return isProduct(Kind) || isSquare(Kind);
 }
 /// Whether terms can have either sign.
 constexpr bool canCancel(TermKind Kind) {
-  return Kind == TermKind::Value || Kind == TermKind::Product;
+  return !isSquare(Kind) && !isMagnitude(Kind);
 }
 
 /// How a multi-term fused sum cuts its operands before it adds them exactly.
