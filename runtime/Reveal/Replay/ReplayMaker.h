@@ -1,5 +1,12 @@
 // Inputs on which a single wrong node shows in the result.
 //
+// Take floats, for which an ulp of L = 1.5 * 2^23 is 1, and the input
+//
+//   L, 0.3, 0.4, -L
+//
+// ((0+1)+2)+3 gives 0, since L swamps each small term. (0+(1+2))+3 gives 1, as
+// does the first tree if 0+1 is a double. All in double, they give 0.7.
+//
 // Plain random inputs will not do: partial sums grow toward the root, and their
 // rounding swallows an error made lower down. Here, pairs of large terms cancel
 // within the tree, and all other terms are about one ulp of a large term. Each
@@ -15,19 +22,22 @@
 #define FPREV_REVEAL_REPLAY_REPLAYMAKER_H
 
 #include "Reveal/Probe/TermEncoding.h"
+#include "Reveal/Replay/LargeTerms.h"
 
 namespace fprev {
+
+class TermPool;
 
 class ReplayMaker {
 public:
   explicit ReplayMaker(const Model &M);
 
-  /// Replays whose numbers have one quotient by this are cast together, with
-  /// one bit of a word for each.
-  static constexpr unsigned GroupSize = 64;
-  /// Decides where the large terms go in replay \p Index and its fellows.
+  static constexpr unsigned GroupSize = ReplayGroupSize;
+  /// Decides where the large terms go in replay \p Index and the rest of its
+  /// group.
   void place(unsigned Index);
-  /// Writes replay \p Index, which has been cast. Several threads may call it.
+  /// Writes replay \p Index, which has been placed. Several threads may call
+  /// it.
   /// \p OnPart is told of each run of terms as soon as it is written.
   void
   write(unsigned Index, DenseInput &In,
@@ -42,19 +52,8 @@ public:
   }
 
 private:
-  /// For one node, in each replay: whether it holds a large term; and if so
-  /// whether that is negative, or else whether it holds nothing at all.
-  struct Roles {
-    uint64_t Large = 0;
-    uint64_t Other = 0;
-  };
-  /// The terms of one replay. A large tree uses each of them many times.
-  class Pool;
-
   int digitsOf(unsigned Index) const;
-  std::vector<Roles> placeLargeTerms(unsigned First) const;
-  std::vector<Roles> placeOnRandomPath(unsigned First) const;
-  std::vector<Roles> placeOnLongPath(unsigned First) const;
+  void fill(TermPool &Pool, unsigned Index) const;
 
   const Model &M;
   const Tree &Shape;
@@ -70,7 +69,8 @@ private:
   /// the pool's size.
   std::vector<uint16_t> Ranks;
   /// The leaves' roles again, eight replays to a plane, so that one replay
-  /// reads little memory: Other in the low byte, and Large in the high one.
+  /// reads little memory: IsNegativeOrZero in the low byte, and IsLarge in the
+  /// high one.
   std::array<std::vector<uint16_t>, GroupSize / 8> Planes;
   unsigned PlacedGroup = ~0U;
 };
@@ -80,7 +80,7 @@ private:
 /// term does, which shows an order more often, and arithmetic less.
 inline constexpr unsigned FirstOrderReplay = 1 << 16;
 
-/// From this number on, each cast of replays is for one of the tree's long
+/// From this number on, each group of replays is for one of the tree's long
 /// paths.
 inline constexpr unsigned FirstLongPathReplay = 1 << 24;
 
