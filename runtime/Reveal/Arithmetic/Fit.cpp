@@ -6,6 +6,7 @@
 #include "Support/Random.h"
 
 #include <algorithm>
+#include <cassert>
 #include <fmt/core.h>
 #include <map>
 #include <numeric>
@@ -71,50 +72,74 @@ private:
 
 } // namespace
 
-/// The nodes that have \p Measured, grouped by all that an experiment depends
-/// on. Groups and members run from the root down: a node is seen through its
-/// parent.
-std::vector<Peers> Fitter::groupsFor(Aspect Measured) const {
-  std::vector<Peers> Classes;
-  std::unordered_map<uint64_t, size_t> Index;
-  std::pair<uint64_t, size_t> Last;
-  std::vector<uint16_t> TypesAbove(Shape.size(), 0);
-  auto Describe = [&](NodeId Node) {
-    return 2 * M.kindOf(Node) + Shape.isLeaf(Node);
+/// A hash of all that an experiment on \p Node depends on. \p TypesAbove has a
+/// bit for each type in which its value is rounded on the way to the root.
+static uint64_t hashSurroundings(const Model &M, NodeId Node,
+                                 uint16_t TypesAbove) {
+  const Tree &Shape = M.tree();
+  auto Describe = [&](NodeId Each) {
+    return 2 * M.kindOf(Each) + Shape.isLeaf(Each);
   };
-  auto Visit = [&](NodeId Node) {
+  uint64_t Hash = uint64_t(TypesAbove) << 32 | Describe(Node);
+  // This runs for every node, so it is cheaper than mixBits.
+  auto Mix = [&](uint64_t More) { Hash = Hash * 0x9e3779b97f4a7c15 + More; };
+
+  // No trial has slots under more than four children.
+  std::span<const NodeId> Children = Shape.children(Node);
+  Mix(std::min<size_t>(Children.size(), 4));
+  for (NodeId Child : Children | std::views::take(2))
+    Mix(Describe(Child));
+  // Of two products that are added, only one can be fused.
+  if (Node != Shape.root() && Shape.isLeaf(Node)) {
+    enum Place { BesideSum, FirstOfTwo, SecondOfTwo };
+    NodeId Sibling = Shape.sibling(Node);
+    Mix(M.kindOf(Shape.parent(Node)) << 2 | (!Shape.isLeaf(Sibling) ? BesideSum
+                                             : Node < Sibling ? FirstOfTwo
+                                                              : SecondOfTwo));
+  }
+  return Hash;
+}
+
+/// Whether only the root can have \p Measured, which saves a walk.
+static bool isOnlyAtRoot(const Tree &Shape, Aspect Measured) {
+  bool IsBinary = Shape.size() == 2 * Shape.leaves() - 1;
+  return Measured == Aspect::Finish ||
+         (IsBinary &&
+          (Measured == Aspect::Alignment || Measured == Aspect::RawProducts));
+}
+
+/// The nodes that have \p Measured, grouped by their surroundings. Groups and
+/// members run from the root down, since a node is seen through its parent.
+///
+/// The sums of (((0+1)+2)+3)+4 form three groups: the root, which nothing
+/// follows; the next two, which add a term to a sum; and 0+1.
+std::vector<Peers> Fitter::groupsFor(Aspect Measured) const {
+  std::vector<Peers> Groups;
+  std::unordered_map<uint64_t, size_t> GroupOfHash;
+  // Neighbours are mostly alike, which saves the lookup.
+  auto Previous = GroupOfHash.end();
+  auto Add = [&](NodeId Node, uint16_t TypesAbove) {
     if (!hasAspect(M, Encoding, Measured, Node))
       return;
-    std::span<const NodeId> Children = Shape.children(Node);
-    uint64_t Key = uint64_t(TypesAbove[Node]) << 32 | Describe(Node);
-    auto Mix = [&](uint64_t More) { Key = Key * 0x9e3779b97f4a7c15 + More; };
-    Mix(std::min<size_t>(Children.size(), 4));
-    for (NodeId Child : Children | std::views::take(2))
-      Mix(Describe(Child));
-    // Of two products that are added, only one can be fused.
-    if (Node != Shape.root() && Shape.isLeaf(Node)) {
-      NodeId Sibling = Shape.sibling(Node);
-      Mix(M.kindOf(Shape.parent(Node)) << 2 |
-          (Shape.isLeaf(Sibling) ? 1 + (Sibling < Node) : 0));
-    }
-    if (Classes.empty() || Key != Last.first)
-      Last = *Index.try_emplace(Key, Classes.size()).first;
-    if (Last.second == Classes.size())
-      Classes.emplace_back();
-    Classes[Last.second].push_back(Node);
+    uint64_t Hash = hashSurroundings(M, Node, TypesAbove);
+    if (Groups.empty() || Hash != Previous->first)
+      Previous = GroupOfHash.try_emplace(Hash, Groups.size()).first;
+    if (Previous->second == Groups.size())
+      Groups.emplace_back();
+    Groups[Previous->second].push_back(Node);
   };
 
-  Visit(Shape.root());
-  if (Measured == Aspect::Finish || (Measured <= Aspect::RawProducts &&
-                                     Shape.size() == 2 * Shape.leaves() - 1))
-    return Classes;
+  Add(Shape.root(), 0);
+  if (isOnlyAtRoot(Shape, Measured))
+    return Groups;
+  std::vector<uint16_t> TypesAbove(Shape.size(), 0);
   for (NodeId Node : std::views::reverse(Shape.sums())) {
     for (NodeId Child : Shape.children(Node)) {
       TypesAbove[Child] = TypesAbove[Node] | 1 << int(M.at(Node).Out.To);
-      Visit(Child);
+      Add(Child, TypesAbove[Child]);
     }
   }
-  return Classes;
+  return Groups;
 }
 
 void Fitter::apply(const Candidate &Guess, NodeId Node) {
@@ -167,6 +192,7 @@ void Fitter::runTrial(Elimination &Round, const SparseInput &Trial,
 /// Runs again, with padding, the trials on which the candidates differ only in
 /// digits that the result hides.
 void Fitter::exposeHiddenDigits(Elimination &Round, const Experiment &Plan) {
+  // Each costs two calls. Candidates that so many leave tied are seldom parted.
   int TriesLeft = 32;
   for (const SparseInput &Trial : Plan.Trials) {
     std::optional<SparseInput> In = placeTrial(M, Trial, Round.Node);
@@ -203,6 +229,8 @@ std::vector<Observation> Fitter::measure(Aspect Measured, NodeId Node) {
     Round.Left.push_back(&Guess);
   for (const SparseInput &Trial : Plan.Trials)
     runTrial(Round, Trial, /*MustFit=*/true);
+
+  assert(!Round.Left.empty() && "a trial that fits none keeps them all");
 
   bool IsRoot = Node == Shape.root();
   apply(*Round.Left[0], Node);
@@ -255,6 +283,7 @@ static uint64_t withAnswer(uint64_t Hash, const Real &Answer, FloatType Type) {
 
 std::vector<uint64_t> Fitter::screen(std::span<const NodeId> Nodes,
                                      std::span<const Observation> Screen) {
+  // Enough to hide the round trip, in a few megabytes.
   constexpr size_t NodesPerBatch = 4096;
   std::vector<uint64_t> Hashes(Nodes.size());
   for (size_t Start = 0; Start < Nodes.size(); Start += NodesPerBatch) {

@@ -1,3 +1,13 @@
+// Finds each node's arithmetic by elimination. For the sum 0+1 in (0+1)+2, with
+// u for a float's ulp at 1.5:
+//
+//   trial                   f32   f32 toward zero   f64     the kernel
+//   1.5, 0.75u, -1.5        u     0                 0.75u   u
+//
+// Only f32 is left, so no more trials are run. A trial on which the remaining
+// candidates agree costs no call. The other sums in a like position are taken
+// to be the same, until a replay says otherwise.
+
 #ifndef FPREV_REVEAL_ARITHMETIC_FIT_H
 #define FPREV_REVEAL_ARITHMETIC_FIT_H
 
@@ -11,8 +21,7 @@ enum class Coverage : uint8_t {
   /// One, whose answer stands for all.
   One,
   /// Those at either end of the input, where loops have their odd iterations,
-  /// and
-  /// a few between; then, by bisection, those where the answer changes.
+  /// and a few between; then, by bisection, those where the answer changes.
   Sample,
   All,
 };
