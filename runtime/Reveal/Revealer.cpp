@@ -15,6 +15,7 @@
 #include "Reveal/Shape/Shape.h"
 
 #include <algorithm>
+#include <cassert>
 #include <fmt/core.h>
 #include <utility>
 
@@ -33,6 +34,9 @@ public:
 
 private:
   Model withMasks();
+  std::optional<Model> tryGivenGuess(const MaskPlan &Plan);
+  std::optional<Model> findAndFit(MaskPlanner &Planner);
+  [[noreturn]] void explainMisfit();
   Model withSameSignProbes();
   std::optional<Model> sampleSameSign(SameSignOracle &Probes);
   bool samples() const {
@@ -118,6 +122,7 @@ Model usualModel(Tree Shape, const Signature &Sig) {
 }
 
 static Tree trivialShape(uint32_t Terms) {
+  assert(Terms <= 2 && "more terms have several orders");
   TreeBuilder Builder(Terms);
   if (Terms == 2)
     Builder.join(0, 1);
@@ -125,6 +130,7 @@ static Tree trivialShape(uint32_t Terms) {
 }
 
 bool Revealer::confirms(Oracle &Probes, const Tree &Guess) {
+  // Twice the replays, which test a sampled tree in any case.
   constexpr size_t SampledCalls = 512;
   Probe.expect("proof", samples() ? SampledCalls : N / Probes.width());
   std::optional<uint32_t> Unprobed =
@@ -183,6 +189,7 @@ Tree Revealer::shapeByMasks(MaskPlanner &Planner) {
   } while (Planner.fallBack());
 
   // The survey tries terms in groups, which rounding can fool.
+  // Trying each alone takes n calls, which is a few seconds at this size.
   constexpr uint32_t AffordableTerms = 1 << 16;
   if (N <= AffordableTerms)
     checkEveryTerm(Probe, Encoding);
@@ -254,6 +261,7 @@ std::optional<Model> Revealer::fitAndCheck(Model M, ExponentRange Range,
 /// Measures more and more nodes, until the model passes its checks.
 std::optional<Model> Revealer::fitShape(const Tree &Shape,
                                         const MaskPlan &Plan) {
+  // A sample has some 20 nodes of each group, so below this it saves little.
   constexpr uint32_t FewestToSample = 128;
   for (Coverage Extent : {Coverage::One, Coverage::Sample, Coverage::All}) {
     // It may be a sampled tree that is wrong.
@@ -301,22 +309,42 @@ void Revealer::requireSeenOrder(Oracle &Probes, const Model &M,
           Leaves[0], Leaves[1], Leaves[2]));
 }
 
+void Revealer::explainMisfit() {
+  throw Disagreement(Misfit ? *Misfit : Checks.explainFailure());
+}
+
+/// The model of the trace's tree, if that passes its probes and replays.
+std::optional<Model> Revealer::tryGivenGuess(const MaskPlan &Plan) {
+  MaskOracle Probes(Probe, Encoding, Plan);
+  if (!confirmsGivenGuess(Probes))
+    return std::nullopt;
+  return fitShape(*givenGuess(), Plan);
+}
+
+std::optional<Model> Revealer::findAndFit(MaskPlanner &Planner) {
+  Basis.GuessedByTrace = false;
+  Tree Shape = N <= 2                      ? trivialShape(N)
+               : Method == Algorithm::Auto ? shapeByMasks(Planner)
+                                           : shapeByPaper(Planner);
+  return fitShape(Shape, Planner.current());
+}
+
+/// For terms that can cancel. It tries up to three trees, the cheapest first:
+/// the trace's, one that is guessed from a few probes, and one that is probed
+/// at every node.
 Model Revealer::withMasks() {
   MaskPlanner Planner(Probe, Encoding);
-  std::optional<Model> M;
-  if (MaskOracle Probes(Probe, Encoding, Planner.current());
-      confirmsGivenGuess(Probes))
-    M = fitShape(*givenGuess(), Planner.current());
-  // After a sampled tree has failed, every node is probed.
-  for (bool Again = !M; Again; Again = !M && Basis.Unprobed) {
-    Basis.GuessedByTrace = false;
-    Tree Shape = N <= 2                      ? trivialShape(N)
-                 : Method == Algorithm::Auto ? shapeByMasks(Planner)
-                                             : shapeByPaper(Planner);
-    M = fitShape(Shape, Planner.current());
+  std::optional<Model> M = tryGivenGuess(Planner.current());
+  if (!M)
+    M = findAndFit(Planner);
+  if (!M && Basis.Unprobed) {
+    assert(!MayGuess && "a tree is guessed from probes only once");
+    M = findAndFit(Planner);
   }
   if (!M)
-    throw Disagreement(Misfit ? *Misfit : Checks.explainFailure());
+    explainMisfit();
+
+  // A sum with as many digits as lie between the unit and the mask loses none.
   MaskOracle Probes(Probe, Encoding, Planner.current());
   auto [Low, High] = Planner.current().Range;
   requireSeenOrder(Probes, *M, /*BlindDigits=*/High - Low - 1);
@@ -332,8 +360,11 @@ std::optional<Model> Revealer::fitSameSign(Tree Shape, FloatType Accumulator,
                              : Accumulator}});
   if (N == 1 && Encoding.Rooted)
     M.set(0, {.Out = {Encoding.Sig.Input}});
-  ExponentRange Range{std::max(Encoding.range().Low + 2, -120),
-                      std::min(Encoding.range().High, 12)};
+  // No mask has measured the range. A few terms of 2^12 fit an f16, and 2^-120
+  // is normal in a float.
+  constexpr ExponentRange Safe{-120, 12};
+  ExponentRange Range{std::max(Encoding.range().Low + 2, Safe.Low),
+                      std::min(Encoding.range().High, Safe.High)};
   return fitAndCheck(std::move(M), Range, Extent);
 }
 
@@ -375,7 +406,7 @@ Model Revealer::withSameSignProbes() try {
       std::move(Shape), Probes ? Probes->accumulator() : Encoding.Sig.Result,
       Coverage::All);
   if (!M)
-    throw Disagreement(Misfit ? *Misfit : Checks.explainFailure());
+    explainMisfit();
   if (Probes)
     requireSeenOrder(*Probes, *M, /*BlindDigits=*/0);
   return std::move(*M);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <cmath>
 #include <fmt/core.h>
 
@@ -18,6 +19,8 @@ static constexpr std::array Ranges = {FloatType::F64, FloatType::F32,
 
 /// Binades that let M swamp MaxTerms units in the widest accumulator.
 static constexpr int AmpleSpan = precision(FloatType::F128) + 26;
+/// The logarithm of the most units that M has to swamp: twice MaxTerms.
+static constexpr int MostSwampedLog = 25;
 
 std::vector<std::array<NodeId, 3>> sampleTriples(uint32_t Terms) {
   std::vector<std::array<NodeId, 3>> Triples;
@@ -74,7 +77,7 @@ bool MaskPlanner::carries(int High) {
 uint32_t MaskPlanner::measureSwamping() {
   int Span = Plan.Range.High - Plan.Range.Low;
   std::vector<std::array<NodeId, 3>> Triples = sampleTriples(Probe.terms());
-  for (int Log = std::min(Span - 3, 25); Log >= 0; --Log) {
+  for (int Log = std::min(Span - 3, MostSwampedLog); Log >= 0; --Log) {
     auto Swamps = [&](const std::array<NodeId, 3> &Triple) {
       return std::ranges::count(survivals(Probe, Encoding, Triple, Plan.mask(),
                                           -Plan.mask(),
@@ -95,7 +98,10 @@ bool MaskPlanner::counts(uint32_t Units) {
   TermInput Unit = Encoding.make(0, Plan.unit());
   SparseInput In;
   In.reserve(Units);
-  for (int Trial = 0; Trial < 6; ++Trial) {
+  assert(Units > 0 && Units <= N && "each unit has a leaf of its own");
+  // Three with neighbours, which share a lane or a block, and three spread out.
+  constexpr int Trials = 6;
+  for (int Trial = 0; Trial < Trials; ++Trial) {
     uint32_t Stride = Trial % 2 ? N / Units : 1;
     NodeId Start = Rng.below(N - (Units - 1) * Stride);
     In.clear();
@@ -164,8 +170,10 @@ MaskPlanner::MaskPlanner(Prober &Probe, const TermEncoding &Encoding)
 bool MaskPlanner::fallBack() {
   if (Plan.Capacity > 1) {
     // Capacity 1 also copes with directed rounding, which no mask survives.
+    // Below what a bf16 counts, a pass resolves too little to be worth a try.
+    constexpr uint32_t LeastUseful = 1U << precision(FloatType::BF16);
     uint32_t Next = nextCapacity(Plan.Capacity);
-    Plan.Capacity = Next >= 256 ? Next : 1;
+    Plan.Capacity = Next >= LeastUseful ? Next : 1;
     return true;
   }
   for (FloatType Type : Ranges)
@@ -239,6 +247,7 @@ bool MaskOracle::allMeetFirst(std::span<const Question> Questions,
   Calls.Steps.reserve(3 * Questions.size() + Sizes.size());
   auto Next = Questions.begin();
   for (uint32_t Size : Sizes) {
+    assert(Size <= Values.size() && "each question of a call has its own bit");
     for (uint32_t Bit = 0; Bit < Size; ++Bit, ++Next) {
       put(Calls, Values[Bit][0], Next->I);
       put(Calls, Values[Bit][1], Next->J);
@@ -260,6 +269,7 @@ std::vector<uint32_t> MaskOracle::ask(std::span<const NodeId> Live,
   SignedSteps Plus = prepare(Step::Patch, Plan.mask());
   SignedSteps Minus = prepare(Step::Patch, -Plan.mask());
 
+  // That is 6 MB of steps, however many questions there are.
   constexpr size_t CallsPerBatch = 1 << 16;
   std::vector<uint32_t> Counts;
   Counts.reserve(Questions.size());
@@ -270,6 +280,7 @@ std::vector<uint32_t> MaskOracle::ask(std::span<const NodeId> Live,
     Calls.Steps.reserve(4 * Part.size());
     putUnits(Calls, Live);
     for (const Question &Asked : Part) {
+      assert(Asked.I != Asked.J && "the masks are on two leaves");
       if (Asked.Extra != NoNode)
         put(Calls, ExtraUnit, Asked.Extra);
       put(Calls, Plus, Asked.I);

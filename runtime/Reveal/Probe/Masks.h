@@ -1,6 +1,11 @@
 // The paper's probe. Terms I and J are +M and -M, and the live terms are a unit
 // that M swamps. Whatever meets a mask before the masks cancel is lost, so the
-// result counts the units outside.
+// result counts the units outside. For ((0+1)+2)+3:
+//
+//   input           result
+//   +M, -M,  1,  1     2      0 and 1 meet first; terms 2 and 3 join later
+//   +M,  1, -M,  1     1      term 1 is lost before 0 and 2 meet
+//   +M,  1,  1, -M     0      0 and 3 meet only at the root
 
 #ifndef FPREV_REVEAL_PROBE_MASKS_H
 #define FPREV_REVEAL_PROBE_MASKS_H

@@ -5,6 +5,7 @@
 #include "Support/Interrupt.h"
 
 #include <bit>
+#include <cassert>
 #include <cstring>
 
 namespace fprev {
@@ -20,6 +21,7 @@ static uint64_t encodeOne(FloatType Type, double Value) {
 }
 
 Step Prober::step(Step::Operation Op, const TermInput &Term) const {
+  assert(Term.Leaf < Sig.Terms && "a probe stays within the input");
   return {Op, Term.Leaf, encodeOne(Sig.Input, Term.X),
           Sig.HasY ? encodeOne(Sig.Input, Term.Y) : 0};
 }
@@ -91,6 +93,7 @@ std::span<const Bits> Prober::runEncoded(Batch Next) {
   Beat(0);
   LastResults = Target.run(Next, Beat);
   IsInKernel = false;
+  assert(LastResults.size() >= Next.Calls && "each call yields a result");
   Last = std::move(Next);
   Calls += Last.Calls;
   return LastResults;

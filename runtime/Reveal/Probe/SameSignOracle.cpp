@@ -3,10 +3,18 @@
 #include "Reveal/Probe/Masks.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <fmt/core.h>
 
 namespace fprev {
+
+/// A small term, in ulps of the large one. Any size from 1/4 to 1/2 would do,
+/// and this one stays in that range when its root is rounded to three digits.
+static constexpr double SmallInUlps = 0.39;
+/// Each padding term adds the digits of an input, or half of them for a square.
+/// So this many take squares of floats to the last digit of an f128.
+static constexpr size_t MostPadding = 8;
 
 SparseInput SameSignOracle::input(const Scale &At, const Question &Asked,
                                   double First, double Second) const {
@@ -23,44 +31,70 @@ SparseInput SameSignOracle::input(const Scale &At, const Question &Asked,
   return In;
 }
 
-/// Looks for padding with which one more ulp of \p Type changes the result.
+/// The result for the large term, the padding and \p Value.
+Real SameSignOracle::runWithOneMore(const Scale &At, double Value) {
+  return Probe.run(input(At, {Probe.terms() - 1, 1, 0}, Value, 0));
+}
+
+/// The largest term that can join the padding without moving the result, by
+/// bisection. Nothing if even the least such term moves it.
+std::optional<double> SameSignOracle::findPaddingTerm(const Scale &At,
+                                                      double Ulp) {
+  // The term has to be exact, whether or not a square is rounded. So the search
+  // is over inputs that are short, and whose terms are multiples of the ulp.
+  int Digits = Encoding.exactDigits(Encoding.Sig.Input);
+  double LeastInput =
+      isSquare(Encoding.Kind) ? std::ldexp(1, (std::ilogb(Ulp) + 1) >> 1) : Ulp;
+  auto ExactTerm = [&](double X) {
+    double Spacing =
+        std::max(LeastInput, std::ldexp(1, std::ilogb(X) + 1 - Digits));
+    return Encoding.termFor(std::floor(X / Spacing) * Spacing);
+  };
+  auto IsHidden = [&](double X) {
+    return runWithOneMore(At, ExactTerm(X)) == At.Unmoved;
+  };
+  if (!IsHidden(LeastInput))
+    return std::nullopt;
+
+  double Hidden = LeastInput;
+  double TooMuch = 2;
+  // A geometric mean finds the exponent in these, and then a digit in each.
+  constexpr int RoundsForExponent = 10;
+  for (int Round = 0; Round < RoundsForExponent + Digits; ++Round) {
+    double Middle = std::sqrt(Hidden * TooMuch);
+    (IsHidden(Middle) ? Hidden : TooMuch) = Middle;
+  }
+  return ExactTerm(Hidden);
+}
+
+/// Makes the probe for an accumulator of \p Type, if one more ulp of that type
+/// can be made to change the result.
+///
+/// Take a double that is returned as a float, and a large term of 1. One ulp
+/// more is 1 + 2^-52, which still gives 1. With padding of 2^-24 the total is a
+/// tie that goes down to 1, and one ulp more gives 1 + 2^-23.
 std::optional<SameSignOracle::Scale> SameSignOracle::findScale(FloatType Type,
                                                                double Large) {
   double Ulp = std::ldexp(1, std::ilogb(Large) + 1 - precision(Type));
-  Scale At{Type, Large, 0.39 * Ulp};
+  Scale At{Type, Large, SmallInUlps * Ulp};
   if (std::ilogb(At.Small) < Encoding.range().Low + 2)
     return std::nullopt;
-  auto With = [&](double Value) {
-    return Probe.run(input(At, {Probe.terms() - 1, 1, 0}, Value, 0));
-  };
-  At.Unmoved = With(0);
+  At.Unmoved = runWithOneMore(At, 0);
   if (!At.Unmoved.isFinite())
     return std::nullopt;
   if (Encoding.isPlain() && Type <= Encoding.Sig.Result)
     return At;
 
-  // Padding has to be exact as a term, whether or not a square is rounded.
-  bool Squares = isSquare(Encoding.Kind);
-  int Digits = precision(Encoding.Sig.Input) / (Squares ? 2 : 1);
-  double Grain = Squares ? std::ldexp(1, (std::ilogb(Ulp) + 1) >> 1) : Ulp;
-  auto Clean = [&](double X) {
-    double Step = std::max(Grain, std::ldexp(1, std::ilogb(X) + 1 - Digits));
-    X = std::floor(X / Step) * Step;
-    return Squares ? X * X : X;
-  };
-  constexpr size_t MostPadding = 8;
-  while (With(2 * At.Small) == At.Unmoved) {
-    if (precision(Type) <= precision(Encoding.Sig.Result) ||
-        At.Padding.size() == std::min<size_t>(MostPadding, Probe.terms() - 3) ||
-        With(Clean(Grain)) != At.Unmoved)
+  // Three leaves are taken by the question.
+  size_t Room = std::min<size_t>(MostPadding, Probe.terms() - 3);
+  bool ResultIsNarrower = precision(Encoding.Sig.Result) < precision(Type);
+  while (runWithOneMore(At, 2 * At.Small) == At.Unmoved) {
+    std::optional<double> Term = ResultIsNarrower && At.Padding.size() < Room
+                                     ? findPaddingTerm(At, Ulp)
+                                     : std::nullopt;
+    if (!Term)
       return std::nullopt;
-    double Fits = Grain;
-    double TooMuch = 2;
-    for (int Round = 0; Round < Digits + 10; ++Round) {
-      double Middle = std::sqrt(Fits * TooMuch);
-      (With(Clean(Middle)) == At.Unmoved ? Fits : TooMuch) = Middle;
-    }
-    At.Padding.push_back(Clean(Fits));
+    At.Padding.push_back(*Term);
   }
   return At;
 }
@@ -73,9 +107,11 @@ SameSignOracle::askAt(const Scale &At, std::span<const Question> Questions,
     Inputs.push_back(AsOneTerm ? input(At, Asked, 2 * At.Small, 0)
                                : input(At, Asked, At.Small, At.Small));
   std::vector<Answer> Answers;
+  // Six more digits measure a small term to within 4%.
   bool Readable = precision(Encoding.Sig.Result) > precision(At.Type) + 6;
   for (const Real &Output : Probe.run(Inputs)) {
-    // A wide result shows how much came through: one nudge, both, or an ulp.
+    // A wide result shows how much came through: one small term, both, or an
+    // ulp.
     double SmallTerms =
         (Encoding.sumOf(Output.toDouble()) - At.Large) / At.Small;
     if (Output == At.Unmoved || (Readable && std::abs(SmallTerms - 1) < 0.2))
@@ -89,6 +125,7 @@ SameSignOracle::askAt(const Scale &At, std::span<const Question> Questions,
 
 SameSignOracle::SameSignOracle(Prober &Probe, const TermEncoding &Encoding)
     : Probe(Probe), Encoding(Encoding) {
+  assert(Probe.terms() >= 3 && "fewer terms have only one order");
   std::vector<Question> Questions;
   for (auto [A, B, C] : sampleTriples(Probe.terms()))
     Questions.insert(Questions.end(), {{A, B, C}, {A, C, B}, {B, C, A}});
@@ -149,6 +186,7 @@ std::vector<bool> SameSignOracle::ruleOut(std::span<const Question> Questions) {
 
 std::vector<uint32_t> SameSignOracle::ask(std::span<const NodeId> Live,
                                           std::span<const Question> Questions) {
+  assert(!Scales.empty() && "calibration has found an accumulator");
   std::vector<uint32_t> Counts(Questions.size(), 0);
   std::vector<size_t> Open;
   auto Complete = [&](size_t Index) {

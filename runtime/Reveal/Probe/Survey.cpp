@@ -149,27 +149,39 @@ static TermEncoding classify(Prober &Probe, NodeId Leaf) {
   return Encoding;
 }
 
-/// Takes as the scale what most terms give, so that a term that is counted
-/// twice does not set the standard.
-static void findScale(Prober &Probe, TermEncoding &Encoding) {
+/// The size of the result that most terms give for a value of 1. Of sizes that
+/// are equally common it takes the least, so that a term which is counted twice
+/// does not set the standard. For terms that give 1/4, 1/2, 1/4 it is 1/4.
+static double findCommonWeight(Prober &Probe, const TermEncoding &Encoding) {
   std::vector<SparseInput> Singles;
   for (NodeId Leaf : sampleLeaves(Probe.terms()))
     Singles.push_back({Encoding.make(Leaf, 1)});
-  std::vector<double> Sizes{std::abs(Encoding.Scale)};
+  std::vector<double> Weights{std::abs(Encoding.Scale)};
   for (const Real &Output : Probe.run(Singles))
     if (Output.isFinite() && !Output.isZero())
-      Sizes.push_back(Output.abs().toDouble());
-  double Common = std::ranges::max(Sizes, {}, [&](double Size) {
-    return std::tuple(Size == 1, std::ranges::count(Sizes, Size), -Size);
+      Weights.push_back(Output.abs().toDouble());
+  if (std::ranges::count(Weights, 1))
+    return 1;
+  return std::ranges::max(Weights, {}, [&](double Weight) {
+    return std::pair(std::ranges::count(Weights, Weight), -Weight);
   });
+}
 
-  // Only the sign of an exact zero tells -(a + b) from -a - b.
-  bool NegatesSum = Encoding.Scale < 0;
-  if (NegatesSum && canCancel(Encoding.Kind) && Probe.terms() > 1) {
-    Real Zero = Probe.run({Encoding.make(0, 1), Encoding.make(1, -1)});
-    NegatesSum = Zero.isZero() && Zero.isNegative();
-  }
-  Encoding.Scale = NegatesSum ? -Common : Common;
+/// Whether a negative weight comes from negating the sum, and not each term.
+/// Only the sign of a zero tells: -(1 + -1) is -0, and -1 - -1 is +0.
+static bool negatesSum(Prober &Probe, const TermEncoding &Encoding) {
+  if (Encoding.Scale >= 0)
+    return false;
+  if (!canCancel(Encoding.Kind) || Probe.terms() == 1)
+    return true;
+  Real Zero = Probe.run({Encoding.make(0, 1), Encoding.make(1, -1)});
+  return Zero.isZero() && Zero.isNegative();
+}
+
+/// The result for a sum of 1. \p Encoding has what one term gave.
+static double findScale(Prober &Probe, const TermEncoding &Encoding) {
+  double Weight = findCommonWeight(Probe, Encoding);
+  return negatesSum(Probe, Encoding) ? -Weight : Weight;
 }
 
 namespace {
@@ -240,7 +252,11 @@ void WeightSearch::run(bool TryEachTerm) {
   while (!Ranges.empty() && Faults.size() <= MaxListed) {
     auto [Begin, End] = Ranges.back();
     Ranges.pop_back();
-    if (End - Begin <= (TryEachTerm ? 1024 : 64)) {
+    // Splitting a shorter range costs about as much as trying each term. Where
+    // each is tried anyway, the longer one is only the size of a batch.
+    constexpr uint32_t ShortRange = 64;
+    constexpr uint32_t TermsPerBatch = 1024;
+    if (End - Begin <= (TryEachTerm ? TermsPerBatch : ShortRange)) {
       measure(Begin, End);
     } else if (!TryEachTerm && addsUp(Begin, End, 1)) {
       continue;
@@ -358,7 +374,7 @@ TermEncoding surveyTerms(Prober &Probe) {
                         Probe.toString(Empty)));
 
   TermEncoding Encoding = classify(Probe, findLiveLeaf(Probe));
-  findScale(Probe, Encoding);
+  Encoding.Scale = findScale(Probe, Encoding);
   WeightSearch(Probe, Encoding).run(/*TryEachTerm=*/false);
   checkAdditive(Probe, Encoding);
   Encoding.TakesHugeTerms = takesHugeTerms(Probe, Encoding);

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <cmath>
 
 namespace fprev {
 
 double keepDigits(double Value, int Digits) {
+  assert(Digits > 0 && "a value has at least its leading digit");
   if (Digits >= 53)
     return Value;
   uint64_t Half = uint64_t(1) << (52 - Digits);

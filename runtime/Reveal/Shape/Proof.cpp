@@ -11,6 +11,13 @@ namespace fprev {
 
 using Question = Oracle::Question;
 
+/// A wrong tree is usually wrong near the root, so the first batch is short.
+static constexpr size_t FirstBatch = 64;
+/// The fresh probes of a finished tree, and the most terms that are live in
+/// one. They are meant to catch a misled oracle, which errs on most of them.
+static constexpr int FreshProbes = 32;
+static constexpr uint32_t MostLive = 64;
+
 /// The sums below the root, by depth and then by which child they are. Returns
 /// where each such class starts in \p Sums, and then its size.
 static std::vector<uint32_t> sortByDepth(const Tree &Shape,
@@ -53,9 +60,9 @@ std::optional<uint32_t> proveShape(Oracle &Probes, const Tree &Shape,
     Calls.resize(MostCalls);
   }
 
-  // A wrong guess is usually wrong near the root, so the first batch is short.
   uint32_t Unprobed = Sums.size();
-  for (size_t Done = 0, Length = 64; Done < Calls.size(); Length = 1 << 16) {
+  for (size_t Done = 0, Length = FirstBatch; Done < Calls.size();
+       Length = 1 << 16) {
     std::vector<Question> Questions;
     std::vector<uint32_t> Sizes;
     for (; Done < Calls.size() && Sizes.size() < Length; ++Done) {
@@ -75,7 +82,7 @@ std::optional<uint32_t> proveShape(Oracle &Probes, const Tree &Shape,
 
 std::optional<Question> findUnseenOrder(Oracle &Probes, const Tree &Shape,
                                         std::span<const NodeId> Sums) {
-  for (size_t Length = 64; !Sums.empty(); Length = 1 << 14) {
+  for (size_t Length = FirstBatch; !Sums.empty(); Length = 1 << 14) {
     std::vector<Question> Others;
     for (NodeId Sum : Sums | std::views::take(Length)) {
       assert(Sum != Shape.root() && "the root has no sibling");
@@ -111,13 +118,13 @@ void checkShape(Oracle &Probes, const Tree &Shape) {
   };
 
   // Building never leaves a random part of a subtree live.
-  for (int Round = 0; Round < 32; ++Round) {
+  for (int Round = 0; Round < FreshProbes; ++Round) {
     NodeId Node = Shape.leaves() + Rng.below(Shape.size() - Shape.leaves());
     NodeId Above = Node == Shape.root() ? Node : Shape.parent(Node);
     Question Asked{LeafUnder(Shape.children(Node).back()),
                    LeafUnder(Shape.children(Node).front())};
     std::vector<NodeId> Live;
-    for (uint32_t I = 0; I < std::min(Probes.capacity(), 64U); ++I)
+    for (uint32_t I = 0; I < std::min(Probes.capacity(), MostLive); ++I)
       Live.push_back(
           LeafUnder(std::array{Above, Node, Shape.root()}[(I + Round) % 3]));
     std::ranges::sort(Live);

@@ -1,3 +1,10 @@
+// Tests of a tree that has been guessed or built. The guess ((0+1)+2)+3 has two
+// sums below its root, so two questions prove it:
+//
+//   do 0 and 1 meet before they meet 2?     do 0 and 2 meet before they meet 3?
+//
+// (0+1)+(2+3) answers no to the second, and (0+(1+2))+3 to the first.
+
 #ifndef FPREV_REVEAL_SHAPE_PROOF_H
 #define FPREV_REVEAL_SHAPE_PROOF_H
 

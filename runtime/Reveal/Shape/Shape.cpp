@@ -4,6 +4,7 @@
 #include "Support/Random.h"
 
 #include <algorithm>
+#include <cassert>
 #include <fmt/core.h>
 #include <numeric>
 #include <unordered_map>
@@ -84,6 +85,8 @@ private:
   NodeId join(NodeId A, NodeId B);
   void remember(const Footprint &Leaves, NodeId Root);
   const Tree *shapeOf(Pattern &Known) const;
+  std::vector<NodeId> chooseSumsToTest(const Pattern &Known);
+  NodeId buildCopy(const Tree &Shape, std::span<const NodeId> Leaves);
   void confirmCopies(Frame &In);
 
   struct Sum {
@@ -140,63 +143,94 @@ const Tree *ShapeFinder::shapeOf(Pattern &Known) const {
   return &Known.Shape.emplace(Known.Leaves, Links);
 }
 
+/// The sums of \p Known about which each copy is asked. That is all of them,
+/// unless the whole tree is a guess that awaits its proof. Then it is a sample,
+/// and none once the pattern has kept matching.
+std::vector<NodeId> ShapeFinder::chooseSumsToTest(const Pattern &Known) {
+  assert(Known.Shape && "the pattern has been turned into a tree");
+  // Three batches in a row have matched.
+  constexpr size_t Trusted = 8;
+  // Half are next to the root, where a copy most often differs.
+  constexpr uint32_t SampleSize = 16;
+  const Tree &Shape = *Known.Shape;
+  bool AwaitsProof = Guessed && *Guessed;
+  if (AwaitsProof && Known.Confidence >= Trusted)
+    return {};
+  if (!AwaitsProof || Known.Leaves <= SampleSize)
+    return {Shape.sums().begin(), Shape.sums().end()};
+  std::vector<NodeId> Sample;
+  for (uint32_t I = 0; I < SampleSize / 2; ++I)
+    Sample.insert(Sample.end(), {Shape.root() - I,
+                                 Known.Leaves + Rng.below(Known.Leaves - 1)});
+  return Sample;
+}
+
+/// The levels near the bottom of \p In that may be copies of \p Known, the
+/// pattern of the lowest.
+static std::vector<Frame::Level *> findLikelyCopies(Frame &In,
+                                                    const Pattern &Known) {
+  std::vector<Frame::Level *> Copies;
+  for (Frame::Level &Level :
+       In.Levels | std::views::reverse | std::views::take(2 * Known.Confidence))
+    if (Level.Key == In.Levels.back().Key && Level.Root == NoNode &&
+        Level.Leaves.size() == Known.Leaves)
+      Copies.push_back(&Level);
+  return Copies;
+}
+
+/// The question of Proof.h about \p Sum, in a copy of \p Shape on \p Leaves.
+/// \p Outside is any leaf that the copy does not have.
+static Question questionAbout(const Tree &Shape, NodeId Sum,
+                              std::span<const NodeId> Leaves, NodeId Outside) {
+  auto LeafOf = [&](NodeId Node) { return Leaves[Shape.firstLeaf(Node)]; };
+  return {LeafOf(Shape.children(Sum)[0]), LeafOf(Shape.children(Sum)[1]),
+          Sum == Shape.root() ? Outside : LeafOf(Shape.sibling(Sum))};
+}
+
+/// Returns the root of a new copy of \p Shape on \p Leaves.
+NodeId ShapeFinder::buildCopy(const Tree &Shape,
+                              std::span<const NodeId> Leaves) {
+  assert(Leaves.size() == Shape.leaves() && "a copy has as many leaves");
+  std::vector<NodeId> Nodes(Leaves.begin(), Leaves.end());
+  for (NodeId Sum : Shape.sums())
+    Nodes.push_back(
+        join(Nodes[Shape.children(Sum)[0]], Nodes[Shape.children(Sum)[1]]));
+  return Nodes.back();
+}
+
 /// Tries the lowest level, and others like it, as copies of a known subtree.
-/// The questions of Proof.h prove each, unless the whole tree awaits its proof.
+/// Once (0+4)+8 is known, the level {1, 5, 9} is the same leaves shifted by 1.
+/// So it is asked only whether it is (1+5)+9, and is not solved afresh.
 void ShapeFinder::confirmCopies(Frame &In) {
   auto Match = Patterns.find(In.Levels.back().Key);
-  if (Match == Patterns.end())
-    return;
-  Pattern &Known = Match->second;
-  const Tree *Shape = shapeOf(Known);
+  const Tree *Shape =
+      Match == Patterns.end() ? nullptr : shapeOf(Match->second);
   if (!Shape)
     return;
-  std::vector<NodeId> Tested;
-  constexpr uint32_t Few = 8;
-  if (!Guessed || !*Guessed ||
-      (Known.Leaves <= 2 * Few && Known.Confidence < Few)) {
-    Tested.assign(Shape->sums().begin(), Shape->sums().end());
-  } else if (Known.Confidence < Few) {
-    for (uint32_t I = 0; I < Few; ++I)
-      Tested.insert(Tested.end(), {Shape->root() - I,
-                                   Known.Leaves + Rng.below(Known.Leaves - 1)});
-  }
+  Pattern &Known = Match->second;
+  std::vector<NodeId> Tested = chooseSumsToTest(Known);
+  std::vector<Frame::Level *> Copies = findLikelyCopies(In, Known);
 
-  std::vector<Frame::Level *> Copies;
   std::vector<Question> Questions;
-  size_t Reach = std::min(In.Levels.size(), 2 * Known.Confidence);
-  for (size_t I = 1; I <= Reach; ++I) {
-    Frame::Level &Level = In.Levels[In.Levels.size() - I];
-    if (Level.Key != Match->first || Level.Root != NoNode ||
-        Level.Leaves.size() != Known.Leaves)
-      continue;
-    Copies.push_back(&Level);
-    auto LeafOf = [&](NodeId Node) {
-      return Level.Leaves[Shape->firstLeaf(Node)];
-    };
-    for (NodeId Node : Tested)
-      Questions.push_back(
-          {LeafOf(Shape->children(Node)[0]), LeafOf(Shape->children(Node)[1]),
-           Node == Shape->root() ? In.Pivot : LeafOf(Shape->sibling(Node))});
-  }
-
+  for (const Frame::Level *Copy : Copies)
+    for (NodeId Sum : Tested)
+      Questions.push_back(questionAbout(*Shape, Sum, Copy->Leaves, In.Pivot));
   std::vector<uint32_t> Answers = Probes.ask({}, Questions);
-  auto Next = Answers.begin();
-  Known.Confidence = std::min(2 * Known.Confidence, Order.size());
-  for (Frame::Level *Level : Copies) {
-    Next += std::ssize(Tested);
-    if (std::count(Next - std::ssize(Tested), Next, 0U)) {
-      Known.Confidence = 1;
-      continue;
-    }
-    std::vector<NodeId> Nodes(Level->Leaves.begin(), Level->Leaves.end());
-    for (NodeId Node : Shape->sums())
-      Nodes.push_back(join(Nodes[Shape->children(Node)[0]],
-                           Nodes[Shape->children(Node)[1]]));
-    Level->Root = Nodes.back();
+
+  bool AllMatch = true;
+  for (size_t I = 0; I < Copies.size(); ++I) {
+    auto Own = std::span(Answers).subspan(I * Tested.size(), Tested.size());
+    if (std::ranges::count(Own, 0U))
+      AllMatch = false;
+    else
+      Copies[I]->Root = buildCopy(*Shape, Copies[I]->Leaves);
   }
+  Known.Confidence =
+      AllMatch ? std::min(2 * Known.Confidence, Order.size()) : 1;
 }
 
 void ShapeFinder::enter(std::span<NodeId> Leaves, PivotRule Rule) {
+  assert(Leaves.size() > 1 && "a single leaf is its own subtree");
   size_t Place = Rule == PivotRule::First  ? 0
                  : Rule == PivotRule::Last ? Leaves.size() - 1
                                            : Rng.below(Leaves.size());
@@ -216,6 +250,7 @@ void ShapeFinder::enter(std::span<NodeId> Leaves, PivotRule Rule) {
         {Leaves.last(Size), Level.key(), Size == 1 ? Leaves.back() : NoNode});
     Leaves = Leaves.first(Leaves.size() - Size);
   }
+  assert(Leaves.size() == 1 && "each leaf but the pivot is in one level");
   Next.TopLeaf = Next.Levels.front().Leaves[0];
   Stack.push_back(std::move(Next));
 }
@@ -247,6 +282,10 @@ void ShapeFinder::leave() {
   attach(Stack.back(), Done.Root, IsSibling);
 }
 
+/// Whether a pivot left nearly all its leaves in one level. At 7/8 or less, the
+/// recursion stays logarithmic.
+static bool isLopsided(size_t Level, size_t All) { return 8 * Level > 7 * All; }
+
 Tree ShapeFinder::run() {
   enter(Order, PivotRule::First);
   while (Stack.size() > 1 || !Stack.back().Levels.empty()) {
@@ -262,7 +301,7 @@ Tree ShapeFinder::run() {
     }
     if (Lowest.Root != NoNode)
       attach(Top, Lowest.Root, /*IsSibling=*/true);
-    else if (8 * Lowest.Leaves.size() <= 7 * Top.Size)
+    else if (!isLopsided(Lowest.Leaves.size(), Top.Size))
       enter(Lowest.Leaves, Top.Rule);
     else
       enter(Lowest.Leaves,

@@ -1,3 +1,13 @@
+// Builds the tree from an oracle's counts. Take (0+1)+(2+3), and leaf 0 as the
+// pivot. For each other leaf, ask how many terms join after it has met 0:
+//
+//   leaf    1   2   3
+//   count   2   0   0
+//
+// Leaves with one count meet the pivot at one node, and form a level. So 1 is
+// the pivot's sibling, and {2, 3} is the sibling of 0+1. Each level is then
+// solved in the same way.
+
 #ifndef FPREV_REVEAL_SHAPE_SHAPE_H
 #define FPREV_REVEAL_SHAPE_SHAPE_H
 
