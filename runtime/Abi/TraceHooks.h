@@ -48,6 +48,8 @@ enum class Opcode : uint8_t {
   SignedShiftRight,
   Resize,
   SignedResize,
+  /// Never recorded: what the reader makes of an addition of zero.
+  Copy,
 };
 
 /// An operation that applies lane by lane. It is passed as one integer.

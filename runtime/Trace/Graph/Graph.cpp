@@ -51,7 +51,7 @@ Graph Graph::parse(std::span<const std::byte> Bytes) {
   for (uint32_t Id = 1; Id < Header.Nodes; ++Id) {
     const Node &Operation = Parsed.Operations[Id];
     Require(Operation.Site < Parsed.Sites.size() &&
-            Operation.Type <= FloatType::Exact);
+            Operation.Type <= FloatType::Exact && Operation.Op < Opcode::And);
     for (uint32_t Operand : Operation.Operands)
       Require(Operation.Op == Opcode::Constant || Operand < Id);
   }

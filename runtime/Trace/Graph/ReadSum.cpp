@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <cmath>
 #include <fmt/core.h>
 #include <utility>
@@ -48,6 +49,8 @@ private:
                            uint32_t Id) const;
   std::optional<double> constant(uint32_t Id) const;
   std::vector<uint32_t> productsOf(uint32_t Fused) const;
+  Core simplify(uint32_t Id) const;
+  Core simplifyFusedSum(uint32_t Id) const;
   Core peel(uint32_t Id) const;
   Rounding own(uint32_t Id) const {
     return {Operations[Id].Type, Operations[Id].Mode};
@@ -126,50 +129,71 @@ std::vector<uint32_t> Interpreter::productsOf(uint32_t Fused) const {
   return Live;
 }
 
-Core Interpreter::peel(uint32_t Id) const {
-  Core Value;
-  while (true) {
-    Opcode Op = Operations[Id].Op;
-    auto [A, B, C] = Operations[Id].Operands;
-    if (Op == Opcode::Lost)
-      cannotFollow(Operations[Id].Site);
-    if (Op == Opcode::FusedSum) {
-      std::vector<uint32_t> Products = productsOf(Id);
-      if (Products.empty()) {
-        Id = B;
-        continue;
-      }
-      if (Products.size() == 1 && constant(B) == 0) {
-        Op = Opcode::Multiply;
-        A = Operations[Products[0]].Operands[0];
-        B = Operations[Products[0]].Operands[1];
-      }
-    }
-    bool Scales = Op == Opcode::Multiply || Op == Opcode::Fma;
-    if ((Scales || Op == Opcode::Add) && constant(A))
-      std::swap(A, B);
-    double Factor = Scales ? constant(B).value_or(2) : 2;
-    if (Op == Opcode::Fma && (constant(C) == 0 || Factor == 0)) {
-      Op = Factor == 0 ? Opcode::Convert : Opcode::Multiply;
-      A = Factor == 0 ? C : A;
-    }
+/// A fused sum of one product and zero is a multiplication.
+Core Interpreter::simplifyFusedSum(uint32_t Id) const {
+  std::vector<uint32_t> Products = productsOf(Id);
+  uint32_t Accumulator = Operations[Id].Operands[1];
+  if (Products.empty())
+    return {Id, Opcode::Copy, {Accumulator}};
+  if (Products.size() > 1 || constant(Accumulator) != 0)
+    return {Id, Opcode::FusedSum, Operations[Id].Operands};
+  auto [A, B, Earlier] = Operations[Products[0]].Operands;
+  return {Id, Opcode::Multiply, {A, B}};
+}
 
-    if (Op == Opcode::Convert) {
-      Value.Conversions.push_back(own(Id));
-    } else if (Op == Opcode::Negate ||
-               (Op == Opcode::Multiply && std::abs(Factor) == 1)) {
-      Value.Negated ^= Factor != 1;
-    } else if (Op == Opcode::Subtract && constant(A) == 0) {
-      Value.Negated ^= true;
-      A = B;
-    } else if ((Op != Opcode::Add && Op != Opcode::Subtract) ||
-               constant(B) != 0) {
-      Value.Id = Id;
-      Value.Op = Op;
-      Value.Operands = {A, B, C};
+/// The simplest operation that does what node \p Id does, given its constants.
+/// A constant factor comes second.
+///
+///   a + 0, a - 0, a * 1   copy a        fma(a, b, 0)   a * b
+///   0 - a, a * -1         negate a      fma(a, 0, c)   convert c
+Core Interpreter::simplify(uint32_t Id) const {
+  Core Value = Operations[Id].Op == Opcode::FusedSum
+                   ? simplifyFusedSum(Id)
+                   : Core{Id, Operations[Id].Op, Operations[Id].Operands};
+  Opcode &Op = Value.Op;
+  auto &[A, B, C] = Value.Operands;
+  if ((Op == Opcode::Add || Op == Opcode::Multiply || Op == Opcode::Fma) &&
+      constant(A))
+    std::swap(A, B);
+
+  if (Op == Opcode::Fma && constant(B) == 0)
+    return {Id, Opcode::Convert, {C}};
+  if (Op == Opcode::Fma && constant(C) == 0)
+    Op = Opcode::Multiply;
+  if (Op == Opcode::Multiply && (constant(B) == 1 || constant(B) == -1))
+    return {Id, constant(B) == 1 ? Opcode::Copy : Opcode::Negate, {A}};
+  if (Op == Opcode::Subtract && constant(A) == 0)
+    return {Id, Opcode::Negate, {B}};
+  if ((Op == Opcode::Add || Op == Opcode::Subtract) && constant(B) == 0)
+    return {Id, Opcode::Copy, {A}};
+  return Value;
+}
+
+/// Goes down from node \p Id past all that changes only a sign or a type. For
+/// (float)(0 - (a + b)) it gives a + b, negated, with one conversion.
+Core Interpreter::peel(uint32_t Id) const {
+  bool Negated = false;
+  std::vector<Rounding> Conversions;
+  while (true) {
+    Core Value = simplify(Id);
+    switch (Value.Op) {
+    case Opcode::Lost:
+      cannotFollow(Operations[Id].Site);
+    case Opcode::Copy:
+      break;
+    case Opcode::Negate:
+      Negated = !Negated;
+      break;
+    case Opcode::Convert:
+      Conversions.push_back(own(Id));
+      break;
+    default:
+      Value.Negated = Negated;
+      Value.Conversions = std::move(Conversions);
       return Value;
     }
-    Id = A;
+    assert(Value.Operands[0] < Id && "an operand is an earlier node");
+    Id = Value.Operands[0];
   }
 }
 
@@ -362,6 +386,7 @@ void Interpreter::addNode(const Core &Value, NodeId Parent) {
     How.Align = {uint8_t(constant(Width).value_or(0)), Direction::TowardZero,
                  true, uint8_t(constant(Floor).value_or(0))};
   NodeId Sum = Builder.addSum();
+  assert(Sum == Facts.size() && "each node of the tree has its facts");
   Builder.adopt(Parent, Sum);
   Facts.emplace_back(intern(Kinds, How), Operations[Value.Id].Site);
 

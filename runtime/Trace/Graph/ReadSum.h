@@ -1,3 +1,12 @@
+// Reads a recorded graph as a sum. For `s = 0; s += x[i] * y[i]` and n = 2,
+// where nodes 1 and 2 are x, and 3 and 4 are y:
+//
+//   5 = constant 0     6 = fma 1, 3, 5     7 = fma 2, 4, 6
+//
+// It starts at the result, 7, which is a sum of a fused product and node 6.
+// That adds its product to zero, so it is no sum, but a rounded product. The
+// tree is (0+1), in which term 0 is rounded and term 1 is fused.
+
 #ifndef FPREV_TRACE_GRAPH_READSUM_H
 #define FPREV_TRACE_GRAPH_READSUM_H
 

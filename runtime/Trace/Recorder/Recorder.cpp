@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <cstdio>
 #include <cstring>
 
@@ -29,6 +30,7 @@ uint32_t Recorder::add(Node Operation, const char *Site) {
                stderr);
     std::abort();
   }
+  assert(Operation.Op < Opcode::And && "integer operations are no nodes");
   Header.Threaded |= std::this_thread::get_id() != Owner;
   Operation.Site = siteId(Site);
   Nodes.push_back(Operation);
@@ -156,38 +158,62 @@ uint32_t Recorder::asFloat(FloatType Type, const Label *First,
   return Id ? Id : lost(Site);
 }
 
+/// The label for byte \p Byte of a value that \p Site has made from \p From in
+/// a way that cannot be followed. The first such site is the one to name.
+Label Recorder::lostByte(Label From, size_t Byte, const char *Site) {
+  bool WasLost = Nodes[nodeOf(From)].Op == Opcode::Lost;
+  return labelOf(WasLost ? nodeOf(From) : lost(Site), Byte);
+}
+
+/// If \p Bytes end with a whole float, makes that the result of \p Op on it.
+bool Recorder::changeSign(Opcode Op, std::span<Label> Bytes, const char *Site) {
+  uint32_t Id = nodeOf(Bytes.back());
+  Node Float = Nodes[Id];
+  Bytes = Bytes.last(std::clamp<size_t>(Float.Bytes, 1, Bytes.size()));
+  if (!wholeNode(Bytes))
+    return false;
+  if (Float.Op == Opcode::Input && Bytes.size() >= 4)
+    Float.Type = Bytes.size() == 4 ? FloatType::F32 : FloatType::F64;
+  Float.Op = Op;
+  Float.Operands = {Id};
+  fill(Bytes, add(Float, Site));
+  return true;
+}
+
+/// Code takes floats apart with masks. Each traced byte meets an untraced one,
+/// and, from the lowest byte up:
+///
+///   x & ff ff ff ff,  x | 0,  x ^ 0     keeps it
+///   x & 00 00 00 00                     clears it
+///   x & ff ff ff 7f                     is |x|
+///   x ^ 00 00 00 80                     is -x
+///
+/// Anything else loses it.
 void Recorder::computeBitwise(Lanewise How, const char *Site,
                               std::array<const Label *, 3> In,
                               std::array<const uint8_t *, 3> Values,
                               Label *Out) {
-  uint8_t Identity = How.Op == Opcode::And ? 0xff : 0;
+  assert(How.Operands == 2 && "it is an and, an or or an xor");
+  bool IsAnd = How.Op == Opcode::And;
   for (size_t Byte = 0; Byte < How.ToBytes; ++Byte) {
-    size_t Traced = In[1][Byte] != 0;
-    Label Own = In[Traced][Byte];
-    uint8_t Mask = Values[1 - Traced][Byte];
-    bool IsPlainMask = !In[1 - Traced][Byte];
-    if (!Own || (IsPlainMask && Mask == Identity)) {
-      Out[Byte] = Own;
-    } else if (IsPlainMask && How.Op == Opcode::And && Mask == 0) {
+    size_t Traced = In[1][Byte] ? 1 : 0;
+    size_t Other = 1 - Traced;
+    Label Own = Out[Byte] = In[Traced][Byte];
+    auto MaskIs = [&](uint8_t Mask) {
+      return !In[Other][Byte] && Values[Other][Byte] == Mask;
+    };
+    if (!Own || MaskIs(IsAnd ? 0xff : 0))
+      continue;
+    if (IsAnd && MaskIs(0)) {
       Out[Byte] = 0;
-    } else {
-      // Only the sign bit of a float, whose other bytes came through, is left.
-      Out[Byte] = Own;
-      Node Float = Nodes[nodeOf(Own)];
-      size_t Size = std::clamp<size_t>(Float.Bytes, 1, Byte + 1);
-      std::span Part(Out + Byte + 1 - Size, Size);
-      if (!IsPlainMask || Mask != (Identity ^ 0x80) || How.Op == Opcode::Or ||
-          !wholeNode(Part)) {
-        Out[Byte] =
-            labelOf(Float.Op == Opcode::Lost ? nodeOf(Own) : lost(Site), Byte);
-        continue;
-      }
-      if (Float.Op == Opcode::Input && Size >= 4)
-        Float.Type = Size == 4 ? FloatType::F32 : FloatType::F64;
-      Float.Op = How.Op == Opcode::And ? Opcode::Absolute : Opcode::Negate;
-      Float.Operands = {nodeOf(Own)};
-      fill(Part, add(Float, Site));
+      continue;
     }
+    bool TouchesOnlySign =
+        IsAnd ? MaskIs(0x7f) : How.Op == Opcode::Xor && MaskIs(0x80);
+    if (!TouchesOnlySign ||
+        !changeSign(IsAnd ? Opcode::Absolute : Opcode::Negate, {Out, Byte + 1},
+                    Site))
+      Out[Byte] = lostByte(Own, Byte, Site);
   }
 }
 

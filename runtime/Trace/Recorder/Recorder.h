@@ -48,6 +48,8 @@ private:
   uint32_t siteId(const char *Site);
   uint32_t wholeNode(std::span<const Label> Labels) const;
   uint32_t asBfloat(std::span<const Label> Labels, const char *Site);
+  Label lostByte(Label From, size_t Byte, const char *Site);
+  bool changeSign(Opcode Op, std::span<Label> Bytes, const char *Site);
   void computeBitwise(Lanewise How, const char *Site,
                       std::array<const Label *, 3> In,
                       std::array<const uint8_t *, 3> Values, Label *Out);
