@@ -5,6 +5,7 @@ project(fprev-cc VERSION 0.2.0 LANGUAGES C CXX
 option(FPREV_BUILD_COMPILER "Build fprev-cc, which needs LLVM and Clang 22" ON)
 option(FPREV_BUILD_TESTS "Build the tests, if GoogleTest and RapidCheck are found" ON)
 option(FPREV_BUILD_PYTHON "Build the Python module in build/python; needs nanobind" OFF)
+option(FPREV_ASSERTIONS "Check invariants in a release build too" OFF)
 option(FPREV_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -4,6 +4,9 @@ function(fprev_configure target)
   # The runtime builds inputs digit by digit, and no operation may be fused.
   target_compile_options(${target} PRIVATE -Wall -Wextra -ffp-contract=off
     -Wno-missing-field-initializers $<$<BOOL:${FPREV_WERROR}>:-Werror>)
+  if(FPREV_ASSERTIONS)
+    target_compile_options(${target} PRIVATE -UNDEBUG)
+  endif()
   # Installed headers are included as "fprev/Model/Tree.h", and the others as
   # "Model/Compare.h".
   target_include_directories(${target}

@@ -7,6 +7,7 @@
 #include "Reveal/Replay/Conditions.h"
 #include "Reveal/Replay/EdgeInputs.h"
 #include "Reveal/Replay/Replays.h"
+#include "Support/DebugLog.h"
 #include "Support/Random.h"
 #include "Trace/Graph/ReadSum.h"
 
@@ -69,6 +70,8 @@ static std::pair<Result, trace::GraphHeader> traceOnce(WorkerKernel &Target,
   auto [Output, Bytes] = Target.runTraced(callOn(Target, In));
   trace::Graph Traced = trace::Graph::parse(Bytes);
   Bytes = std::vector<std::byte>();
+  if (isLogged(DebugTopic::Trace))
+    debugLog(Traced.dump());
   Result Revealed = readGraph(Target, Traced, In, Output);
   if (evaluate(Revealed.Spec, In) != Real::decode(Sig.Result, Output))
     throw RunError("the trace does not reproduce the result of its own run, so "
@@ -78,15 +81,21 @@ static std::pair<Result, trace::GraphHeader> traceOnce(WorkerKernel &Target,
 
 Result traceObject(const std::filesystem::path &Object, WorkerOptions Options,
                    bool StandsAlone, bool AssumesThreads) {
+  // A traced call takes that many times as long.
   constexpr double Slowdown = 20;
   Options.Timeout *= Slowdown;
   WorkerKernel Target(Object, Options);
   auto [Revealed, Header] = traceOnce(Target, 0);
   Header.Threaded |= AssumesThreads;
 
-  uint32_t N = Revealed.n();
-  unsigned Runs = Header.Threaded && N <= 1 << 16      ? 64
-                  : Header.Compared || Header.Threaded ? 4
+  // Threads often finish in the same order, so it takes many runs to see
+  // another. A branch shows in two pairs of runs with opposite signs, and that
+  // is also all that a long kernel gets.
+  constexpr unsigned RunsForThreads = 64;
+  constexpr unsigned RunsForBranches = 4;
+  constexpr uint32_t LongKernel = 1 << 16;
+  unsigned Runs = Header.Threaded && Revealed.n() <= LongKernel ? RunsForThreads
+                  : Header.Compared || Header.Threaded ? RunsForBranches
                                                        : 1;
   for (unsigned Run = 1; Run < Runs; ++Run)
     if (!agree(traceOnce(Target, Run).first.Spec, Revealed.Spec))

@@ -2,6 +2,7 @@
 
 #include "Abi/Device.h"
 #include "Format/Text/SweepText.h"
+#include "Support/DebugLog.h"
 #include "Support/Interrupt.h"
 #include "fprev/Format/Diff.h"
 #include "fprev/Support/Error.h"
@@ -134,6 +135,9 @@ void ProbeSettings::addTo(OptionParser &Parser) {
   Parser.add(
       "-j", "N", "work on N things at once (default: one for each core)",
       [this](const std::string &Value) { Jobs = parseCount(Value, 1, 1024); });
+  Parser.add("--debug-log", "TOPICS",
+             "log `probes` and their answers, a `trace`'s graph, or both",
+             enableDebugLog);
   Parser.addFlag("--prove",
                  "probe every node of this very output, however large",
                  Reveal.Prove);

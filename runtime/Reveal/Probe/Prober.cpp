@@ -1,7 +1,9 @@
 #include "Reveal/Probe/Prober.h"
 
 #include "Model/FastEvaluator.h"
+#include "Reveal/Probe/ProbeLog.h"
 #include "Reveal/Probe/SparseInputs.h"
+#include "Support/DebugLog.h"
 #include "Support/Interrupt.h"
 
 #include <bit>
@@ -91,7 +93,17 @@ std::span<const Bits> Prober::runEncoded(Batch Next) {
     IsInKernel = true;
   };
   Beat(0);
-  LastResults = Target.run(Next, Beat);
+  auto Log = [&](std::span<const Bits> Results) {
+    if (isLogged(DebugTopic::Probes))
+      debugLog(describeProbes(Sig, Next, Results, Calls, Phase));
+  };
+  try {
+    LastResults = Target.run(Next, Beat);
+  } catch (const NoTreeError &) {
+    Log({});
+    throw;
+  }
+  Log(LastResults);
   IsInKernel = false;
   assert(LastResults.size() >= Next.Calls && "each call yields a result");
   Last = std::move(Next);

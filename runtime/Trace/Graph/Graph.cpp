@@ -1,8 +1,11 @@
 #include "Trace/Graph/Graph.h"
 
+#include "Model/Sites.h"
 #include "fprev/Support/Error.h"
 
+#include <bit>
 #include <cstring>
+#include <fmt/core.h>
 
 namespace fprev::trace {
 
@@ -56,6 +59,35 @@ Graph Graph::parse(std::span<const std::byte> Bytes) {
       Require(Operation.Op == Opcode::Constant || Operand < Id);
   }
   return Parsed;
+}
+
+std::optional<double> Graph::constant(uint32_t Id) const {
+  if (Operations[Id].Op != Opcode::Constant)
+    return std::nullopt;
+  return std::bit_cast<double>(
+      std::array{Operations[Id].Operands[0], Operations[Id].Operands[1]});
+}
+
+std::string Graph::dump() const {
+  constexpr std::array<std::string_view, size_t(Opcode::And)> Names = {
+      "input", "constant", "lost",          "add",       "sub",
+      "mul",   "div",      "fma",           "neg",       "abs",
+      "sqrt",  "convert",  "fused-product", "fused-sum", "alignment"};
+  std::string Text;
+  for (uint32_t Id = 1; Id < Operations.size(); ++Id) {
+    const Node &Operation = Operations[Id];
+    Text += fmt::format("%{} = {}", Id, Names[size_t(Operation.Op)]);
+    if (Operation.Type != FloatType::Exact)
+      Text += fmt::format(" {}", name(Operation.Type));
+    if (std::optional<double> Value = constant(Id))
+      Text += fmt::format(" {}", *Value);
+    else
+      for (uint32_t Operand : Operation.Operands)
+        Text += Operand ? fmt::format(" %{}", Operand) : "";
+    std::string Where = describeSite(Sites[Operation.Site]);
+    Text += (Where.empty() ? "" : "   ") + Where + '\n';
+  }
+  return Text + fmt::format("the result of the {} is %{}\n", language(), Root);
 }
 
 } // namespace fprev::trace

@@ -36,6 +36,10 @@ struct GraphHeader {
 
 struct Graph : GraphHeader {
   static Graph parse(std::span<const std::byte> Bytes);
+  /// A line for each node, as in `%7 = fma f32 %2 %4 %6   dot.c:5`.
+  std::string dump() const;
+  /// The value of node \p Id, if it is a constant.
+  std::optional<double> constant(uint32_t Id) const;
 
   std::vector<Node> Operations;
   std::vector<Site> Sites;

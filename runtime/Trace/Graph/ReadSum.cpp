@@ -47,7 +47,9 @@ private:
   [[noreturn]] void cannotFollow(uint32_t Site) const;
   [[noreturn]] void noTree(Cause Why, const std::string &Observation,
                            uint32_t Id) const;
-  std::optional<double> constant(uint32_t Id) const;
+  std::optional<double> constant(uint32_t Id) const {
+    return Traced.constant(Id);
+  }
   std::vector<uint32_t> productsOf(uint32_t Fused) const;
   Core simplify(uint32_t Id) const;
   Core simplifyFusedSum(uint32_t Id) const;
@@ -108,13 +110,6 @@ void Interpreter::noTree(Cause Why, const std::string &Observation,
                          uint32_t Id) const {
   throw NoTreeError(Why, fmt::format("in the {}, {}{}", Traced.language(),
                                      Observation, where(Operations[Id].Site)));
-}
-
-std::optional<double> Interpreter::constant(uint32_t Id) const {
-  if (Operations[Id].Op != Opcode::Constant)
-    return std::nullopt;
-  return std::bit_cast<double>(
-      std::array{Operations[Id].Operands[0], Operations[Id].Operands[1]});
 }
 
 /// The products of a fused sum, less those that only pad it.
