@@ -36,9 +36,11 @@ std::optional<std::string> findAlteredTerm(Prober &Probe,
   for (size_t I = 0; I < Inputs.size(); ++I) {
     double Wanted =
         Encoding.Scale * (Encoding.Rooted ? std::sqrt(Values[I]) : Values[I]);
+    // More than any rounding: a bf16 square root is off by under 1%.
+    constexpr double Tolerance = 0.2;
     // A scale may take a term out of the result's range.
     if (std::abs(std::ilogb(Wanted)) <= Reach + 1 &&
-        !(std::abs(Outputs[I].toDouble() / Wanted - 1) < 0.2))
+        !(std::abs(Outputs[I].toDouble() / Wanted - 1) < Tolerance))
       return fmt::format(
           "with {}, the result is {}, where a sum would give {:.6g}",
           describeInput(Inputs[I], Encoding.Sig.Input, usesY(Encoding.Kind)),
@@ -93,12 +95,15 @@ static ThreeTerms drawThreeTerms(const TermEncoding &Encoding, const Triple &At,
 /// the exact sum. Empty if too few of those were found.
 static std::vector<ThreeTerms> chooseThreeTerms(const TermEncoding &Encoding,
                                                 const Triple &At) {
+  // If each input misled with a chance of one half, all would in 2^-16 of runs
+  // at most. Some types give such inputs only in one draw of a hundred.
   constexpr size_t WantedInexact = 16;
   constexpr size_t WantedDiffering = 40;
+  constexpr int MostDraws = 8192;
   Random Rng(At[2]);
   std::vector<ThreeTerms> Chosen;
   size_t Inexact = 0;
-  for (int Try = 0; Try < 8192; ++Try) {
+  for (int Try = 0; Try < MostDraws; ++Try) {
     ThreeTerms Drawn = drawThreeTerms(Encoding, At, Rng);
     if (!std::ranges::count(Drawn.Plain, Drawn.Exact) &&
         Inexact < WantedInexact)
@@ -160,7 +165,8 @@ static long countSmallTerms(Prober &Probe, const TermEncoding &Encoding,
 /// sum does, and it does lose one that an exact sum needs to break a tie.
 static bool mayTakeLargestFirst(Prober &Probe, const TermEncoding &Encoding,
                                 const MaskPlan &Plan) {
-  if (Probe.terms() < 5)
+  constexpr uint32_t TwoPairsAndOneMore = 5;
+  if (Probe.terms() < TwoPairsAndOneMore)
     return false;
   double Middle = std::ldexp(1, (Plan.Range.Low + Plan.Range.High) / 2);
   SparseInput Nested;
@@ -239,7 +245,9 @@ static void findLostTermReturning(Prober &Probe, const TermEncoding &Encoding,
 void diagnoseAccuracy(Prober &Probe, const TermEncoding &Encoding,
                       const MaskPlan &Plan) {
   assert(canCancel(Encoding.Kind) && "the experiments use masks");
-  for (long Stride = 1; Stride <= 64; Stride *= 2) {
+  // Four accumulators of 16 floats, the most that a vector loop usually has.
+  constexpr long MostLanes = 64;
+  for (long Stride = 1; Stride <= MostLanes; Stride *= 2) {
     findLostTermReturning(Probe, Encoding, Plan, 0, Stride);
     findLostTermReturning(Probe, Encoding, Plan, Probe.terms() - 1, -Stride);
   }

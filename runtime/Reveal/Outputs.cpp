@@ -26,6 +26,7 @@ std::vector<Bits> OneOutput::run(const Batch &Calls, const Heartbeat &Beat) {
 
 Fingerprints fingerprint(Prober &Probe, const Model &M,
                          std::span<const unsigned> Numbers) {
+  // Large enough to hide the round trip, and small beside the matrices.
   constexpr size_t BytesPerBatch = 1 << 24;
   ReplayMaker Maker(M);
   FastEvaluator Evaluate(M);

@@ -255,11 +255,17 @@ static std::optional<Result> speculate(Prober &Probe,
 
 static std::optional<Result> share(Prober &Probe, uint64_t CallsBefore,
                                    bool TriesSpecialValues) {
+  // With fewer, guessing answers and starting again costs more time than the
+  // calls that it saves.
   constexpr size_t FewestLanes = 32;
   constexpr uint32_t FewestTerms = 128;
+  // The replays that sort outputs into those that seem alike: five with large
+  // terms and one of plain data.
   constexpr std::array<unsigned, 6> Sorting = {0, 1, 2, 3, 4, 6};
+  // With fewer left than this, confirming gets a whole budget of its own.
   constexpr uint64_t FewestConfirming = 24;
-  // Whatever is left of this many calls goes into confirming.
+  // The calls that the manual promises for a large product. Whatever is left of
+  // them goes into confirming.
   constexpr uint64_t Budget = 64;
   const Signature &Sig = Probe.signature();
   if (Sig.Size.Row < FewestLanes || Sig.Terms < FewestTerms)

@@ -8,6 +8,7 @@
 #include "fprev/Support/Error.h"
 
 #include <algorithm>
+#include <cassert>
 #include <chrono>
 #include <csignal>
 #include <cstring>
@@ -18,6 +19,11 @@ namespace fprev {
 
 using protocol::Reply;
 using protocol::Request;
+
+/// The worker reports every tenth of a second while it runs a batch.
+static constexpr double HeartbeatSlack = 0.25;
+/// No reply is as large: a trace of 2^28 operations has under 2^33 bytes.
+static constexpr uint64_t ImplausibleBytes = uint64_t(1) << 36;
 
 template <typename T> static std::span<const std::byte> bytesOf(const T &Data) {
   return std::as_bytes(std::span(&Data, 1));
@@ -162,6 +168,7 @@ void WorkerKernel::chooseStorage() {
     return;
   Position Corner = Sig.Size.Row > 1 ? Position{Sig.Size.Row - 1, 0}
                                      : Position{0, Sig.Size.Column - 1};
+  // The bits are column-major, x transposed and y transposed. Likeliest first.
   for (unsigned Choice : {0, 1, 4, 2, 3, 5, 6, 7}) {
     Options.Stored = {bool(Choice & 4), bool(Choice & 2), bool(Choice & 1)};
     configure();
@@ -256,8 +263,8 @@ void WorkerKernel::send(std::span<const std::byte> Bytes) {
 
 std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
   auto Read = [&](std::span<std::byte> Bytes) {
-    // The worker reports every tenth of a second, and may have to load first.
-    double Slack = Expected == Reply::Results ? 0.25 : Way->secondsToLoad();
+    double Slack =
+        Expected == Reply::Results ? HeartbeatSlack : Way->secondsToLoad();
     Process::Transfer Outcome = Worker->receive(Bytes, Options.Timeout + Slack);
     if (Outcome != Process::Transfer::Done)
       explainFailure(Outcome);
@@ -266,7 +273,7 @@ std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
   Read(std::as_writable_bytes(std::span(&Header, 1)));
   if ((Header.Message != Expected && Header.Message != Reply::Failed &&
        Header.Message != Reply::Faulted && Header.Message != Reply::Stopped) ||
-      Header.Bytes >> 36) {
+      Header.Bytes >= ImplausibleBytes) {
     if (!IsReady)
       explainFailure(Process::Transfer::Closed);
     throw NoTreeError(Cause::Crash, "the kernel corrupted its worker process");
@@ -289,6 +296,7 @@ std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
 
 /// Starts as many workers as \p Calls are worth, and returns that number.
 size_t WorkerKernel::workersFor(const Batch &Calls) {
+  // A worker has to get several times the work that starting it costs.
   constexpr double SecondsEach = 0.01;
   auto Wanted =
       size_t(std::min({double(Options.Jobs), double(Calls.Calls),
@@ -369,6 +377,7 @@ bool WorkerKernel::restart() {
 }
 
 std::vector<Bits> WorkerKernel::run(const Batch &Calls, const Heartbeat &Beat) {
+  assert(Sig.Terms && "the length has been chosen");
   return exchange(Request::Run, Calls, Beat);
 }
 

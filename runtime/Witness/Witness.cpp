@@ -101,7 +101,9 @@ double Search::pick(unsigned Variety) {
 std::optional<SparseInput> Search::amongRoundNumbers() {
   std::vector<NodeId> Leaves = suspects(First, Second);
   // One evaluation may climb the whole depth of the tree.
-  unsigned Tries = std::clamp((1U << 27) / First.tree().leaves(), 64U, 8192U);
+  // This many steps take about a second.
+  constexpr unsigned MostSteps = 1U << 27;
+  unsigned Tries = std::clamp(MostSteps / First.tree().leaves(), 64U, 8192U);
   for (unsigned Try = 0; Try < Tries; ++Try) {
     unsigned Variety = 2 + Try * 32 / Tries;
     SparseInput In;

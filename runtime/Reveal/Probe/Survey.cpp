@@ -101,6 +101,7 @@ static bool isNorm(Prober &Probe, NodeId Leaf, double One) {
   }
   NodeId First = std::min(Leaf, Probe.terms() - 2);
   double Two = runFilled(Probe, First, First + 2, 1, 0) / One;
+  // Nearer to the root of 2 than to a maximum's 1, or a sum's 2.
   return Two > 1.2 && Two < 1.6;
 }
 
@@ -128,7 +129,11 @@ static TermEncoding classify(Prober &Probe, NodeId Leaf) {
   double One = At(1, Y);
   double Minus = At(-1, Y);
   double Four = At(4, Y);
-  auto Grows = [&](double By) { return std::abs(Four / One / By - 1) < 0.01; };
+  // Two roundings of a bf16, the coarsest type that a mean is taken in.
+  constexpr double Tolerance = 0.01;
+  auto Grows = [&](double By) {
+    return std::abs(Four / One / By - 1) < Tolerance;
+  };
   // A directed rounding of a mean is not symmetric.
   double Ulp = std::ldexp(std::abs(One), 1 - precision(Encoding.Sig.Result));
   TermOperation Operation = TermOperation::None;
@@ -340,7 +345,9 @@ static void checkAdditive(Prober &Probe, const TermEncoding &Encoding) {
   NodeId Last = Probe.terms() - 1;
   double Output =
       Probe.run({Encoding.make(0, 1), Encoding.make(Last, 1)}).toDouble();
-  if (std::abs(Encoding.sumOf(Output) - 2) > 0.4)
+  // Enough for rounding in any type, and short of a root of 2.
+  constexpr double Tolerance = 0.4;
+  if (std::abs(Encoding.sumOf(Output) - 2) > Tolerance)
     notASum(fmt::format("{}term 0 = 1 gives {}, as does term {} = 1, and the "
                         "two together give {}",
                         nameOtherReduction(Probe), Encoding.Scale, Last,

@@ -41,6 +41,7 @@ NodeId nearLeaf(const Tree &Shape, NodeId Node) {
 }
 
 std::vector<NodeId> paddingLeaves(const Model &M, const SparseInput &Taken) {
+  // Each term of padding adds 5 digits or more, so these fill a double.
   constexpr size_t Enough = 12;
   const Tree &Shape = M.tree();
   int Digits = digitsAtRoot(M);
@@ -197,6 +198,7 @@ makeFinalTies(const Model &M, const TermEncoding &Encoding, unsigned Count) {
 
   // Padding cannot help where the sum is narrow or its terms are few, so also
   // take the nearest of many random inputs.
+  // The nearest of so many is within about 1% of an ulp from a tie.
   constexpr unsigned DrawsForEach = 48;
   std::vector<std::pair<double, SparseInput>> Drawn;
   for (unsigned I = 0; I < DrawsForEach * Count; ++I) {

@@ -78,7 +78,11 @@ std::vector<unsigned> chooseReplays(const Model &M, size_t Count) {
        ++Round) {
     checkInterrupt();
     // The last few are the hard ones, and cheap to try.
-    size_t Tries = Unshown.empty() ? 1 : Unshown.size() > 64 ? 12 : 96;
+    constexpr size_t FewLeft = 64;
+    constexpr size_t UsualTries = 12;
+    size_t Tries = Unshown.empty()            ? 1
+                   : Unshown.size() > FewLeft ? UsualTries
+                                              : 8 * UsualTries;
     std::optional<std::pair<std::vector<NodeId>, unsigned>> Best;
     for (; Tries > 0; ++Next) {
       if (!hasLargeTerms(Next))

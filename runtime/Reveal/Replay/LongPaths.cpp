@@ -5,6 +5,7 @@
 namespace fprev {
 
 std::vector<LongPath> findLongPaths(const Tree &Shape) {
+  // Twice the lanes of an unrolled AVX-512 loop. Each costs a group of replays.
   constexpr size_t MostPaths = 128;
   // All the small terms together have to stay well below the large one.
   constexpr uint32_t MostSteps = 1 << 18;

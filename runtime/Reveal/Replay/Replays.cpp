@@ -37,11 +37,17 @@ std::optional<Miss> replay(Prober &Probe, const Model &M, unsigned First,
   ReplayMaker Maker(M);
   FastEvaluator Evaluate(M);
   // The size of a batch decides how many calls a failure costs, so the jobs
-  // have no say in it. Threads pay for themselves only on large inputs.
-  size_t Slots = std::bit_floor(std::clamp((1U << 19) / Sig.Terms,
-                                           Sig.Terms > 1 << 21 ? 2U : 4U,
+  // have no say in it. It is a few megabytes, and four inputs unless they are
+  // huge.
+  constexpr uint32_t TermsPerBatch = 1 << 19;
+  constexpr uint32_t HugeInput = 1 << 21;
+  size_t Slots = std::bit_floor(std::clamp(TermsPerBatch / Sig.Terms,
+                                           Sig.Terms > HugeInput ? 2U : 4U,
                                            ReplayMaker::GroupSize));
-  size_t Jobs = Sig.Terms < 4096 ? 1 : std::min<size_t>(Probe.jobs(), Slots);
+  // A shorter input is made in less time than a thread is started.
+  constexpr uint32_t FewestForThreads = 4096;
+  size_t Jobs =
+      Sig.Terms < FewestForThreads ? 1 : std::min<size_t>(Probe.jobs(), Slots);
   std::vector<DenseInput> Inputs(Jobs);
   std::vector<Real> Expected(Slots);
   size_t Bytes = Probe.denseBytes();
@@ -101,8 +107,9 @@ std::string explainMiss(Prober &Probe, const Model &M, const Miss &Failed) {
     return Evaluate(Dense);
   };
   Real Output = Failed.Output;
+  // Explaining a failure should cost no more calls than finding it did.
   SparseInput Short =
-      shrink(toSparse(Failed.In), 256, [&](const SparseInput &Less) {
+      shrink(toSparse(Failed.In), ReplayCount, [&](const SparseInput &Less) {
         Real Given = Probe.run(Less);
         if (Given == Expected(Less))
           return false;

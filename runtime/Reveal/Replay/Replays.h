@@ -6,6 +6,8 @@
 
 namespace fprev {
 
+/// About one replay in ten shows a given node, and one in 25 the faintest
+/// fault.
 inline constexpr unsigned ReplayCount = 256;
 
 /// An input on which some model did not give the kernel's bits.

@@ -8,11 +8,16 @@
 
 namespace fprev {
 
-/// The results of calling the kernel 32 times on \p In.
+/// An order that differs in one call of ten shows in 97% of such runs.
+static constexpr size_t Repeats = 32;
+/// The inputs that are repeated: two for each of eight spreads of exponents.
+static constexpr int RepeatedInputs = 16;
+
+/// The results of calling the kernel Repeats times on \p In.
 static std::vector<Real> runRepeatedly(Prober &Probe, const DenseInput &In) {
   Batch Calls;
   Probe.add(Calls, In);
-  while (Calls.Calls < 32)
+  while (Calls.Calls < Repeats)
     Prober::addCall(Calls);
   return Probe.run(std::move(Calls));
 }
@@ -79,12 +84,12 @@ void checkRepeats(Prober &Probe, const Miss &Earlier) {
 }
 
 void diagnoseVariation(Prober &Probe, const std::vector<bool> &Subtracted) {
-  Probe.expect("diagnosis", 512);
+  Probe.expect("diagnosis", RepeatedInputs * Repeats);
   if (auto Results = Probe.repeatLastBatch())
     varies(Probe, Results->first, Results->second);
 
   Random Rng(7);
-  for (int Round = 0; Round < 16; ++Round) {
+  for (int Round = 0; Round < RepeatedInputs; ++Round) {
     // A kernel's first call may differ from the rest.
     if (Round < 3)
       Probe.restart();

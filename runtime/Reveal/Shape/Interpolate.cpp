@@ -121,7 +121,7 @@ std::vector<uint32_t> interpolateCounts(Oracle &Probes, NodeId Pivot,
                                         std::span<const NodeId> Leaves,
                                         bool &Guessed) {
   // Each period covers all its divisors. A period of 1 with more patience
-  // covers a few large blocks.
+  // covers a few large blocks. Each has a budget of calls that grows with it.
   static constexpr std::array<std::pair<uint32_t, size_t>, 8> Attempts = {
       {{1, 100},
        {8, 300},
@@ -139,8 +139,11 @@ std::vector<uint32_t> interpolateCounts(Oracle &Probes, NodeId Pivot,
     for (size_t Position : {Place + Gap - 1, Place + 3 * Gap - 1, Place - Gap})
       if (Position < Leaves.size())
         Work.want(Position);
+  // A residue with fewer leaves is not worth bisecting.
+  constexpr size_t FewestForEach = 8;
   for (auto [Period, Budget] : Attempts) {
-    if (Leaves.size() >= 8 * size_t(Period) && Work.attempt(Period, Budget)) {
+    if (Leaves.size() >= FewestForEach * Period &&
+        Work.attempt(Period, Budget)) {
       Guessed |= Work.Asked < Leaves.size();
       return std::move(Work.Counts);
     }

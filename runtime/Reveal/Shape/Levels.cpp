@@ -45,6 +45,7 @@ static std::vector<uint32_t> countAbove(Oracle &Probes, NodeId Pivot,
 static std::vector<uint32_t> sortInOnePass(Oracle &Probes, NodeId Pivot,
                                            std::span<NodeId> Leaves,
                                            bool *Guessed) {
+  // Bisection asks about some 20 leaves at best, so below this it saves little.
   constexpr size_t FewestToGuess = 64;
   std::vector<uint32_t> Counts =
       Guessed && Leaves.size() >= FewestToGuess
@@ -109,11 +110,14 @@ std::vector<uint32_t> sortIntoLevels(Oracle &Probes, NodeId Pivot,
     std::span<NodeId> Run = Leaves.first(Unsorted.back());
     Unsorted.pop_back();
     std::vector<uint32_t> Done;
+    // Testing for a loop is wasted if it fails, and a shorter run is soon
+    // sorted.
+    constexpr size_t ShortestLoop = 8;
     if (Run.size() == 1) {
       Done = {1};
     } else if (Run.size() <= Probes.capacity()) {
       Done = sortInOnePass(Probes, Pivot, Run, Guessed);
-    } else if (Run.size() >= 8 && sortAsLoop(Probes, Pivot, Run)) {
+    } else if (Run.size() >= ShortestLoop && sortAsLoop(Probes, Pivot, Run)) {
       Done.assign(Run.size(), 1);
     } else {
       std::vector<NodeId> Sample;
