@@ -11,33 +11,58 @@
 
 namespace fprev::gpu {
 
-template <typename T> static T field(const void *Record, size_t Offset) {
+[[noreturn]] static void unreadable() {
+  throw RunError("the simulator cannot read the kernel's fat binary");
+}
+
+static std::string_view part(std::string_view Bytes, uint64_t Offset,
+                             uint64_t Size) {
+  if (Offset > Bytes.size() || Size > Bytes.size() - Offset)
+    unreadable();
+  return Bytes.substr(Offset, Size);
+}
+
+template <typename T> static T field(std::string_view Record, size_t Offset) {
   T Value = {};
   std::memcpy(static_cast<void *>(&Value),
-              static_cast<const char *>(Record) + Offset, sizeof(Value));
+              part(Record, Offset, sizeof(Value)).data(), sizeof(Value));
   return Value;
 }
 
-std::string_view findPtx(const void *Wrapper, const GpuModel &Gpu) {
+/// The sizes of the header that \p Fatbin starts with, and of its entries.
+static std::pair<uint64_t, uint64_t> readSizes(std::string_view Fatbin) {
   constexpr uint32_t Magic = 0xba55ed50;
-  constexpr uint16_t PtxKind = 1;
-  const auto *Header = field<const char *>(Wrapper, 8);
-  if (field<uint32_t>(Header, 0) != Magic)
-    throw RunError("the simulator cannot read the kernel's fat binary");
-  const char *Entry = Header + field<uint16_t>(Header, 6);
-  const char *End = Entry + field<uint64_t>(Header, 8);
+  if (field<uint32_t>(Fatbin, 0) != Magic)
+    unreadable();
+  return {field<uint16_t>(Fatbin, 6), field<uint64_t>(Fatbin, 8)};
+}
 
+std::string_view unwrapFatbin(const void *Wrapper) {
+  constexpr size_t FixedPart = 16;
+  const auto *Start =
+      field<const char *>({static_cast<const char *>(Wrapper), FixedPart}, 8);
+  auto [HeaderBytes, EntryBytes] = readSizes({Start, FixedPart});
+  return {Start, HeaderBytes + EntryBytes};
+}
+
+std::string_view findPtx(std::string_view Fatbin, const GpuModel &Gpu) {
+  constexpr uint16_t PtxKind = 1;
+  constexpr uint32_t ShortestEntry = 32;
+  auto [HeaderBytes, EntryBytes] = readSizes(Fatbin);
   std::map<unsigned, std::string_view> Ptx;
   unsigned Native = 0;
-  while (Entry < End) {
-    std::string_view Payload(Entry + field<uint32_t>(Entry, 4),
-                             field<uint64_t>(Entry, 8));
+  for (std::string_view Entry = part(Fatbin, HeaderBytes, EntryBytes);
+       !Entry.empty();) {
+    auto Start = field<uint32_t>(Entry, 4);
+    if (Start < ShortestEntry)
+      unreadable();
+    std::string_view Payload = part(Entry, Start, field<uint64_t>(Entry, 8));
     auto Target = field<uint32_t>(Entry, 28);
     if (field<uint16_t>(Entry, 0) == PtxKind)
       Ptx[Target] = Payload.substr(0, Payload.find('\0'));
     else if (Target / 10 == Gpu.Capability / 10 && Target <= Gpu.Capability)
       Native = std::max(Native, Target);
-    Entry = Payload.end();
+    Entry.remove_prefix(Start + Payload.size());
   }
   // A GPU prefers machine code, which other PTX need not describe.
   if (Native && !Ptx.contains(Native))

@@ -5,10 +5,13 @@
 
 namespace fprev::gpu {
 
-/// The PTX of what \p Gpu would run from the fat binary of one source file.
-/// \p Wrapper is what the file registers with the CUDA runtime. Throws a
-/// RunError if there is none.
-std::string_view findPtx(const void *Wrapper, const GpuModel &Gpu);
+/// The fat binary of one source file. \p Wrapper is what the file registers
+/// with the CUDA runtime.
+std::string_view unwrapFatbin(const void *Wrapper);
+
+/// The PTX of what \p Gpu would run from \p Fatbin. Throws a RunError if there
+/// is none.
+std::string_view findPtx(std::string_view Fatbin, const GpuModel &Gpu);
 
 } // namespace fprev::gpu
 

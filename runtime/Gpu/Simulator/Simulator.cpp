@@ -24,8 +24,8 @@ static bool initialise(const Variable &Declared, char *Memory,
 }
 
 void Simulator::load(Image &Home) {
-  const Module &Code =
-      Home.Parsed.emplace(Module::parse(findPtx(Home.Wrapper, *Model)));
+  const Module &Code = Home.Parsed.emplace(
+      Module::parse(findPtx(unwrapFatbin(Home.Wrapper), *Model)));
   Home.Globals.resize(Code.Variables.size());
   for (size_t I = 0; I < Code.Variables.size(); ++I) {
     const Variable &Each = Code.Variables[I];
