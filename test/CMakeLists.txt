@@ -9,6 +9,8 @@ else()
   add_subdirectory(Generated)
 endif()
 
+add_subdirectory(Fuzz)
+
 if(FPREV_BUILD_COMPILER)
   find_program(FPREV_LIT NAMES lit llvm-lit HINTS ${LLVM_TOOLS_BINARY_DIR})
   set(FPREV_SECOND_OPINION "" CACHE FILEPATH

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 config.name = "fprev-cc"
-config.excludes = ["Generated", "Inputs", "Python", "Unit"]
+config.excludes = ["Fuzz", "Generated", "Inputs", "Python", "Unit"]
 
 build = Path(config.build_dir)
 inputs = Path(config.test_source_root) / "Inputs"
@@ -43,6 +43,8 @@ for library in ("openblas", "blis", "reference"):
     command = [build / "bin/fprev", "reveal", f"--blas={library}", "--routine=sdot"]
     if b"cannot load" not in subprocess.run(command, capture_output=True, check=False).stderr:
         config.available_features.add(library)
+if (build / "build.ninja").exists():
+    config.available_features.add("ninja")
 if len(os.sched_getaffinity(0)) >= 2:
     config.available_features.add("cores-2")
 if launcher := shutil.which("mpirun.openmpi"):
