@@ -33,6 +33,8 @@ struct Accesses {
   std::optional<FloatType> Stored;
   /// It is stored to at its very start, as a single result is.
   bool IsStoredThrough = false;
+  /// It is used anywhere else.
+  bool IsIndexed = false;
 };
 } // namespace
 
@@ -64,7 +66,9 @@ static std::vector<Accesses> findAccesses(const Function &F) {
         continue;
       Accesses &Its = All[Arg->getArgNo()];
       (isa<StoreInst>(I) ? Its.Stored : Its.Loaded) = Format;
-      Its.IsStoredThrough |= isa<StoreInst>(I) && throughSlot(Pointer) == Arg;
+      bool IsAtStart = throughSlot(Pointer) == Arg;
+      Its.IsStoredThrough |= IsAtStart && isa<StoreInst>(I);
+      Its.IsIndexed |= !IsAtStart;
     }
   }
   return All;
@@ -91,7 +95,7 @@ static ParameterFacts factsOf(const llvm::Argument &Arg, const Accesses &Memory,
     P.Type = P.Element + " *";
     P.IsConstant = InProduct.IsConstant = !Memory.Stored;
     P.IsStoredThrough = Memory.IsStoredThrough;
-    P.IsIndexed = (Memory.Loaded || Memory.Stored) && !Memory.IsStoredThrough;
+    P.IsIndexed = Memory.IsIndexed || (Memory.Loaded && !Memory.Stored);
     // A pointer that is never read may be the end of a range.
     if (!Memory.Loaded)
       P.PassedAfter = {ParameterFacts::NoParameter};
@@ -120,7 +124,9 @@ static FunctionFacts factsOf(const Function &F, const std::string &Name,
   std::optional<FloatType> Loaded;
   std::optional<FloatType> Result = Facts.ReturnFormat;
   for (const Accesses &Each : Memory) {
-    Loaded = Loaded || Each.Stored ? Loaded : Each.Loaded;
+    // An output may be read too, as an accumulator.
+    if (Each.Loaded && (!Loaded || Each.IsIndexed || !Each.Stored))
+      Loaded = Each.Loaded;
     Result = Result ? Result : Each.Stored;
   }
   FloatType Input =
@@ -182,8 +188,9 @@ std::vector<KernelCandidate> searchModule(const Source &File,
     KernelEntry Entry;
     Candidate.WhyNot = match(F, Candidate.Name, Request, Entry).value_or("");
     Entry.DefiningFile = File;
-    // A function that fills an array looks just the same.
-    Candidate.Rank += 4 * Entry.IsInPlace;
+    // IR says too little to tell these from a function that fills an array.
+    Candidate.Rank +=
+        4 * (Entry.IsInPlace || Entry.Info.Form != KernelInfo::Outputs::One);
     if (Candidate.WhyNot.empty())
       Candidate.Entry = std::move(Entry);
     else
