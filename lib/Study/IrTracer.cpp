@@ -23,7 +23,8 @@ static std::string probeAgain(function_ref<std::string()> Make,
   return Trial.matches({Wanted}) ? ""
          : Trial.Spec            ? "gives another result"
                                  : "fails (" + Trial.Refusal + ")";
-} catch (const std::runtime_error &Failure) {
+} catch (const std::exception &Failure) {
+  checkInterrupt();
   return std::string("fails (") + Failure.what() + ")";
 }
 

@@ -15,7 +15,7 @@ template <typename Fn>
 std::optional<std::invoke_result_t<Fn>> attempt(const Fn &Work) {
   try {
     return Work();
-  } catch (const std::runtime_error &) {
+  } catch (const std::exception &) {
     checkInterrupt();
     return std::nullopt;
   }
