@@ -3,6 +3,7 @@ add_executable(fprev-unit-tests
   FormatTest.cpp
   Generated.cpp
   ModelTest.cpp
+  PtxTest.cpp
   RealTest.cpp
   ReplayTest.cpp
   ShapeTest.cpp

@@ -3,6 +3,7 @@
 
 #include "Gpu/Simulator/Decoder.h"
 
+#include <cassert>
 #include <cstdio>
 #include <fmt/core.h>
 
@@ -39,6 +40,7 @@ static bool takeColumnMajor(Modifiers &Words) {
 }
 
 static unsigned perRegister(Type Element) {
+  require(Element.Bytes);
   return std::max(4 / Element.Bytes, 1);
 }
 
@@ -61,6 +63,7 @@ static Fragment lay(unsigned Rows, unsigned Columns, Type Element,
 
 static Fragment layInOrder(unsigned Rows, unsigned Columns, Type Element,
                            const Operand &Registers) {
+  require(Rows && Columns);
   return lay(Rows, Columns, Element, Registers, [&](unsigned Lane, unsigned I) {
     unsigned Place = (I * WarpSize + Lane) % (Rows * Columns);
     return std::pair(Place / Columns, Place % Columns);
@@ -70,6 +73,7 @@ static Fragment layInOrder(unsigned Rows, unsigned Columns, Type Element,
 /// Tiles of 8 by 8, down and then across, with two neighbours to a lane.
 static Fragment layAccumulator(Shape Size, Type Element,
                                const Operand &Registers) {
+  assert(Size.M >= 8 && "decodeMatrix has checked the shape");
   return lay(Size.M, Size.N, Element, Registers,
              [&](unsigned Lane, unsigned I) {
                unsigned Tall = Size.M / 8;
