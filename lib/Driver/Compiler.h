@@ -54,6 +54,8 @@ public:
 
   /// Whether it can write LLVM IR, and be stopped after any of its passes.
   virtual bool makesLlvmIr() const { return false; }
+  /// Whether it leaves out a pass for -fdisable-tree-NAME.
+  virtual bool disablesTreePasses() const { return false; }
   /// The value that -ffp-contract has by default.
   virtual std::string defaultContraction() const { return "fast"; }
   virtual std::string noVectorizeFlag() const { return "-fno-tree-vectorize"; }

@@ -30,6 +30,7 @@ public:
   Arguments command(const Arguments &Flags) const override;
   std::string languageName(Language Lang,
                            const std::string &File) const override;
+  bool disablesTreePasses() const override { return true; }
   Arguments trailingLibraries() const override { return {"-lstdc++", "-lm"}; }
   Arguments cudaFlags(const CudaToolkit &Toolkit) const override;
 };

@@ -13,6 +13,8 @@ uint64_t Emitter::sizeOf(Type *Type) const {
 }
 
 Value *Emitter::convert(Value *Given, Type *To) {
+  assert(Given->getType()->isIntOrPtrTy() &&
+         "hooks take integers and pointers");
   return To->isPointerTy() ? CreatePointerBitCastOrAddrSpaceCast(Given, To)
                            : CreateZExtOrTrunc(Given, To);
 }
@@ -49,6 +51,7 @@ Constant *Emitter::site(const Instruction &I, const Twine &Operation) {
 }
 
 Value *Emitter::scratch(uint64_t Bytes) {
+  assert(GetInsertBlock() && "the scratch space belongs to a function");
   BasicBlock &Entry = GetInsertBlock()->getParent()->getEntryBlock();
   if (!Scratch || Scratch->getParent() != &Entry)
     Scratch = new AllocaInst(getInt8Ty(), 0, getInt64(1), Align(16),

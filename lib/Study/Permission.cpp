@@ -12,19 +12,22 @@ using namespace llvm;
 namespace fprev {
 
 /// Without two trees, only the bits as a whole can be compared.
+static constexpr const char *BitsAspect = "bits";
+
 static std::vector<std::string> aspectsBetween(const Verdict &A,
                                                const Verdict &B) {
   if (A.Spec && B.Spec)
     return differingAspects(*A.Spec, *B.Spec);
   return A.matches(B) ? std::vector<std::string>()
-                      : std::vector<std::string>{"bits"};
+                      : std::vector<std::string>{BitsAspect};
 }
 
 static bool differsIn(StringRef Aspect, const Verdict &A, const Verdict &B) {
   std::vector<std::string> Aspects = aspectsBetween(A, B);
-  if (Aspect == "bits")
-    return A.Spec && B.Spec ? is_contained(Aspects, "order") : !Aspects.empty();
-  return is_contained(Aspects, Aspect) || is_contained(Aspects, "bits");
+  if (Aspect == BitsAspect)
+    return A.Spec && B.Spec ? is_contained(Aspects, OrderAspect)
+                            : !Aspects.empty();
+  return is_contained(Aspects, Aspect) || is_contained(Aspects, BitsAspect);
 }
 
 static Permission notKnown(const Twine &Why) {
@@ -89,7 +92,7 @@ Permission PermissionSearch::describeUnlicensed(StringRef Aspect,
   std::string Observation =
       "it stays when every flag and pragma that could permit it "
       "is withdrawn";
-  if (!All || !IsOnePass || (Aspect != "order" && Aspect != "fusion"))
+  if (!All || !IsOnePass || (Aspect != OrderAspect && Aspect != FusionAspect))
     return notKnown(Observation);
   Build Strict = All->keepOnly(BitVector(All->list().size()), "strict");
   if (Strict.Using->makesLlvmIr() && !hasStrictIr(Strict))
@@ -123,7 +126,7 @@ Permission PermissionSearch::describe(const Verdict &Before,
     BitVector Needed = findNeeded(Aspect);
     // Contraction may shape a new order, but does not permit it.
     bool SkipsContraction =
-        Aspect == "order" && any_of(Needed.set_bits(), [&](unsigned Index) {
+        Aspect == OrderAspect && any_of(Needed.set_bits(), [&](unsigned Index) {
           return !All->list()[Index].IsContraction;
         });
     for (unsigned Index : Needed.set_bits())

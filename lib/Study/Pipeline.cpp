@@ -125,8 +125,11 @@ std::string GccPipeline::buildAfter(size_t Count) const {
 }
 
 std::unique_ptr<Pipeline> Pipeline::create(const Build &Kernel) {
-  if (!Kernel.Using->makesLlvmIr())
+  if (Kernel.Using->disablesTreePasses())
     return std::make_unique<GccPipeline>(Kernel);
+  if (!Kernel.Using->makesLlvmIr())
+    throw RunError("--blame cannot follow the passes of " +
+                   Kernel.Using->Version);
   auto ForClang = std::make_unique<ClangPipeline>(Kernel);
   ForClang->listPasses();
   return ForClang;

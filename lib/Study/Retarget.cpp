@@ -17,7 +17,7 @@ using namespace llvm;
 namespace fprev {
 
 /// What keeps \p I from running on another kind of CPU, if anything does.
-static std::string obstacleIn(const Instruction &I) {
+static std::string unportableFeatureOf(const Instruction &I) {
   auto IsScalable = [](const Value *V) { return V->getType()->isScalableTy(); };
   if (IsScalable(&I) || any_of(I.operand_values(), IsScalable))
     return "scalable vectors";
@@ -31,8 +31,8 @@ static std::string obstacleIn(const Instruction &I) {
 static void changeArchitecture(Module &M, const Triple &Host) {
   for (Function &F : M)
     for (const Instruction &I : instructions(F))
-      if (std::string Obstacle = obstacleIn(I); !Obstacle.empty())
-        throw RunError("the trace cannot follow " + Obstacle + " in " +
+      if (std::string Feature = unportableFeatureOf(I); !Feature.empty())
+        throw RunError("the trace cannot follow " + Feature + " in " +
                        demangle(F.getName()) + ": it runs the IR for " +
                        M.getTargetTriple().getArchName().str() +
                        " on this CPU");

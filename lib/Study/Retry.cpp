@@ -32,9 +32,9 @@ static bool tryOthers(Build &Kernel, std::vector<KernelEntry> Readings,
       Log += formatv("\n  {0}: {1}", Call,
                      StringRef(describeAsGuess(Refusal)).split('\n').first);
       continue;
-    } catch (const RunError &Obstacle) {
+    } catch (const RunError &Failure) {
       Log += formatv("\n  {0}: {1}", Call,
-                     StringRef(Obstacle.what()).split('\n').first);
+                     StringRef(Failure.what()).split('\n').first);
       continue;
     }
     Kernel.Inputs.Output = Output;

@@ -109,6 +109,7 @@ Result traceObject(const std::filesystem::path &Object, WorkerOptions Options,
 
   OneOutput Selected(Target, Target.signature().Output);
   Prober Probe(Selected);
+  Probe.expect("after the trace", 0);
   measureNegativeZero(Probe, Revealed.Spec);
   // Code that compares its terms may treat others differently from these.
   if (Header.Compared && StandsAlone) {

@@ -111,7 +111,7 @@ Session::Session(Settings Asked)
                                       : openCublas(Asked)) {
   if (Chosen.Simulated)
     Kernel.Info.From.Device =
-        fmt::format("simulated {}", Chosen.Simulated->Name);
+        fmt::format("{} {}", Origin::SimulatedPrefix, Chosen.Simulated->Name);
   else
     selectGpu();
 }

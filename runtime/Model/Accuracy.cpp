@@ -63,7 +63,8 @@ static void addExactly(ExactSum &Total, TermKind Kind, bool Negate, Real X,
   if (isSquare(Kind) && isDifference(Kind)) {
     for (const Real &Part : {X * X, Y * Y, -(X * Y).scaled(1)})
       Add(Part);
-  } else if (isMagnitude(Kind) && isDifference(Kind)) {
+  } else if (isDifference(Kind)) {
+    assert(isMagnitude(Kind) && "any other difference needs parts of its own");
     Add(std::max(X, Y));
     Add(-std::min(X, Y));
   } else {

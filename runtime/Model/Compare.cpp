@@ -134,7 +134,7 @@ std::vector<std::string> differingAspects(const Model &First,
   };
   using Node = const Arithmetic &;
   if (First.tree() != Second.tree())
-    Aspects.emplace_back("order");
+    Aspects.emplace_back(OrderAspect);
   auto SumTypes = [](Node How, bool IsLeaf) {
     return IsLeaf ? 0 : 1 + int(How.Out.To) + 16 * int(How.Via.To);
   };
@@ -145,7 +145,7 @@ std::vector<std::string> differingAspects(const Model &First,
   };
   bool Fuses = fusesAny(First) || fusesAny(Second);
   if (Fuses && (!Wider || First.tree() == Second.tree()))
-    Check("fusion", false, IsUnrounded);
+    Check(FusionAspect, false, IsUnrounded);
   else if (multiplies(First.Term))
     Wider |= differsIn(First, Second, IsUnrounded);
   Check("precision",

@@ -29,6 +29,10 @@ bool isFused(const Model &M, NodeId Leaf);
 /// Whether a final step, or the last conversion, flushes subnormals.
 bool flushesAtEnd(const Model &M);
 
+/// The names, as JSON has them, of the aspects that blame treats apart.
+inline constexpr const char *OrderAspect = "order";
+inline constexpr const char *FusionAspect = "fusion";
+
 /// The ways in which two models differ: "order", "fusion", "precision" and so
 /// on. Empty exactly when they are equal.
 std::vector<std::string> differingAspects(const Model &First,

@@ -70,7 +70,8 @@ static ThreeTerms drawThreeTerms(const TermEncoding &Encoding, const Triple &At,
     Value = Encoding.Rooted ? Value.sqrt().rounded(Type) : Value;
     return (Value * Real(Encoding.Scale)).rounded(Type);
   };
-  int Top = Rng.between(-2, std::min(12, traits(Type).MaxExponent - 4));
+  int Top =
+      Rng.between(-2, std::min(SafeExponent, traits(Type).MaxExponent - 4));
   int Spread = Rng.chance(0.5) ? 3 : precision(Type);
   // So few digits that no product is rounded.
   int Digits = Encoding.exactDigits(Type);
@@ -96,7 +97,7 @@ static ThreeTerms drawThreeTerms(const TermEncoding &Encoding, const Triple &At,
 static std::vector<ThreeTerms> chooseThreeTerms(const TermEncoding &Encoding,
                                                 const Triple &At) {
   // If each input misled with a chance of one half, all would in 2^-16 of runs
-  // at most. Some types give such inputs only in one draw of a hundred.
+  // at most.
   constexpr size_t WantedInexact = 16;
   constexpr size_t WantedDiffering = 40;
   constexpr int MostDraws = 8192;

@@ -360,9 +360,8 @@ std::optional<Model> Revealer::fitSameSign(Tree Shape, FloatType Accumulator,
                              : Accumulator}});
   if (N == 1 && Encoding.Rooted)
     M.set(0, {.Out = {Encoding.Sig.Input}});
-  // No mask has measured the range. A few terms of 2^12 fit an f16, and 2^-120
-  // is normal in a float.
-  constexpr ExponentRange Safe{-120, 12};
+  // No mask has measured the range. 2^-120 is normal in a float.
+  constexpr ExponentRange Safe{-120, SafeExponent};
   ExponentRange Range{std::max(Encoding.range().Low + 2, Safe.Low),
                       std::min(Encoding.range().High, Safe.High)};
   return fitAndCheck(std::move(M), Range, Extent);

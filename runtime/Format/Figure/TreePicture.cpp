@@ -25,7 +25,7 @@ private:
   }
   double x(const Mark &At) const { return Left + At.Column * ColumnWidth; }
   double y(const Mark &At) const { return Baseline - At.Level * LevelHeight; }
-  std::string_view colour(const std::string &Meaning);
+  std::string_view colour(const std::string &Meaning, bool IsTerm = false);
   void text(double X, double Y, std::string_view Words, const char *Style = "");
   void edges(const Mark &From);
   void mark(const Mark &At);
@@ -43,7 +43,8 @@ private:
   double Width = 0;
   double Left = 0;
   double Baseline = 0;
-  std::vector<std::string> Meanings;
+  /// For each colour, what it means and whether it is for terms.
+  std::vector<std::pair<std::string, bool>> Meanings;
   std::string Body;
 };
 
@@ -58,10 +59,11 @@ Painter::Painter(const Result &Revealed)
   Left = (Width - Laid.Columns * ColumnWidth) / 2;
 }
 
-std::string_view Painter::colour(const std::string &Meaning) {
-  size_t Index = std::ranges::find(Meanings, Meaning) - Meanings.begin();
+std::string_view Painter::colour(const std::string &Meaning, bool IsTerm) {
+  size_t Index = std::ranges::find(Meanings, std::pair(Meaning, IsTerm)) -
+                 Meanings.begin();
   if (Index == Meanings.size())
-    Meanings.push_back(Meaning);
+    Meanings.emplace_back(Meaning, IsTerm);
   return Palette[std::min(Index, Palette.size() - 1)];
 }
 
@@ -89,7 +91,7 @@ void Painter::mark(const Mark &At) {
     put("<rect x=\"{:g}\" y=\"{:g}\" width=\"{:g}\" height=\"16\" rx=\"2\" "
         "fill=\"{}\" stroke=\"#333\"/>\n",
         X - ColumnWidth / 2 + 2, Y - 8, ColumnWidth - 4,
-        Meaning.empty() ? "#fff" : colour("term " + Meaning));
+        Meaning.empty() ? "#fff" : colour("term " + Meaning, /*IsTerm=*/true));
     text(X, Y + 4, std::to_string(At.Node));
   } else if (At.Role == Mark::Sum) {
     const Site *Where = Revealed.Sources.at(At.Node);
@@ -141,7 +143,7 @@ double Painter::legend() {
       Laid.Marks, [](const Mark &At) { return At.Role >= Mark::Closed; });
   double X = Margin;
   double Y = Baseline + (Folded ? 54 : 32);
-  for (const std::string &Meaning : Meanings) {
+  for (const auto &[Meaning, IsTerm] : Meanings) {
     double Length = 30 + 6 * double(Meaning.size());
     if (X > Margin && X + Length > Width) {
       X = Margin;
@@ -149,7 +151,7 @@ double Painter::legend() {
     }
     put("<rect x=\"{:g}\" y=\"{:g}\" width=\"10\" height=\"10\" rx=\"{}\" "
         "fill=\"{}\" stroke=\"#333\"/>\n",
-        X, Y - 9, Meaning.starts_with("add") ? 5 : 1, colour(Meaning));
+        X, Y - 9, IsTerm ? 1 : 5, colour(Meaning, IsTerm));
     text(X + 15, Y, Meaning, R"( font-size="10.5" text-anchor="start")");
     X += Length;
   }

@@ -6,6 +6,7 @@
 #include <bit>
 #include <fmt/core.h>
 #include <optional>
+#include <utility>
 
 namespace fprev {
 
@@ -30,8 +31,13 @@ class Describer {
 public:
   explicit Describer(const Tree &Shape) : Shape(Shape), Fold(Shape) {}
   std::string describe(NodeId Node);
+  /// Whether the last description starts with a part that has no pattern.
+  bool StartsNameless = false;
 
 private:
+  /// Describes the part that a pattern's words start with.
+  std::string describeLead(NodeId Node);
+  bool LeadIsNameless = false;
   template <typename Fn> Parts cut(NodeId Top, Fn IsPart) const;
   bool isSplitInTwo(NodeId Node) const;
   std::vector<uint32_t> laneStrides(NodeId Node) const;
@@ -227,7 +233,7 @@ Words Describer::scalarTail(NodeId Node) {
   uint32_t Tail = Shape.leafCount(Node) - Shape.leafCount(Body);
   if (Tail == 0)
     return std::nullopt;
-  return fmt::format("{}, then a tail of {}{}", describe(Body),
+  return fmt::format("{}, then a tail of {}{}", describeLead(Body),
                      counted(Tail, "term"), Tail > 1 ? " in sequence" : "");
 }
 
@@ -280,15 +286,21 @@ Words Describer::laterStage(NodeId Node) {
   if (!Apart && Rest > Shape.leafCount(Head))
     return std::nullopt;
   if (!Apart)
-    return fmt::format("{}, then a tail of {} in lanes", describe(Head),
+    return fmt::format("{}, then a tail of {} in lanes", describeLead(Head),
                        counted(Rest, "term"));
   std::span<const NodeId> Tail = Shape.children(Node).last(1);
   if (Rest > Shape.leafCount(Head))
     return fmt::format("a head of {} added last to [{}]",
                        counted(Shape.leafCount(Head), "term"),
                        describe(Tail[0]));
-  return fmt::format("{}, then a tail of {} summed apart", describe(Head),
+  return fmt::format("{}, then a tail of {} summed apart", describeLead(Head),
                      sizes(Tail));
+}
+
+std::string Describer::describeLead(NodeId Node) {
+  std::string Text = describe(Node);
+  LeadIsNameless = StartsNameless;
+  return Text;
 }
 
 std::string Describer::describe(NodeId Node) {
@@ -302,6 +314,7 @@ std::string Describer::describe(NodeId Node) {
       if (!Described)
         Described = (this->*Pattern)(Node);
   --Nesting;
+  StartsNameless = std::exchange(LeadIsNameless, false) || !Described;
   return Described.value_or("irregular");
 }
 // NOLINTEND(misc-no-recursion)
@@ -309,9 +322,12 @@ std::string Describer::describe(NodeId Node) {
 std::string describeOrder(const Tree &Shape) {
   if (Shape.leaves() == 1)
     return "a single term";
-  std::string Order = Describer(Shape).describe(Shape.root());
-  // A pattern that ends in something nameless is no help.
-  if (Order.starts_with("irregular") || Order.size() > 240)
+  Describer Patterns(Shape);
+  std::string Order = Patterns.describe(Shape.root());
+  // Words that start with something nameless are no help, and nor are more than
+  // three lines of them.
+  constexpr size_t MostCharacters = 240;
+  if (Patterns.StartsNameless || Order.size() > MostCharacters)
     Order = "irregular";
   return fmt::format("{}; depth {}", Order, Shape.depth());
 }

@@ -1,5 +1,6 @@
 #include "Gpu/Simulator/Launch.h"
 
+#include <cassert>
 #include <fmt/core.h>
 
 namespace fprev::gpu {
@@ -21,6 +22,7 @@ std::byte *Launch::locate(Warp &W, const Instruction &Inst, unsigned Lane,
                                   Bytes, Offset, Name, Size)},
          Inst, W, Lane);
   };
+  assert(std::has_single_bit(Alignment) && "an alignment is a power of two");
   if (Address & (Alignment - 1))
     fail(Cause::Crash,
          fmt::format("misaligned address: it has to be a multiple of {}",

@@ -416,7 +416,7 @@ std::vector<Instruction> Decoder::run() {
   require(Inst.To.size() <= 8 && Inst.From.size() <= 8);
   if (Words.take("approx") || Words.take("full")) {
     Inst.Operation = Op::Approximate;
-    Inst.Obstacle = "only the hardware knows its bits";
+    Inst.WhyNot = "only the hardware knows its bits";
     takeRounding();
     addOutputs();
   } else if (auto Entry = Known.find(Words.Name); Entry != Known.end()) {

@@ -12,7 +12,7 @@ namespace fprev::gpu {
 /// Thrown at a statement that has no instruction. It becomes one that refuses
 /// to run.
 struct NotSupported {
-  std::string Obstacle = {};
+  std::string WhyNot = {};
 };
 
 inline void require(bool Holds) {

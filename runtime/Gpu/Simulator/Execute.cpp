@@ -52,12 +52,11 @@ bool Launch::transfer(Warp &W, const Instruction &Inst, Mask Lanes,
   switch (Inst.Operation) {
   case Op::Unsupported:
   case Op::Approximate:
-    Refuse(Inst.Obstacle);
+    Refuse(Inst.WhyNot);
     return true;
   case Op::Trap:
-    fail(Cause::Crash,
-         Inst.Obstacle.empty() ? "the kernel trapped" : Inst.Obstacle, Inst, W,
-         std::countr_zero(Lanes));
+    fail(Cause::Crash, Inst.WhyNot.empty() ? "the kernel trapped" : Inst.WhyNot,
+         Inst, W, std::countr_zero(Lanes));
   case Op::Exit:
     W.Alive &= ~Lanes;
     return true;

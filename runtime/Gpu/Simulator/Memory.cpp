@@ -3,6 +3,7 @@
 #include "fprev/Support/Error.h"
 
 #include <bit>
+#include <cassert>
 #include <sys/mman.h>
 
 namespace fprev::gpu {
@@ -23,6 +24,7 @@ void *DeviceMemory::allocate(size_t Bytes, std::string Name) {
   // A small allocation should not cost a huge page.
   madvise(Mapped, Bytes + 2 * Margin, MADV_NOHUGEPAGE);
   void *Start = static_cast<char *>(Mapped) + Margin;
+  assert(!Live.contains(uintptr_t(Start)) && "a live allocation stays mapped");
   Live[uintptr_t(Start)] = {uintptr_t(Start), Bytes, std::move(Name)};
   return Start;
 }

@@ -133,7 +133,7 @@ std::vector<Instruction> Linker::call(const Instruction &Blank) {
     return Steps;
   if (Name == "__assertfail") {
     Steps.emplace_back(Blank).Operation = Op::Trap;
-    Steps.back().Obstacle = "an assertion failed";
+    Steps.back().WhyNot = "an assertion failed";
     return Steps;
   }
   auto Match = Decoded.Source->Functions.find(Name);
@@ -182,7 +182,7 @@ void Linker::addFunction() {
       }
       std::ranges::move(decode(Blank, *this), std::back_inserter(Decoded.Code));
     } catch (NotSupported &Refusal) {
-      Blank.Obstacle = std::move(Refusal.Obstacle);
+      Blank.WhyNot = std::move(Refusal.WhyNot);
       Decoded.Code.push_back(std::move(Blank));
     }
   }

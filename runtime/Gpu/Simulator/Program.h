@@ -164,7 +164,7 @@ struct Instruction {
   const Statement *Source = nullptr;
   const Function *Within = nullptr;
   /// Why it is unsupported, if that takes more than its name.
-  std::string Obstacle;
+  std::string WhyNot;
 };
 
 /// A variable of a block or a thread. Each has a stretch of addresses to

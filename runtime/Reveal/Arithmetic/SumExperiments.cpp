@@ -19,8 +19,8 @@ void ExperimentDesigner::roundingTrials(FloatType Type) {
     for (double X : {1.0, 1.5, 1.25, 1.75, 1.125, 1.375}) {
       double Size = Encoding.termFor(X);
       double U = Size < 2 ? Ulp : 2 * Ulp;
-      trial({{A, Size * *Large}, {B, 0.39 * U}, {C, 0.39 * U}});
-      for (double Part : {0.78, 0.39, 0.5})
+      trial({{A, Size * *Large}, {B, SmallInUlps * U}, {C, SmallInUlps * U}});
+      for (double Part : {2 * SmallInUlps, SmallInUlps, 0.5})
         trial({{A, Size * *Large}, {B, Part * U}});
     }
     return;
@@ -54,7 +54,9 @@ void ExperimentDesigner::mixedTrials(bool UsePartners) {
   auto Pick = [&](int Digits) {
     return std::ldexp(Large * (1 + Rng.fraction()), -Rng.between(0, Digits));
   };
-  for (int I = 0; I < 160; ++I) {
+  // Only those on which candidates differ cost a call, so there can be many.
+  constexpr int Count = 160;
+  for (int I = 0; I < Count; ++I) {
     double Top = Pick(1) / 4;
     double Middle = Pick(Widest);
     double Low = std::ldexp(Pick(3), 3 - Widest);

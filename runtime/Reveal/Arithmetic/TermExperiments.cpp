@@ -145,7 +145,8 @@ void ExperimentDesigner::differenceTrials() {
   // of the least, it breaks a tie, and the sum has so few digits that any
   // result shows it.
   double Least = std::ldexp(1, traits(FloatType::F32).tiniestExponent());
-  for (int Odd = 1; Odd < 128; Odd += 2)
+  constexpr int MostMultiples = 1 << (precision(FloatType::BF16) - 1);
+  for (int Odd = 1; Odd < MostMultiples; Odd += 2)
     Plan.Extremes.push_back(
         {Encoding.make(A, Least / 2), Encoding.make(C, Odd * Least)});
 }
@@ -177,7 +178,9 @@ void ExperimentDesigner::rangeTrials(FloatType Type) {
   // a tie.
   for (int Shift = 1; Shift <= std::ilogb(Encoding.lift()); ++Shift) {
     double Ulp = std::ldexp(1, Shift);
-    for (int I = 0; I < 32; ++I)
+    // The final steps hide the difference in most of them.
+    constexpr int Draws = 32;
+    for (int I = 0; I < Draws; ++I)
       Plan.Trials.push_back(
           {Encoding.make(A, (Ulp / 2 + Rng.fraction() / 2) * Tiny),
            Encoding.make(C, (1 + Rng.fraction()) * Ulp * Normal)});

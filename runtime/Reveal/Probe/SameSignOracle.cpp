@@ -9,9 +9,6 @@
 
 namespace fprev {
 
-/// A small term, in ulps of the large one. Any size from 1/4 to 1/2 would do,
-/// and this one stays in that range when its root is rounded to three digits.
-static constexpr double SmallInUlps = 0.39;
 /// Each padding term adds the digits of an input, or half of them for a square.
 /// So this many take squares of floats to the last digit of an f128.
 static constexpr size_t MostPadding = 8;
@@ -107,18 +104,21 @@ SameSignOracle::askAt(const Scale &At, std::span<const Question> Questions,
     Inputs.push_back(AsOneTerm ? input(At, Asked, 2 * At.Small, 0)
                                : input(At, Asked, At.Small, At.Small));
   std::vector<Answer> Answers;
-  // Six more digits measure a small term to within 4%.
+  // Seven more digits measure a small term to within 2%. An ulp is 2.56 such
+  // terms, so this tells it from two.
+  constexpr double Tolerance = 0.2;
   bool Readable = precision(Encoding.Sig.Result) > precision(At.Type) + 6;
   for (const Real &Output : Probe.run(Inputs)) {
     // A wide result shows how much came through: one small term, both, or an
     // ulp.
     double SmallTerms =
         (Encoding.sumOf(Output.toDouble()) - At.Large) / At.Small;
-    if (Output == At.Unmoved || (Readable && std::abs(SmallTerms - 1) < 0.2))
+    if (Output == At.Unmoved ||
+        (Readable && std::abs(SmallTerms - 1) < Tolerance))
       Answers.push_back(Lost);
     else
-      Answers.push_back(Readable && std::abs(SmallTerms - 2) < 0.2 ? Wider
-                                                                   : Moved);
+      Answers.push_back(
+          Readable && std::abs(SmallTerms - 2) < Tolerance ? Wider : Moved);
   }
   return Answers;
 }
@@ -133,7 +133,8 @@ SameSignOracle::SameSignOracle(Prober &Probe, const TermEncoding &Encoding)
   for (FloatType Type : AllFloatTypes) {
     // A square root or a scale merges some neighbouring sums, but not all.
     std::optional<Scale> At;
-    double Octave = std::ldexp(1, std::min(Encoding.range().High, 12) & ~3);
+    double Octave =
+        std::ldexp(1, std::min(Encoding.range().High, SafeExponent) & ~3);
     for (double X : {1.0, 1.125, 1.5, 1.25, 1.75, 1.375, 1.625, 1.875})
       if (!At)
         At = findScale(Type, Octave / 4 * (Encoding.termFor(X)));

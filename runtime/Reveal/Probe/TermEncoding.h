@@ -17,6 +17,14 @@ struct ExponentRange {
 /// mark missing data, so a kernel may leave its tree for them.
 inline constexpr int LargestOrdinaryExponent = 95;
 
+/// A term, in ulps of a large one, that is lost alone and counts with another
+/// like it. Any size from 1/4 to 1/2 would do, and this one stays in that range
+/// when its root is rounded to three digits.
+inline constexpr double SmallInUlps = 0.39;
+
+/// A few terms of 2^12 fit an f16.
+inline constexpr int SafeExponent = 12;
+
 /// What a kernel sums and what it does with the sum. Lets the algorithms think
 /// in terms and sums, while the kernel takes inputs and gives results.
 struct TermEncoding {

@@ -37,7 +37,7 @@ makeEdgeInputs(const Model &M, const TermEncoding &Encoding, unsigned Ties) {
   int Digits = precision(M.Input);
   for (int Exponent = High - 1; Exponent > Low;
        Exponent -= std::max(Digits - 4, 2) * (Exponent < -128 ? 4 : 1)) {
-    double Small = std::ldexp(0.78, Exponent - Digits);
+    double Small = std::ldexp(2 * SmallInUlps, Exponent - Digits);
     Add(Rng.sign(), {std::ldexp(1 + Rng.fraction() / 2, Exponent), Small, Small,
                      Small, Small});
   }

@@ -17,8 +17,9 @@ std::vector<SparseInput> makeEdgeInputs(const Model &M,
 
 /// Inputs that show any one sum that is done in a wider type than \p M says,
 /// which replays now and then miss. There is one for each long path of the
-/// tree. For ((0+1)+2)+3 it is L, 1.49, 0.49, -L, in ulps of L, and gives 1. A
-/// wider sum keeps the .49, or rounds it to a tie, and the result is then more.
+/// tree. For ((0+1)+2)+3 it is L, 1.5 - e, 0.5 - e, -L, in ulps of L and with a
+/// tiny e, and gives 1. A wider sum keeps the half, or loses e and makes a tie,
+/// and the result is then more.
 /// None if the terms cannot cancel, or the tree is large.
 std::vector<SparseInput> makeLongPathInputs(const Model &M,
                                             const TermEncoding &Encoding);

@@ -104,7 +104,8 @@ void TermPool::fillLarge(double Large, double Ulp, Detail Extra) {
 void TermPool::fillCancelling(LargeTermStyle Style) {
   bool Cancels = canCancel(M.Term);
   double Ulp = chooseUlp(Style);
-  // A sum of several small terms is a tie only if they are all half ulps.
+  // A sum of several small terms is seldom a tie, unless they are all multiples
+  // of half an ulp.
   bool AllTies = Cancels && (Rng.chance(0.5) || Style.ForcesTies);
   // A large product is inexact by an ulp of its factors. That tests its fusion,
   // but would drown the small terms of a wider accumulator.
@@ -137,7 +138,7 @@ void TermPool::fillLongPath(int Digits, unsigned Index) {
       Choices.push_back(Term);
   }
   if (Index % 32 == 0)
-    Choices = {Encoding.make(0, 0.39 * Ulp)};
+    Choices = {Encoding.make(0, SmallInUlps * Ulp)};
   else if (Index % 2 == 0)
     Choices = {Encoding.make(0, 0.5 * Ulp), Encoding.make(0, Ulp)};
   fillSmall([&] {

@@ -73,7 +73,7 @@ std::string Graph::dump() const {
       "input", "constant", "lost",          "add",       "sub",
       "mul",   "div",      "fma",           "neg",       "abs",
       "sqrt",  "convert",  "fused-product", "fused-sum", "alignment"};
-  std::string Text;
+  std::string Text = "the inputs are x in order, and then any y\n";
   for (uint32_t Id = 1; Id < Operations.size(); ++Id) {
     const Node &Operation = Operations[Id];
     Text += fmt::format("%{} = {}", Id, Names[size_t(Operation.Op)]);

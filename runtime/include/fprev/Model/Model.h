@@ -22,8 +22,8 @@ enum class TermKind : uint8_t {
 /// What a term does with x, or with x - y.
 enum class TermOperation : uint8_t { None, TimesY, Square, Magnitude };
 
-/// All that is known about a kind of term. Other code asks this, and names no
-/// kind, so a new kind with a known operation is one more row.
+/// All that is known about a kind of term. Code that uses a term asks this,
+/// and names no kind.
 struct TermTraits {
   /// As stored results spell it.
   std::string_view Formula;

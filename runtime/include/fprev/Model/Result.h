@@ -44,7 +44,9 @@ struct Origin {
   /// shared object that was measured does not.
   bool ProgramFlushes = false;
 
-  bool isSimulated() const { return Device.starts_with("simulated"); }
+  /// How the name of a simulated Device starts, in stored results too.
+  static constexpr std::string_view SimulatedPrefix = "simulated";
+  bool isSimulated() const { return Device.starts_with(SimulatedPrefix); }
   /// What a trace of this kernel follows.
   const char *briefTracedCode() const { return isSimulated() ? "PTX" : "IR"; }
   const char *tracedCode() const {
