@@ -128,7 +128,8 @@ static Arithmetic arithmeticFromJson(const Json &Object) {
     const Json &Align = Object["align"];
     Kind.Align = {Align.at("width"),
                   nameToEnum<Direction>(Align.at("rounding"), DirectionNames),
-                  Align.at("raw_products"), uint8_t(-Align.value("floor", 0))};
+                  Align.at("raw_products"),
+                  uint8_t(-Align.value("floor", int16_t(0)))};
   }
   return Kind;
 }

@@ -6,11 +6,36 @@
 #include "fprev/Model/Groups.h"
 #include "fprev/Support/Error.h"
 
+#include <cmath>
+#include <concepts>
 #include <nlohmann/json.hpp>
 
 namespace fprev {
 
-using Json = nlohmann::ordered_json;
+/// The library would convert any number to any integer type, unchecked.
+template <typename T, typename = void>
+struct CheckedSerializer : nlohmann::adl_serializer<T> {};
+
+template <std::integral T>
+  requires(!std::same_as<T, bool>)
+struct CheckedSerializer<T> : nlohmann::adl_serializer<T> {
+  // NOLINTNEXTLINE(readability-identifier-naming): the library's name.
+  static void from_json(const auto &Stored, T &Value) {
+    auto Number = Stored.template get<double>();
+    // For an unsigned type, -1 stands for none.
+    using Limits = std::numeric_limits<T>;
+    if (Number != std::trunc(Number) ||
+        Number < (Limits::is_signed ? double(Limits::min()) : -1) ||
+        Number >= std::ldexp(1, Limits::digits))
+      throw RunError(Stored.dump() +
+                     " is not an integer in the range of its key");
+    Value = Number < 0 ? T(int64_t(Number)) : T(Number);
+  }
+};
+
+using Json = nlohmann::basic_json<nlohmann::ordered_map, std::vector,
+                                  std::string, bool, int64_t, uint64_t, double,
+                                  std::allocator, CheckedSerializer>;
 
 inline constexpr std::string_view ResultFormat = "fprev-result";
 inline constexpr std::string_view GroupsFormat = "fprev-groups";

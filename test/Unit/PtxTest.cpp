@@ -11,9 +11,10 @@ namespace {
 
 /// What the simulator makes of a kernel of one statement.
 gpu::Op decodeStatement(const std::string &Statement) {
-  std::string Text = ".version 8.0 .target sm_80 .address_size 64 .entry k() {"
-                     ".reg .b32 %r<9>; .reg .b64 %rd<2>;" +
-                     Statement + "}";
+  std::string Text =
+      ".version 8.0\n.target sm_80\n.address_size 64\n.entry k() {\n"
+      ".reg .b32 %r<9>; .reg .b64 %rd<2>;" +
+      Statement + "}";
   gpu::Module Parsed = gpu::Module::parse(Text);
   return gpu::Program::link(Parsed, Parsed.Functions.at("k"), {}, GpuModels[1])
       .Code.at(0)
