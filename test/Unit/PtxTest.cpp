@@ -32,6 +32,14 @@ TEST(Ptx, AFragmentWithNoDepthIsUnsupported) {
   EXPECT_EQ(Load("m16n16k0"), gpu::Op::Unsupported);
 }
 
+TEST(Ptx, AParameterInAnotherSpaceIsRefused) {
+  gpu::Module Parsed = gpu::Module::parse(".entry k(.const .u32 n) { ret; }");
+  std::vector<uint64_t> Globals(Parsed.Variables.size());
+  EXPECT_THROW(gpu::Program::link(Parsed, Parsed.Functions.at("k"), Globals,
+                                  GpuModels[1]),
+               RunError);
+}
+
 TEST(Ptx, AFatBinaryWithWrongSizesIsRefused) {
   // A header for 64 bytes of entries. An entry of zeros has no length.
   std::string Header("\x50\xed\x55\xba\1\0\x10\0\x40\0\0\0\0\0\0\0", 16);

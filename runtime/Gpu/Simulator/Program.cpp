@@ -192,8 +192,13 @@ void Linker::addFunction() {
 }
 
 void Linker::run() {
-  for (size_t Parameter : Decoded.Kernel->Parameters)
-    addressOf(Parameter);
+  for (size_t Index : Decoded.Kernel->Parameters) {
+    const Variable &Parameter = Decoded.Source->Variables[Index];
+    if (Parameter.Where != Variable::Private)
+      throw RunError(fmt::format("the kernel's parameter {} is not in .param",
+                                 Parameter.Name));
+    place(Parameter);
+  }
   for (frameOf(*Decoded.Kernel); Current < Frames.size(); ++Current)
     addFunction();
   for (Instruction &Inst : Decoded.Code)
