@@ -40,7 +40,7 @@ class Layers:
 
 def resolve(root: Path, file: Path, name: str) -> Path | None:
     """The file of this project that an #include names, if any."""
-    for folder in [file.parent, *SEARCH_PATH]:
+    for folder in [file.parent, *map(Path, SEARCH_PATH)]:
         if (root / folder / name).is_file():
             return (root / folder / name).resolve().relative_to(root)
     return None

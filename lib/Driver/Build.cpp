@@ -5,10 +5,10 @@
 #include "Kernel/FindKernel.h"
 #include "Kernel/Harness.h"
 #include "Kernel/Readings.h"
+#include "Support/Attempt.h"
 #include "Target/WorkerKernel.h"
 #include "fprev/Support/Error.h"
 
-#include "Support/Attempt.h"
 #include "llvm/Support/Path.h"
 #include "llvm/TargetParser/Host.h"
 #include "llvm/TargetParser/Triple.h"

@@ -1,6 +1,7 @@
 #include "Driver/CompilerFamilies.h"
 
 #include "fprev/Support/Error.h"
+
 #include "llvm/Config/llvm-config.h"
 #include "llvm/Support/FileSystem.h"
 #include "llvm/Support/Path.h"

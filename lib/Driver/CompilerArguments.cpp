@@ -2,8 +2,8 @@
 
 #include "Driver/Cuda.h"
 #include "Support/Files.h"
-
 #include "fprev/Support/Error.h"
+
 #include "clang/Driver/Types.h"
 #include "clang/Options/Options.h"
 #include "llvm/Option/ArgList.h"

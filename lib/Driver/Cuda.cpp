@@ -1,8 +1,8 @@
 #include "Driver/Cuda.h"
 
 #include "Abi/Device.h"
-
 #include "Support/Attempt.h"
+
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/Program.h"
 

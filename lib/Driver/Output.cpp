@@ -1,6 +1,9 @@
 #include "Driver/Output.h"
 #include "fprev/Support/Error.h"
 
+#include "llvm/ADT/STLExtras.h"
+
+#include <filesystem>
 #include <fstream>
 
 using namespace llvm;

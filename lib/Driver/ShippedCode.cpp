@@ -2,6 +2,7 @@
 
 #include "Format/Words/Screen.h"
 #include "Kernel/Harness.h"
+#include "Support/Attempt.h"
 
 #include "llvm/DebugInfo/DWARF/DWARFContext.h"
 

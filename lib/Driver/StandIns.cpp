@@ -3,8 +3,8 @@
 #include "Abi/Harness.h"
 #include "Kernel/Harness.h"
 #include "Support/Host.h"
-
 #include "fprev/Support/Error.h"
+
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Demangle/Demangle.h"
 #include "llvm/Support/FormatVariadic.h"

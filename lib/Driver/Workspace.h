@@ -3,8 +3,8 @@
 
 #include "Support/Files.h"
 #include "Support/Process.h"
-
 #include "fprev/Support/Error.h"
+
 #include "llvm/ADT/StringRef.h"
 #include "llvm/ADT/Twine.h"
 

@@ -5,8 +5,8 @@
 #include "Kernel/Search.h"
 #include "Kernel/Spelling.h"
 #include "Kernel/Uses.h"
-
 #include "Support/Attempt.h"
+
 #include "clang/Basic/SourceManager.h"
 #include "clang/Sema/Sema.h"
 #include "llvm/Support/FormatVariadic.h"

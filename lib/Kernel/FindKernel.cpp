@@ -1,8 +1,8 @@
 #include "Kernel/FindKernel.h"
 
 #include "Kernel/Search.h"
-
 #include "Support/Attempt.h"
+
 #include "llvm/Support/FormatVariadic.h"
 
 using namespace llvm;

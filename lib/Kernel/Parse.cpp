@@ -1,8 +1,8 @@
 #include "Kernel/Parse.h"
 
 #include "Support/Files.h"
-
 #include "fprev/Support/Error.h"
+
 #include "clang/Frontend/CompilerInstance.h"
 #include "clang/Frontend/TextDiagnosticPrinter.h"
 #include "clang/Lex/Preprocessor.h"

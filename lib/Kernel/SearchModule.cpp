@@ -1,8 +1,8 @@
 #include "Kernel/Harness.h"
 #include "Kernel/Search.h"
-
 #include "Kernel/Signature.h"
 #include "fprev/Support/Error.h"
+
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/Demangle/Demangle.h"

@@ -8,9 +8,9 @@
 #include "Study/Pipeline.h"
 #include "Study/Remedy.h"
 #include "Study/TracedBuild.h"
+#include "Support/Attempt.h"
 #include "Support/Parallel.h"
 
-#include "Support/Attempt.h"
 #include "llvm/Demangle/Demangle.h"
 
 using namespace llvm;

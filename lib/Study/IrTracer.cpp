@@ -1,6 +1,7 @@
 #include "Study/IrTracer.h"
 
 #include "Study/Verdict.h"
+#include "Support/Attempt.h"
 
 #include "llvm/Object/ELFObjectFile.h"
 

@@ -2,9 +2,9 @@
 
 #include "Format/Words/Screen.h"
 #include "Model/Compare.h"
+#include "Support/Attempt.h"
 #include "Support/Interrupt.h"
 
-#include "Support/Attempt.h"
 #include "llvm/Support/Regex.h"
 
 using namespace llvm;

@@ -3,6 +3,8 @@
 
 #include "Driver/Build.h"
 
+#include "llvm/ADT/ArrayRef.h"
+
 #include <memory>
 
 namespace fprev {

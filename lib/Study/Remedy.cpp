@@ -1,5 +1,6 @@
 #include "Study/Remedy.h"
 
+#include "Support/Attempt.h"
 #include "Support/Interrupt.h"
 #include "Support/Parallel.h"
 

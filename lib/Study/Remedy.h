@@ -4,6 +4,8 @@
 #include "Driver/Build.h"
 #include "Study/Verdict.h"
 
+#include "llvm/ADT/ArrayRef.h"
+
 #include <map>
 
 namespace fprev {

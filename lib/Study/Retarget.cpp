@@ -1,6 +1,7 @@
 #include "Study/Retarget.h"
 
 #include "fprev/Support/Error.h"
+
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringSwitch.h"
 #include "llvm/Demangle/Demangle.h"

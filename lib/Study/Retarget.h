@@ -2,6 +2,7 @@
 #define FPREV_LIB_STUDY_RETARGET_H
 
 #include <map>
+#include <string>
 
 namespace llvm {
 class Module;

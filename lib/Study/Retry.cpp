@@ -2,8 +2,8 @@
 
 #include "Kernel/Readings.h"
 #include "Target/Guess.h"
-
 #include "fprev/Support/Error.h"
+
 #include "llvm/Support/FormatVariadic.h"
 
 using namespace llvm;

@@ -4,8 +4,8 @@
 #include "Instrument/TracePass.h"
 #include "Study/Retarget.h"
 #include "Support/Host.h"
-
 #include "fprev/Support/Error.h"
+
 #include "llvm/BinaryFormat/Magic.h"
 #include "llvm/Bitcode/BitcodeWriter.h"
 #include "llvm/IR/DebugInfo.h"

@@ -4,6 +4,8 @@
 #include "Driver/Build.h"
 #include "Target/WorkerKernel.h"
 
+#include "llvm/ADT/ArrayRef.h"
+
 namespace fprev {
 
 /// Where to stop the optimiser. Each unit is a stage, and so is the link.

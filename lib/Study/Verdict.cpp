@@ -6,8 +6,6 @@
 
 #include <numeric>
 
-using namespace llvm;
-
 namespace fprev {
 
 /// Nothing if the kernel in \p Object fails, or does not repeat its results.

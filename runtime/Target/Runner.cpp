@@ -3,6 +3,7 @@
 #include "Abi/Device.h"
 #include "Abi/Protocol.h"
 #include "Support/Files.h"
+#include "Support/Host.h"
 #include "Support/Refusal.h"
 #include "Target/ForeignWorker.h"
 #include "Target/WorkerKernel.h"

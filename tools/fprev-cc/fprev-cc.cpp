@@ -9,6 +9,7 @@
 #include "Study/Study.h"
 #include "Support/Attempt.h"
 #include "fprev/Support/Error.h"
+
 #include "llvm/ADT/STLExtras.h"
 
 #include <mutex>

@@ -6,6 +6,7 @@
 #include "Support/Unicode.h"
 
 #include <algorithm>
+#include <filesystem>
 #include <fmt/core.h>
 
 namespace fprev {

@@ -1,5 +1,6 @@
 #include "Gpu/Simulator/Launch.h"
 
+#include <algorithm>
 #include <fmt/core.h>
 #include <numeric>
 

@@ -1,5 +1,6 @@
 #include "Abi/TraceHooks.h"
 #include "Gpu/Simulator/Decoder.h"
+#include "fprev/Support/Error.h"
 
 #include <cxxabi.h>
 #include <filesystem>

@@ -3,6 +3,7 @@
 
 #include "fprev/Model/Evaluate.h"
 #include "fprev/Reveal/Kernel.h"
+
 #include <cmath>
 
 namespace fprev {
