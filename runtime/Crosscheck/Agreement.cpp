@@ -1,12 +1,9 @@
 #include "Crosscheck/Agreement.h"
 
-#include "Crosscheck/TraceKernel.h"
 #include "Format/Words/Subtree.h"
 #include "Model/Sites.h"
 #include "Witness/DifferingInput.h"
 #include "fprev/Support/Error.h"
-
-#include <fmt/core.h>
 
 namespace fprev {
 

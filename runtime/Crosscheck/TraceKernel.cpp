@@ -1,6 +1,5 @@
 #include "Crosscheck/TraceKernel.h"
 
-#include "Abi/Device.h"
 #include "Crosscheck/Agreement.h"
 #include "Reveal/Arithmetic/Fit.h"
 #include "Reveal/Outputs.h"

@@ -342,14 +342,9 @@ Result resultFromJson(const Json &Object) {
             "node_site names a site that is not there");
   Revealed.Conditions = Object.value("conditions", Json::array());
   Revealed.ConditionDigest = Object.value("conditions_digest", "");
-  for (const Json &Name : Object.value("condition_kinds", Json::array())) {
-    const auto *Match =
-        std::ranges::find(SpecialValueNames, Name.get<std::string>());
-    require(Match != SpecialValueNames.end(),
-            "a condition is of an unknown kind");
+  for (const Json &Name : Object.value("condition_kinds", Json::array()))
     Revealed.ConditionKinds.push_back(
-        SpecialValue(Match - SpecialValueNames.begin()));
-  }
+        nameToEnum<SpecialValue>(Name, SpecialValueNames));
   require(Revealed.ConditionKinds.size() == Revealed.Conditions.size(),
           "each condition needs its kind");
   require(Revealed.Conditions.empty() == Revealed.ConditionDigest.empty(),

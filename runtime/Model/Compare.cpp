@@ -158,7 +158,7 @@ std::vector<std::string> differingAspects(const Model &First,
   Check("rounding", First.Output.Mode != Second.Output.Mode,
         [](Node How, bool) { return int(How.Out.Mode); });
   Check("flush-to-zero", flushesAtEnd(First) != flushesAtEnd(Second),
-        [](Node How, bool) { return How.Out.Flush || How.Operands.Flush; });
+        [](Node How, bool) { return flushes(How); });
   Check("signs", false, [](Node How, bool) { return How.Negate; });
   if (stepsOf(First) != stepsOf(Second))
     Aspects.emplace_back("final steps");

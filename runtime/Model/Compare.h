@@ -29,6 +29,11 @@ bool isFused(const Model &M, NodeId Leaf);
 /// Whether a final step, or the last conversion, flushes subnormals.
 bool flushesAtEnd(const Model &M);
 
+/// Whether a node flushes subnormals, in its operands or its result.
+constexpr bool flushes(const Arithmetic &How) {
+  return How.Operands.Flush || How.Out.Flush;
+}
+
 /// The names, as JSON has them, of the aspects that blame treats apart.
 inline constexpr const char *OrderAspect = "order";
 inline constexpr const char *FusionAspect = "fusion";

@@ -1,5 +1,7 @@
 #include "fprev/Model/Evaluate.h"
 
+#include "Model/FinalStep.h"
+
 #include <algorithm>
 #include <climits>
 
@@ -87,15 +89,8 @@ static Real addUnrounded(const Arithmetic &Node,
 }
 
 Real finishSum(const Model &M, Real Sum) {
-  for (const FinalStep &Step : M.Finish) {
-    if (Step.Op == FinalStep::SquareRoot)
-      Sum = Sum.sqrt();
-    else if (Step.Op == FinalStep::Divide)
-      Sum = Sum / Real(Step.Constant);
-    else
-      Sum = Sum * Real(Step.Constant);
-    Sum = Sum.rounded(Step.Out);
-  }
+  for (const FinalStep &Step : M.Finish)
+    Sum = applyUnrounded(Step, Sum).rounded(Step.Out);
   return Sum.rounded(M.Output);
 }
 

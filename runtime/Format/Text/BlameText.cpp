@@ -2,6 +2,7 @@
 
 #include "Format/Text/Text.h"
 #include "Format/Words/Screen.h"
+#include "Model/Compare.h"
 #include "Support/Process.h"
 #include "Support/Unicode.h"
 
@@ -60,9 +61,7 @@ std::string describeBlame(const Blame &Blamed) {
 }
 
 std::string describeUnblamedFlush(const Model &M) {
-  if (std::ranges::none_of(M.kinds(), [](const Arithmetic &How) {
-        return How.Operands.Flush || How.Out.Flush;
-      }))
+  if (std::ranges::none_of(M.kinds(), flushes))
     return "";
   return field("flush",
                "all this leaves out that subnormals are flushed to zero. That "

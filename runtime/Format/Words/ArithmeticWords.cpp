@@ -56,7 +56,7 @@ std::string describeNode(const Model &M, NodeId Node) {
     if (Applies)
       Words += fmt::format("{}{}", Words.empty() ? "" : " ", Word);
   };
-  Add(Kind.Out.Flush || Kind.Operands.Flush, "ftz");
+  Add(flushes(Kind), "ftz");
   Add(Kind.Negate, "subtracted");
   return Words;
 }
@@ -153,9 +153,7 @@ std::string describeArithmetic(const Model &M) {
                           Step.Op == FinalStep::Divide ? "divided" : "scaled",
                           Real(Step.Constant).toString(Step.Out.To),
                           describe(Step.Out)));
-  if (std::ranges::any_of(M.kinds(), [](const Arithmetic &Kind) {
-        return Kind.Out.Flush || Kind.Operands.Flush;
-      }))
+  if (std::ranges::any_of(M.kinds(), flushes))
     Phrases.emplace_back("subnormals flushed to zero");
   else if (flushesAtEnd(M))
     Phrases.emplace_back("subnormals flushed to zero after the sum");

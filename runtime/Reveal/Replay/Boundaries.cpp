@@ -1,5 +1,7 @@
 #include "Reveal/Replay/Boundaries.h"
 
+#include "Model/FinalStep.h"
+
 #include "Support/Random.h"
 
 #include <algorithm>
@@ -122,14 +124,8 @@ SparseInput makePadding(const Model &M, const TermEncoding &Encoding,
 static double distanceFromTie(const Model &M, const SparseInput &In) {
   const Arithmetic &Root = M.at(M.tree().root());
   Real Value = sumRootOperands(M, In).rounded(Root.Via).rounded(Root.Out);
-  for (const FinalStep &Step : M.Finish) {
-    if (Step.Op == FinalStep::SquareRoot)
-      Value = Value.sqrt();
-    else if (Step.Op == FinalStep::Divide)
-      Value = Value / Real(Step.Constant);
-    else
-      Value = Value * Real(Step.Constant);
-  }
+  for (const FinalStep &Step : M.Finish)
+    Value = applyUnrounded(Step, Value);
   if (Value.isZero() || !Value.isFinite())
     return 1;
   Value = Value.abs().scaled(precision(M.Output.To) - 1 - Value.exponent());
