@@ -42,16 +42,17 @@ add_library_layer(Model USES Support
     Model/Result.h Model/Tree.h)
 add_library_layer(Abi USES Model INSTALLS Reveal/Step.h)
 
+add_library_layer(Trace/Graph USES Abi)
+
 add_library_layer(Reveal/Probe USES Abi INSTALLS Reveal/Kernel.h Target/BufferKernel.h)
 add_library_layer(Reveal/Replay USES Reveal/Probe)
 add_library_layer(Reveal/Shape USES Reveal/Probe)
 add_library_layer(Reveal/Arithmetic USES Reveal/Replay)
-add_library_layer(Reveal USES Reveal/Shape Reveal/Arithmetic INSTALLS Reveal/Reveal.h)
 add_library_layer(Witness USES Reveal/Arithmetic)
-
-add_library_layer(Trace/Graph USES Reveal/Probe)
-
 add_library_layer(Format/Words USES Model INSTALLS Format/Expr.h Format/Warnings.h)
+add_library_layer(Trace/Sums USES Trace/Graph Witness Format/Words)
+add_library_layer(Reveal USES Reveal/Shape Reveal/Arithmetic Trace/Sums INSTALLS Reveal/Reveal.h)
+
 add_library_layer(Format/Figure USES Format/Words)
 add_library_layer(Format/Replica USES Format/Words)
 add_library_layer(Format/Text USES Format/Figure)
@@ -59,7 +60,7 @@ add_library_layer(Format USES Format/Replica Format/Text Witness
   INSTALLS Format/Diff.h Format/Format.h)
 
 add_library_layer(Target USES Reveal Format INSTALLS Target/FunctionKernel.h fprev.h)
-add_library_layer(Crosscheck USES Target Trace/Graph)
+add_library_layer(Crosscheck USES Target)
 
 add_library(fprev-runtime SHARED)
 fprev_configure(fprev-runtime)

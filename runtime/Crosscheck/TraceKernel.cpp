@@ -1,6 +1,5 @@
 #include "Crosscheck/TraceKernel.h"
 
-#include "Crosscheck/Agreement.h"
 #include "Reveal/Arithmetic/Fit.h"
 #include "Reveal/Outputs.h"
 #include "Reveal/Replay/Conditions.h"
@@ -8,7 +7,8 @@
 #include "Reveal/Replay/Replays.h"
 #include "Support/DebugLog.h"
 #include "Support/Random.h"
-#include "Trace/Graph/ReadSum.h"
+#include "Trace/Sums/Agreement.h"
+#include "Trace/Sums/ReadSum.h"
 
 #include <fmt/core.h>
 

@@ -1,9 +1,9 @@
 #include "Crosscheck/Tracer.h"
 
 #include "Abi/Device.h"
-#include "Crosscheck/Agreement.h"
 #include "Crosscheck/TraceKernel.h"
 #include "Support/Interrupt.h"
+#include "Trace/Sums/Agreement.h"
 #include "fprev/Support/Error.h"
 
 #include <fmt/core.h>

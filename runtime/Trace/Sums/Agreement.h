@@ -1,7 +1,7 @@
 // Whether a trace and the probes tell the same story.
 
-#ifndef FPREV_CROSSCHECK_AGREEMENT_H
-#define FPREV_CROSSCHECK_AGREEMENT_H
+#ifndef FPREV_TRACE_SUMS_AGREEMENT_H
+#define FPREV_TRACE_SUMS_AGREEMENT_H
 
 #include "Target/WorkerKernel.h"
 #include "fprev/Support/Error.h"
@@ -22,4 +22,4 @@ void compareWithTrace(Result &Probed, const Result &Traced);
 
 } // namespace fprev
 
-#endif // FPREV_CROSSCHECK_AGREEMENT_H
+#endif // FPREV_TRACE_SUMS_AGREEMENT_H

@@ -1,4 +1,4 @@
-#include "Trace/Graph/ReadSum.h"
+#include "Trace/Sums/ReadSum.h"
 
 #include "Model/Sites.h"
 #include "fprev/Support/Error.h"

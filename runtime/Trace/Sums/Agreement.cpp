@@ -1,4 +1,4 @@
-#include "Crosscheck/Agreement.h"
+#include "Trace/Sums/Agreement.h"
 
 #include "Format/Words/Subtree.h"
 #include "Model/Sites.h"

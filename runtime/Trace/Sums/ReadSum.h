@@ -7,8 +7,8 @@
 // That adds its product to zero, so it is no sum, but a rounded product. The
 // tree is (0+1), in which term 0 is rounded and term 1 is fused.
 
-#ifndef FPREV_TRACE_GRAPH_READSUM_H
-#define FPREV_TRACE_GRAPH_READSUM_H
+#ifndef FPREV_TRACE_SUMS_READSUM_H
+#define FPREV_TRACE_SUMS_READSUM_H
 
 #include "Trace/Graph/Graph.h"
 #include "fprev/Model/Evaluate.h"
@@ -34,4 +34,4 @@ Result interpret(const Graph &Traced, const Signature &Sig,
 
 } // namespace fprev::trace
 
-#endif // FPREV_TRACE_GRAPH_READSUM_H
+#endif // FPREV_TRACE_SUMS_READSUM_H
