@@ -24,6 +24,8 @@ enum class Opcode : uint8_t {
   Constant,
   /// Came from the inputs by a route that the trace cannot follow.
   Lost,
+  /// What an instruction should have made, were its register not different.
+  Unconfirmed,
   Add,
   Subtract,
   Multiply,

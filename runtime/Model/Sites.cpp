@@ -9,8 +9,9 @@ namespace fprev {
 std::string describeSite(const Site &Where) {
   auto Name = [](const Site::Frame &At) {
     std::string File = std::filesystem::path(At.File).filename();
-    return At.Line ? fmt::format("{}:{}", File, At.Line)
-                   : fmt::format("{} in {}", At.Function, File);
+    return At.Line               ? fmt::format("{}:{}", File, At.Line)
+           : At.Function.empty() ? File
+                                 : fmt::format("{} in {}", At.Function, File);
   };
   if (Where.Frames.empty())
     return "";
@@ -20,6 +21,10 @@ std::string describeSite(const Site &Where) {
     return Name(Inner);
   auto Caller = std::ranges::find(Where.Frames, Outer.File, &Site::Frame::File);
   return fmt::format("{} from {}", Name(Inner), Name(*Caller));
+}
+
+std::string describeInstruction(const Site &Where) {
+  return fmt::format("`{}` ({})", Where.Instruction, Where.Address);
 }
 
 } // namespace fprev

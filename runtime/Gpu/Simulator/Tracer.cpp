@@ -24,7 +24,7 @@ static const uint8_t *bytesOf(const uint64_t &Value) {
 }
 
 Tracer::Tracer(const void *X, const void *Y, const Geometry &Where) {
-  Record.notePtx();
+  Record.header().Code = trace::TracedCode::Ptx;
   Record.addInput(X, Where.Terms, Where.ElementBytes, Where.XStride);
   if (Y)
     Record.addInput(Y, Where.Terms, Where.ElementBytes, Where.YStride);
@@ -196,9 +196,14 @@ void Tracer::multiply(const Program &Code, const Instruction &Inst,
                                  bytesOf(Value), Site);
     if (Element.Format != FloatType::TF32 || !isTraced(read(&Value)))
       return Id;
-    return Record.add(
-        {Opcode::Convert, Element.Format, Direction::TowardZero, 4, 0, {Id}},
-        Site);
+    return Record.add({Opcode::Convert,
+                       Element.Format,
+                       Direction::TowardZero,
+                       4,
+                       false,
+                       0,
+                       {Id}},
+                      Site);
   };
   auto Bytes = uint8_t(traits(Core.Out.To).Bytes);
   uint32_t Alignment =
@@ -220,6 +225,7 @@ void Tracer::multiply(const Program &Code, const Instruction &Inst,
                       Core.Out.To,
                       Core.Out.Mode,
                       Bytes,
+                      false,
                       0,
                       {Products, Sum, Alignment}},
                      Site);
@@ -229,6 +235,7 @@ void Tracer::multiply(const Program &Code, const Instruction &Inst,
                       Core.Out.To,
                       Direction::NearestEven,
                       Bytes,
+                      false,
                       0,
                       {Sum, Incoming}},
                      Site);

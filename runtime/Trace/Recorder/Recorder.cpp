@@ -1,5 +1,6 @@
 #include "Trace/Recorder/Recorder.h"
 
+#include "Support/Random.h"
 #include "fprev/Model/Real.h"
 
 #include <algorithm>
@@ -17,14 +18,20 @@ static void fill(std::span<Label> Labels, uint32_t Node) {
     Labels[Byte] = Node ? labelOf(Node, Byte) : 0;
 }
 
-uint32_t Recorder::siteId(const char *Site) {
+Recorder::Recorder(std::pmr::memory_resource *Heap)
+    : Runs(Heap), Nodes(1, Heap), Memory(Heap), Sites(Heap), SiteIds(Heap),
+      LostAt(Heap), Decisions(Heap) {
+  siteId(nullptr);
+}
+
+uint32_t Recorder::siteId(SiteKey Site) {
   auto [Entry, IsNew] = SiteIds.try_emplace(Site, Sites.size());
   if (IsNew)
     Sites.push_back(Site);
   return Entry->second;
 }
 
-uint32_t Recorder::add(Node Operation, const char *Site) {
+uint32_t Recorder::add(Node Operation, SiteKey Site) {
   if (Nodes.size() > nodeOf(~Label(0)) || Runs.size() >= Composite / 2) {
     std::fputs("the trace has grown past its limit of 2^28 operations\n",
                stderr);
@@ -37,15 +44,21 @@ uint32_t Recorder::add(Node Operation, const char *Site) {
   return Nodes.size() - 1;
 }
 
-uint32_t Recorder::lost(const char *Site) {
+uint32_t Recorder::lost(SiteKey Site) {
   uint32_t &Id = LostAt[Site];
   return Id ? Id : Id = add({Opcode::Lost}, Site);
 }
 
-void Recorder::noteForeignCall(const char *Site, bool GivenTracedData) {
+void Recorder::noteForeignCall(SiteKey Site, bool GivenTracedData) {
   LastForeignCall = Site;
   if (GivenTracedData)
     Header.SuspectSite = siteId(Site);
+}
+
+void Recorder::noteDecision(SiteKey Site, uint64_t Outcome) {
+  noteComparison();
+  uint64_t &Hash = Decisions[siteId(Site)];
+  Hash = mixBits(Hash, Outcome);
 }
 
 void Recorder::addInput(const void *Address, size_t Terms, size_t ElementBytes,
@@ -74,7 +87,6 @@ void Recorder::unpack(Handle Value, std::span<Label> Labels) const {
   }
 }
 
-/// The node that \p Labels are all the bytes of, in order, or 0.
 uint32_t Recorder::wholeNode(std::span<const Label> Labels) const {
   uint32_t Id = nodeOf(Labels[0]);
   for (size_t Byte = 0; Byte < Labels.size(); ++Byte)
@@ -121,14 +133,19 @@ void Recorder::load(const void *Address, std::span<Label> Labels,
 }
 
 /// Two bytes that are a bf16, or the upper half of a float.
-uint32_t Recorder::asBfloat(std::span<const Label> Labels, const char *Site) {
+uint32_t Recorder::asBfloat(std::span<const Label> Labels, SiteKey Site) {
   uint32_t Id = nodeOf(Labels[0]);
   if (wholeNode(Labels) || Nodes[Id].Bytes != 4 ||
       Labels[0] != labelOf(Id, 2) || Labels[1] != labelOf(Id, 3))
     return wholeNode(Labels);
-  return add(
-      {Opcode::Convert, FloatType::BF16, Direction::TowardZero, 2, 0, {Id}},
-      Site);
+  return add({Opcode::Convert,
+              FloatType::BF16,
+              Direction::TowardZero,
+              2,
+              false,
+              0,
+              {Id}},
+             Site);
 }
 
 uint32_t Recorder::constant(double Value) {
@@ -137,7 +154,7 @@ uint32_t Recorder::constant(double Value) {
 }
 
 uint32_t Recorder::asFloat(FloatType Type, const Label *First,
-                           const uint8_t *Value, const char *Site) {
+                           const uint8_t *Value, SiteKey Site) {
   std::span Labels(First, traits(Type).Bytes);
   if (uint32_t Id = wholeNode(Labels);
       Id && (storedAs(Nodes[Id].Type) == Type || Nodes[Id].Op == Opcode::Input))
@@ -160,13 +177,13 @@ uint32_t Recorder::asFloat(FloatType Type, const Label *First,
 
 /// The label for byte \p Byte of a value that \p Site has made from \p From in
 /// a way that cannot be followed. The first such site is the one to name.
-Label Recorder::lostByte(Label From, size_t Byte, const char *Site) {
+Label Recorder::lostByte(Label From, size_t Byte, SiteKey Site) {
   bool WasLost = Nodes[nodeOf(From)].Op == Opcode::Lost;
   return labelOf(WasLost ? nodeOf(From) : lost(Site), Byte);
 }
 
 /// If \p Bytes end with a whole float, makes that the result of \p Op on it.
-bool Recorder::changeSign(Opcode Op, std::span<Label> Bytes, const char *Site) {
+bool Recorder::changeSign(Opcode Op, std::span<Label> Bytes, SiteKey Site) {
   uint32_t Id = nodeOf(Bytes.back());
   Node Float = Nodes[Id];
   Bytes = Bytes.last(std::clamp<size_t>(Float.Bytes, 1, Bytes.size()));
@@ -189,7 +206,7 @@ bool Recorder::changeSign(Opcode Op, std::span<Label> Bytes, const char *Site) {
 ///   x ^ 00 00 00 80                     is -x
 ///
 /// Anything else loses it.
-void Recorder::computeBitwise(Lanewise How, const char *Site,
+void Recorder::computeBitwise(Lanewise How, SiteKey Site,
                               std::array<const Label *, 3> In,
                               std::array<const uint8_t *, 3> Values,
                               Label *Out) {
@@ -217,7 +234,7 @@ void Recorder::computeBitwise(Lanewise How, const char *Site,
   }
 }
 
-void Recorder::compute(Lanewise How, Direction Mode, const char *Site,
+void Recorder::compute(Lanewise How, Direction Mode, SiteKey Site,
                        std::array<const Label *, 3> In,
                        std::array<const uint8_t *, 3> Values, Label *Out) {
   std::span Result(Out, How.ToBytes);
@@ -263,9 +280,19 @@ std::vector<std::byte> Recorder::finish(const void *Out, size_t ResultBytes) {
   for (Label Byte : Labels)
     if (!Header.Root && Nodes[nodeOf(Byte)].Op == Opcode::Lost)
       Header.Root = nodeOf(Byte);
+  return finish(Header.Root, [](SiteKey Site) {
+    return std::string(static_cast<const char *>(Site));
+  });
+}
+
+std::vector<std::byte>
+Recorder::finish(uint32_t Root,
+                 const std::function<std::string(SiteKey)> &Describe) {
+  Header.Root = Root;
   Header.Nodes = Nodes.size();
-  Memory = {};
-  Runs = {};
+  Header.Deciders = Decisions.size();
+  Memory.clear();
+  Runs.clear();
 
   std::vector<std::byte> Bytes;
   Bytes.reserve(Nodes.size() * sizeof(Node) + 1024 * Sites.size());
@@ -276,8 +303,14 @@ std::vector<std::byte> Recorder::finish(const void *Out, size_t ResultBytes) {
   Append(&Header, sizeof(Header));
   for (; !Nodes.empty(); Nodes.pop_front())
     Append(&Nodes.front(), sizeof(Node));
-  for (const char *Site : Sites)
-    Append(Site, std::strlen(Site) + 1);
+  for (auto [Site, Outcomes] : Decisions) {
+    Decider Each{Site, Outcomes};
+    Append(&Each, sizeof(Each));
+  }
+  for (SiteKey Site : Sites) {
+    std::string Text = Site ? Describe(Site) : "";
+    Append(Text.c_str(), Text.size() + 1);
+  }
   return Bytes;
 }
 

@@ -1,5 +1,7 @@
 #include "Trace/Recorder/ShadowMemory.h"
 
+#include <algorithm>
+
 namespace fprev::trace {
 
 ShadowMemory::Page *ShadowMemory::find(uintptr_t Address, bool Create) {
@@ -8,11 +10,24 @@ ShadowMemory::Page *ShadowMemory::find(uintptr_t Address, bool Create) {
   if (CachedNumber != Number) {
     auto Match = Pages.find(Number);
     CachedNumber = Number;
-    Cached = Match == Pages.end() ? nullptr : Match->second.get();
+    Cached = Match == Pages.end() ? nullptr : &Match->second;
   }
   if (!Cached && Create)
-    Cached = (Pages[Number] = std::make_unique<Page>()).get();
+    Cached = &Pages[Number];
   return Cached;
+}
+
+bool ShadowMemory::isLabelled(const void *Address, size_t Bytes) {
+  Label Any = 0;
+  for (auto Byte = uintptr_t(Address); Bytes && !Any;) {
+    size_t Count = std::min(Bytes, PageBytes - Byte % PageBytes);
+    if (const Page *Shadow = find(Byte, /*Create=*/false))
+      for (Label Each : std::span(&Shadow->Labels[Byte % PageBytes], Count))
+        Any |= Each;
+    Byte += Count;
+    Bytes -= Count;
+  }
+  return Any;
 }
 
 void ShadowMemory::write(const void *Address, std::span<const Label> Labels,

@@ -3,7 +3,7 @@
 
 #include <array>
 #include <cstdint>
-#include <memory>
+#include <memory_resource>
 #include <span>
 #include <unordered_map>
 
@@ -20,11 +20,19 @@ constexpr uint32_t nodeOf(Label Byte) { return Byte >> 4; }
 /// that is not instrumented updates no labels, but it does change the values.
 class ShadowMemory {
 public:
+  explicit ShadowMemory(std::pmr::memory_resource *Heap) : Pages(Heap) {}
+
+  /// Whether any of those bytes has a label.
+  bool isLabelled(const void *Address, size_t Bytes);
   void write(const void *Address, std::span<const Label> Labels,
              const void *Values);
   /// Returns false if any labelled byte differs from the one in \p Values,
   /// which may be null to skip the test.
   bool read(const void *Address, std::span<Label> Labels, const void *Values);
+  void clear() {
+    Pages.clear();
+    Recent = {};
+  }
 
 private:
   static constexpr size_t PageBytes = 4096;
@@ -34,7 +42,7 @@ private:
   };
   Page *find(uintptr_t Address, bool Create);
 
-  std::unordered_map<uintptr_t, std::unique_ptr<Page>> Pages;
+  std::pmr::unordered_map<uintptr_t, Page> Pages;
   std::array<std::pair<uintptr_t, Page *>, 64> Recent = {};
 };
 

@@ -76,6 +76,11 @@ struct Evidence {
   /// The inputs with a NaN, an infinity, or huge or tiny values that were
   /// tried.
   uint32_t SpecialInputs = 0;
+  /// The calls whose machine code was traced.
+  uint32_t MachineCalls = 0;
+  /// The probes could not see this model. It is what the machine trace saw, and
+  /// the replays tested it.
+  bool FromMachineTrace = false;
 };
 
 /// An operation in the source.
@@ -90,6 +95,9 @@ struct Site {
   std::vector<Frame> Frames;
   std::string Operation;
   std::string Type;
+  /// From a machine trace: as in "addss xmm0, [rdi]", and "kernel.so+0x1130".
+  std::string Instruction = {};
+  std::string Address = {};
 
   bool operator==(const Site &) const = default;
 };
@@ -106,7 +114,7 @@ struct SourceMap {
   }
 };
 
-/// How the trace of the IR compares with the probes of the machine code.
+/// How a trace compares with the probes of the machine code.
 struct Crosscheck {
   enum Verdict : uint8_t { Unavailable, Agree, Codegen, Mismatch };
   Verdict Status = Unavailable;
@@ -116,6 +124,8 @@ struct Crosscheck {
   std::string Traced;
   std::string Probed;
   std::string Location;
+  /// The instructions that make that subtree what it is in the machine code.
+  std::vector<std::string> Instructions = {};
 };
 
 /// How the compiler got from the source's order to the machine code's.
@@ -160,6 +170,7 @@ struct Result {
   Model Spec;
   Origin From;
   Evidence Basis;
+  /// Of the trace of the IR or the PTX.
   Crosscheck Check;
   SourceMap Sources;
   /// About this run, and not stored.
@@ -171,7 +182,13 @@ struct Result {
   std::string ConditionDigest = {};
   /// What each of Conditions is about.
   std::vector<SpecialValue> ConditionKinds = {};
+  /// Of the trace of the machine code. It is never Codegen.
+  Crosscheck MachineCheck = {};
 
+  bool hasMismatch() const {
+    return Check.Status == Crosscheck::Mismatch ||
+           MachineCheck.Status == Crosscheck::Mismatch;
+  }
   uint32_t n() const { return Spec.tree().leaves(); }
   std::string hash() const { return Spec.hash(); }
 };
