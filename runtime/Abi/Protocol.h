@@ -22,6 +22,9 @@ struct Request {
     Run,
     /// As Run, for one call of an instrumented kernel. A Trace reply follows.
     RunTraced,
+    /// The same for a trace of the machine code, whose settings come last.
+    /// Stepping replies come before the Results.
+    RunStepped,
   };
   Kind Message = Run;
   uint64_t Steps = 0;
@@ -51,6 +54,8 @@ struct Reply {
     /// The kernel went wrong. A byte of Cause and a message follow, and the
     /// worker ends.
     Stopped,
+    /// The steps that a machine trace has taken so far follow, in 8 bytes.
+    Stepping,
   };
   Kind Message = Ready;
   uint64_t Bytes = 0;
