@@ -14,7 +14,7 @@ foreach(file GuardedInput.cpp GuardedInput.h fprev-worker.cpp)
   fprev_install_data(fprev-worker/${file} ${worker_dir}/${file})
 endforeach()
 fprev_install_sources(worker Abi/Executor.h Abi/Harness.h Abi/Protocol.h Abi/TraceInterface.h
-  Support/Random.h include/fprev/Reveal/Step.h)
+  Support/Random.h include/fprev/Model/FloatType.h include/fprev/Reveal/Step.h)
 
 fprev_add_layer(Common USES Crosscheck)
 target_include_directories(fprev-common PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
@@ -24,7 +24,7 @@ target_link_libraries(fprev-common PUBLIC fprev-runtime fmt::fmt)
 fprev_declare_layer(fprev USES Common Format/Data)
 add_executable(fprev fprev/Libraries.cpp fprev/Replay.cpp fprev/SpecialValues.cpp
   fprev/Verdict.cpp fprev/fprev.cpp)
-set(helpers fprev-worker fprev-cuda fprev-simulator)
+set(helpers fprev-worker fprev-machine fprev-cuda fprev-simulator)
 add_dependencies(fprev ${helpers} fprev-blas fprev-mpi)
 fprev_configure(fprev)
 target_link_libraries(fprev PRIVATE fprev-common fprev-format-data)
