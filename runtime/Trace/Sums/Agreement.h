@@ -16,8 +16,15 @@ Model withoutFlush(Model M);
 /// roundings that no input can expose, and probes do not.
 bool agree(const Model &First, const Model &Second);
 
-/// Gives \p Probed the source lines of \p Traced, and the status Agree, or else
-/// Mismatch and the subtrees that differ.
+/// A Mismatch, with the smallest subtree in which they differ.
+Crosscheck describeMismatch(const Result &Traced, const Model &Probed);
+
+/// Gives each node of \p Probed the site that it has in \p Traced. A node keeps
+/// the instruction that a machine trace has given it.
+void takeSites(Result &Probed, const Result &Traced);
+
+/// For a trace of IR or PTX: takes its sites, and sets Probed.Check to Agree or
+/// to a Mismatch.
 void compareWithTrace(Result &Probed, const Result &Traced);
 
 } // namespace fprev

@@ -1,6 +1,8 @@
 #include "Trace/Sums/ReadSum.h"
 
 #include "Model/Sites.h"
+#include "Support/Refusal.h"
+#include "Trace/Sums/Compensation.h"
 #include "fprev/Support/Error.h"
 
 #include <algorithm>
@@ -43,7 +45,6 @@ public:
   Result run();
 
 private:
-  std::string where(uint32_t Site) const;
   [[noreturn]] void cannotFollow(uint32_t Site) const;
   [[noreturn]] void noTree(Cause Why, const std::string &Observation,
                            uint32_t Id) const;
@@ -55,7 +56,7 @@ private:
   Core simplifyFusedSum(uint32_t Id) const;
   Core peel(uint32_t Id) const;
   Rounding own(uint32_t Id) const {
-    return {Operations[Id].Type, Operations[Id].Mode};
+    return {Operations[Id].Type, Operations[Id].Mode, Operations[Id].Flush};
   }
   Arithmetic roundings(const Core &Value, Rounding First) const;
   Core peelFinish();
@@ -93,23 +94,23 @@ private:
 
 } // namespace
 
-std::string Interpreter::where(uint32_t Site) const {
-  std::string Text = describeSite(Traced.Sites[Site]);
-  return Text.empty() ? "" : " at " + Text;
-}
-
 void Interpreter::cannotFollow(uint32_t Site) const {
+  bool IsMachine = Traced.Code == TracedCode::Machine;
   if (!Site)
-    throw RunError("the trace lost track of a value that code outside the "
-                   "kernel's sources wrote");
+    throw RunError(IsMachine ? "the trace lost track of a value"
+                             : "the trace lost track of a value that code "
+                               "outside the kernel's sources wrote");
   throw RunError(fmt::format("the trace cannot follow {}{}",
-                             Traced.Sites[Site].Operation, where(Site)));
+                             IsMachine ? describeInstruction(Traced.Sites[Site])
+                                       : Traced.Sites[Site].Operation,
+                             Traced.at(Site)));
 }
 
 void Interpreter::noTree(Cause Why, const std::string &Observation,
                          uint32_t Id) const {
-  throw NoTreeError(Why, fmt::format("in the {}, {}{}", Traced.language(),
-                                     Observation, where(Operations[Id].Site)));
+  throw NoTreeError(Why,
+                    fmt::format("in the {}, {}{}", Traced.language(),
+                                Observation, Traced.at(Operations[Id].Site)));
 }
 
 /// The products of a fused sum, less those that only pad it.
@@ -174,10 +175,18 @@ Core Interpreter::peel(uint32_t Id) const {
     switch (Value.Op) {
     case Opcode::Lost:
       cannotFollow(Operations[Id].Site);
-    case Opcode::Copy:
-      break;
+    case Opcode::Unconfirmed:
+      throw RunError(
+          fmt::format("the trace does not reproduce the result of {}{}",
+                      describeInstruction(Traced.Sites[Operations[Id].Site]),
+                      Traced.at(Operations[Id].Site)));
     case Opcode::Negate:
       Negated = !Negated;
+      [[fallthrough]];
+    case Opcode::Copy:
+      // Adding zero does flush, and the x87 may be set to round it.
+      if (Traced.Code == TracedCode::Machine)
+        Conversions.push_back(own(Id));
       break;
     case Opcode::Convert:
       Conversions.push_back(own(Id));
@@ -197,11 +206,14 @@ Arithmetic Interpreter::roundings(const Core &Value, Rounding First) const {
   Arithmetic How{.Out = First};
   FloatType Held = Value.Op == Opcode::Input ? Sig.Input : First.To;
   for (Rounding Next : std::views::reverse(Value.Conversions)) {
-    if (holds(Next.To, Held))
+    if (holds(Next.To, Held)) {
+      if (Next.Flush && traits(Held).MinExponent == traits(Next.To).MinExponent)
+        How.Out = {Held, How.Out.Mode, true};
       continue;
+    }
     if (!How.Via.isExact())
       throw RunError("a value is rounded three times in a row" +
-                     where(Operations[Value.Id].Site));
+                     Traced.at(Operations[Value.Id].Site));
     How.Via = std::exchange(How.Out, Next);
     Held = Next.To;
   }
@@ -252,10 +264,12 @@ std::optional<Term> Interpreter::operand(const Core &Value) const {
     return std::nullopt;
   Core Left = peel(Value.Operands[0]);
   Core Right = peel(Value.Operands[1]);
+  auto IsNarrowed = [&](const Core &Input) {
+    return !holds(roundings(Input, {}).Out.To, Sig.Input);
+  };
   if (Left.Op != Opcode::Input || Right.Op != Opcode::Input ||
       std::max(Left.Id, Right.Id) - std::min(Left.Id, Right.Id) != Sig.Terms ||
-      Left.Negated || Right.Negated || roundings(Left, {}) != Arithmetic() ||
-      roundings(Right, {}) != Arithmetic())
+      Left.Negated || Right.Negated || IsNarrowed(Left) || IsNarrowed(Right))
     return std::nullopt;
   Term Difference{std::min(Left.Id, Right.Id) - 1, TermKind::AbsoluteDifference,
                   roundings(Value, own(Value.Id)), true};
@@ -322,11 +336,10 @@ static uint32_t intern(std::vector<Arithmetic> &Kinds, const Arithmetic &How) {
 void Interpreter::addLeaf(Term Next, uint32_t Id, NodeId Parent) {
   // An input has no site of its own.
   if (HasLeaf[Next.Leaf])
-    throw NoTreeError(
-        Cause::RepeatedTerm,
-        fmt::format("in the {}, term {} is used more than once{}, by mistake "
-                    "or to compensate for rounding",
-                    Traced.language(), Next.Leaf, where(Facts[Parent].second)));
+    throw NoTreeError(Cause::RepeatedTerm,
+                      fmt::format("in the {}, term {} is used more than once{}",
+                                  Traced.language(), Next.Leaf,
+                                  Traced.at(Facts[Parent].second)));
   if (Kind.value_or(Next.Kind) != Next.Kind)
     noTree(Cause::NotASum, "the terms are not all of one kind", Id);
   HasLeaf[Next.Leaf] = true;
@@ -363,9 +376,7 @@ void Interpreter::addNode(const Core &Value, NodeId Parent) {
   if (Value.Op == Opcode::Add && Value.Operands[0] == Value.Operands[1])
     noTree(Cause::NotASum, "a value is added to itself", Value.Id);
   if (Used[Value.Id])
-    noTree(Cause::Compensated,
-           "a partial sum is used twice, as in compensated summation",
-           Value.Id);
+    noTree(Cause::Unexplained, "a partial sum is used twice", Value.Id);
   Used[Value.Id] = true;
 
   // Signs sink to the leaves, which mirrors a directed rounding.
@@ -455,10 +466,12 @@ Result Interpreter::run() {
     auto [How, Site] = Facts[Node];
     M.set(NewId[Node], Kinds[How]);
     if (Site && Numbers[Site] < 0) {
-      // Unrolling makes many instructions of one line.
+      // In the IR, unrolling makes many instructions that are alike.
       std::vector<fprev::Site> &Sites = Read.Sources.Sites;
-      Numbers[Site] =
-          int32_t(std::ranges::find(Sites, Traced.Sites[Site]) - Sites.begin());
+      Numbers[Site] = int32_t(
+          Traced.Code == TracedCode::Machine
+              ? std::ssize(Sites)
+              : std::ranges::find(Sites, Traced.Sites[Site]) - Sites.begin());
       if (Numbers[Site] == std::ssize(Sites))
         Sites.push_back(Traced.Sites[Site]);
     }
@@ -469,8 +482,22 @@ Result Interpreter::run() {
 }
 
 Result interpret(const Graph &Traced, const Signature &Sig,
-                 const DenseInput &In) {
+                 const DenseInput &In) try {
   return Interpreter(Traced, Sig, In).run();
+} catch (const NoTreeError &) {
+  std::optional<Compensation> Step = findCompensation(Traced);
+  if (!Step)
+    throw;
+  const Node &Rounds = Traced.Operations[Step->Rounds];
+  throw DetailedRefusal(
+      Cause::Compensated,
+      {"the sum is compensated (Kahan's method, or one like it)",
+       fmt::format("in the {}, the rounding error of the {}{} is recovered{}, "
+                   "and added back",
+                   Traced.language(),
+                   Rounds.Op == Opcode::Multiply ? "product" : "sum",
+                   Traced.at(Rounds.Site),
+                   Traced.at(Traced.Operations[Step->Recovers].Site))});
 }
 
 } // namespace fprev::trace

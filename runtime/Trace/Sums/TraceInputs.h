@@ -1,0 +1,20 @@
+// What a traced call is given.
+
+#ifndef FPREV_TRACE_SUMS_TRACEINPUTS_H
+#define FPREV_TRACE_SUMS_TRACEINPUTS_H
+
+#include "fprev/Model/Evaluate.h"
+#include "fprev/Reveal/Kernel.h"
+
+namespace fprev {
+
+/// Values of both signs that are never zero, and x[i] is never y[i]. Runs 2k
+/// and 2k + 1 have opposite signs throughout.
+DenseInput traceInput(const Signature &Sig, unsigned Run);
+
+/// One call of \p Target, for its selected output.
+Batch callOn(Kernel &Target, const DenseInput &In);
+
+} // namespace fprev
+
+#endif // FPREV_TRACE_SUMS_TRACEINPUTS_H
