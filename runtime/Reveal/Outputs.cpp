@@ -5,6 +5,7 @@
 #include "Reveal/Replay/Variation.h"
 #include "Reveal/Revealer.h"
 
+#include <cassert>
 #include <fmt/core.h>
 
 namespace fprev {
@@ -22,6 +23,15 @@ std::vector<Bits> OneOutput::run(const Batch &Calls, const Heartbeat &Beat) {
   Moved.Steps.insert(Moved.Steps.begin(),
                      {Step::Select, 0, Output.Row, Output.Column});
   return Whole.run(Moved, Beat);
+}
+
+Kernel::Recording
+OneOutput::traceMachineCode(const Batch &Call,
+                            const trace::MachineTraceSettings &Settings,
+                            const Heartbeat &Beat) {
+  assert(Call.Steps[0].Op == Step::Select &&
+         "a traced call selects its output");
+  return Whole.traceMachineCode(Call, Settings, Beat);
 }
 
 Fingerprints fingerprint(Prober &Probe, const Model &M,

@@ -13,6 +13,9 @@ public:
   OneOutput(Kernel &Whole, Position Output) : Whole(Whole), Output(Output) {}
   Signature signature() const override;
   std::vector<Bits> run(const Batch &Calls, const Heartbeat &Beat) override;
+  Recording traceMachineCode(const Batch &Call,
+                             const trace::MachineTraceSettings &Settings,
+                             const Heartbeat &Beat) override;
   uint64_t extraCalls() const override { return Whole.extraCalls(); }
   bool restart() override { return Whole.restart(); }
 

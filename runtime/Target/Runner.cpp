@@ -58,6 +58,15 @@ std::unique_ptr<Process> Runner::startWorker() {
   return std::make_unique<Process>(command(), environment(), QuotedOutput);
 }
 
+std::string Runner::whyNotSteppable() const {
+  if (!Options.MayStep)
+    return "it is turned off";
+  return Triple.empty() ? ""
+                        : "only x86-64 code that runs natively can be traced, "
+                          "and this is for " +
+                              Triple;
+}
+
 std::string Runner::describeLoadFailure(const std::string &Reason) const {
   // An object that stands for a library is not the user's, and names its own.
   return Options.ObjectArguments.empty()
@@ -80,6 +89,9 @@ public:
   }
   double secondsToLoad() const override { return SlowStartSeconds; }
   bool hasRanks() const override { return true; }
+  std::string whyNotSteppable() const override {
+    return "the terms are in the processes of other ranks";
+  }
 
 private:
   /// For the files that a launcher leaves if it is cut short.
@@ -92,6 +104,9 @@ public:
   using Runner::Runner;
   double secondsToLoad() const override { return SlowStartSeconds; }
   bool restartsQuickly() const override { return false; }
+  std::string whyNotSteppable() const override {
+    return "only x86-64 code can be traced, and this is for a GPU";
+  }
   std::string describeLoadFailure(const std::string &Reason) const override {
     return Reason;
   }

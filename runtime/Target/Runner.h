@@ -27,6 +27,8 @@ public:
   virtual bool restartsQuickly() const { return Options.Launcher.empty(); }
   /// Whether the kernel's terms are the ranks that the launcher starts.
   virtual bool hasRanks() const { return false; }
+  /// Why the kernel's machine code cannot be traced, or nothing.
+  virtual std::string whyNotSteppable() const;
 
   /// The error for a worker that could not load the object, and said \p Reason.
   virtual std::string describeLoadFailure(const std::string &Reason) const;

@@ -1,5 +1,6 @@
 #include "Target/WorkerKernel.h"
 
+#include "Abi/TraceInterface.h"
 #include "Reveal/Outputs.h"
 #include "Reveal/Probe/Survey.h"
 #include "Support/Host.h"
@@ -261,16 +262,23 @@ void WorkerKernel::send(std::span<const std::byte> Bytes) {
     explainFailure(Outcome);
 }
 
-std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected) {
+std::vector<std::byte> WorkerKernel::receive(Reply::Kind Expected,
+                                             const Heartbeat &OnSteps) {
   auto Read = [&](std::span<std::byte> Bytes) {
-    double Slack =
-        Expected == Reply::Results ? HeartbeatSlack : Way->secondsToLoad();
+    double Slack = Expected == Reply::Results && !OnSteps
+                       ? HeartbeatSlack
+                       : Way->secondsToLoad();
     Process::Transfer Outcome = Worker->receive(Bytes, Options.Timeout + Slack);
     if (Outcome != Process::Transfer::Done)
       explainFailure(Outcome);
   };
   Reply Header;
   Read(std::as_writable_bytes(std::span(&Header, 1)));
+  for (uint64_t Steps = 0; OnSteps && Header.Message == Reply::Stepping;) {
+    Read(std::as_writable_bytes(std::span(&Steps, 1)));
+    OnSteps(Steps);
+    Read(std::as_writable_bytes(std::span(&Header, 1)));
+  }
   if ((Header.Message != Expected && Header.Message != Reply::Failed &&
        Header.Message != Reply::Faulted && Header.Message != Reply::Stopped) ||
       Header.Bytes >= ImplausibleBytes) {
@@ -313,7 +321,9 @@ size_t WorkerKernel::workersFor(const Batch &Calls) {
 
 std::vector<Bits> WorkerKernel::exchange(Request::Kind Message,
                                          const Batch &Calls,
-                                         const Heartbeat &Beat) {
+                                         const Heartbeat &Beat,
+                                         std::span<const std::byte> Settings) {
+  bool IsStepped = Message == Request::RunStepped;
   while (true) {
     if (NeedsNewWorker) {
       start();
@@ -335,6 +345,7 @@ std::vector<Bits> WorkerKernel::exchange(Request::Kind Message,
         send(bytesOf(Request{Message, Part.Steps.size(), Part.Data.size()}));
         send(std::as_bytes(std::span(Part.Steps)));
         send(Part.Data);
+        send(Settings);
         Ranges.emplace_back(Total, Total + Part.Calls + Part.Reads);
         Total = Ranges.back().second;
       }
@@ -346,12 +357,13 @@ std::vector<Bits> WorkerKernel::exchange(Request::Kind Message,
         if (Next == End)
           continue;
         Worker = Workers[Turn].get();
-        std::vector<std::byte> Body = receive(Reply::Results);
+        std::vector<std::byte> Body =
+            receive(Reply::Results, IsStepped ? Beat : Heartbeat());
         size_t Count = std::min(Body.size() / sizeof(Bits), End - Next);
         std::memcpy(&Results[Next], Body.data(), Count * sizeof(Bits));
         Next += Count;
         Done += Count;
-        if (Beat)
+        if (Beat && !IsStepped)
           Beat(std::min(Done, Calls.Calls));
       }
       // A short batch measures mostly the round trip.
@@ -381,8 +393,19 @@ std::vector<Bits> WorkerKernel::run(const Batch &Calls, const Heartbeat &Beat) {
   return exchange(Request::Run, Calls, Beat);
 }
 
-std::pair<Bits, std::vector<std::byte>>
-WorkerKernel::runTraced(const Batch &Call) {
+Kernel::Recording
+WorkerKernel::traceMachineCode(const Batch &Call,
+                               const trace::MachineTraceSettings &Settings,
+                               const Heartbeat &Beat) {
+  if (std::string Reason = Way->whyNotSteppable(); !Reason.empty())
+    throw RunError(Reason);
+  Bits Output = exchange(
+      Request::RunStepped, Call, Beat ? Beat : [](size_t) {},
+      bytesOf(Settings))[0];
+  return {Output, receive(Reply::Trace)};
+}
+
+Kernel::Recording WorkerKernel::runTraced(const Batch &Call) {
   Bits Output = exchange(Request::RunTraced, Call, {})[0];
   return {Output, receive(Reply::Trace)};
 }

@@ -26,12 +26,15 @@ public:
   std::vector<std::string> missingInstructions() const;
   Signature signature() const override { return Sig; }
   std::vector<Bits> run(const Batch &Calls, const Heartbeat &Beat) override;
+  Recording traceMachineCode(const Batch &Call,
+                             const trace::MachineTraceSettings &Settings,
+                             const Heartbeat &Beat) override;
   uint64_t extraCalls() const override { return ExtraCalls; }
   bool restart() override;
 
   /// Makes the one call in \p Call of an instrumented object. Returns its
   /// result and the graph that the trace library recorded.
-  std::pair<Bits, std::vector<std::byte>> runTraced(const Batch &Call);
+  Recording runTraced(const Batch &Call);
 
 private:
   /// The kernel wrote to an input, which has stopped the worker.
@@ -47,9 +50,11 @@ private:
   void chooseStorage();
   void checkMargins();
   std::vector<Bits> exchange(protocol::Request::Kind Message,
-                             const Batch &Calls, const Heartbeat &Beat);
+                             const Batch &Calls, const Heartbeat &Beat,
+                             std::span<const std::byte> Settings = {});
   void send(std::span<const std::byte> Bytes);
-  std::vector<std::byte> receive(protocol::Reply::Kind Expected);
+  std::vector<std::byte> receive(protocol::Reply::Kind Expected,
+                                 const Heartbeat &OnSteps = {});
   [[noreturn]] void explainFailure(Process::Transfer Outcome);
   [[noreturn]] void explainFault(const protocol::Fault &Access) const;
 

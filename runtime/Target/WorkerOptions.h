@@ -37,6 +37,8 @@ struct WorkerOptions {
   unsigned Jobs = 1;
   /// For CUDA: `gpu[:K]`, which is the default, or `sim:MODEL`.
   std::string Device = {};
+  /// False if the user has turned the machine trace off, for experiments too.
+  bool MayStep = true;
 };
 
 } // namespace fprev

@@ -15,6 +15,7 @@
 #include <fcntl.h>
 #include <new>
 #include <string>
+#include <string_view>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
@@ -149,6 +150,8 @@ private:
     Call(X, Y, Out, long(Layout.Terms), long(Layout.Rows),
          long(Layout.Columns));
   }
+  std::string_view traceMachineCode(trace::MachineCall Traced,
+                                    std::array<void *, 3> Operands) const;
   void run(const Request &Asked);
 
   void *Object;
@@ -184,11 +187,41 @@ Worker::Worker(char **Words) : Object(dlopen(Words[0], RTLD_NOW)) {
   reply(Reply::Ready, Description, std::strlen(Description));
 }
 
+/// Returns the graph.
+std::string_view
+Worker::traceMachineCode(trace::MachineCall Traced,
+                         std::array<void *, 3> Operands) const {
+  static void *Library = dlopen(trace::MachineLibrary, RTLD_NOW);
+  void *Entry = Library ? dlsym(Library, trace::MachineSymbol) : nullptr;
+  if (!Entry)
+    throw WorkerError(dlerror());
+  auto Work = [&] { callKernel(Operands[0], Operands[1], Operands[2]); };
+  Traced.Call = [](void *Context) {
+    (*static_cast<decltype(Work) *>(Context))();
+  };
+  Traced.Context = &Work;
+  Traced.Listener.Report = [](uint64_t Steps) {
+    // The traced code may be about to read it.
+    int Saved = errno;
+    reply(Reply::Stepping, &Steps, sizeof(Steps));
+    errno = Saved;
+  };
+  size_t Bytes = 0;
+  const auto *Graph = static_cast<const char *>(
+      reinterpret_cast<trace::MachineFn>(Entry)(&Traced, &Bytes));
+  if (!Bytes)
+    throw WorkerError(Graph);
+  return {Graph, Bytes};
+}
+
 void Worker::run(const Request &Asked) {
   Steps.resize(Asked.Steps);
   Data.resize(Asked.Bytes);
   receive(Steps.data(), Steps.size() * sizeof(Step));
   receive(Data.data(), Data.size());
+  bool Stepped = Asked.Message == Request::RunStepped;
+  trace::MachineTraceSettings Settings;
+  receive(&Settings, Stepped ? sizeof(Settings) : 0);
   auto &[X, Y, Out] = Inputs;
   if (!X)
     throw WorkerError("the worker was not configured");
@@ -206,13 +239,21 @@ void Worker::run(const Request &Asked) {
   bool Traced = Asked.Message == Request::RunTraced;
   Executor Work(Layout, X->master(), Y ? Y->master() : nullptr, Out->master());
   auto *Output = static_cast<char *>(Out->prepare());
+  std::string_view Graph;
   auto CallOnce = [&] {
     auto *First = static_cast<char *>(X->prepare());
     auto *Second = static_cast<char *>(Y ? Y->prepare() : nullptr);
-    if (Traced)
-      find<trace::BeginFn>(trace::BeginSymbol)(
-          First + Work.inputOffset(0),
-          Y ? Second + Work.inputOffset(1) : nullptr, &Layout);
+    if (!Traced && !Stepped)
+      return callKernel(First, Second, Output);
+    const char *Row = First + Work.inputOffset(0);
+    const char *Column = Y ? Second + Work.inputOffset(1) : nullptr;
+    if (Stepped) {
+      Graph = traceMachineCode(
+          {Settings, Row, Column, Output + Work.outputOffset(), &Layout},
+          {First, Second, Output});
+      return;
+    }
+    find<trace::BeginFn>(trace::BeginSymbol)(Row, Column, &Layout);
     callKernel(First, Second, Output);
   };
   Work.run(Steps, Data, CallOnce, [&](Executor::Value Output) {
@@ -223,10 +264,12 @@ void Worker::run(const Request &Asked) {
   Flush();
   if (Traced) {
     size_t Bytes = 0;
-    const void *Graph = find<trace::EndFn>(trace::EndSymbol)(
+    const void *Start = find<trace::EndFn>(trace::EndSymbol)(
         Output + Work.outputOffset(), Layout.ResultBytes, &Bytes);
-    reply(Reply::Trace, Graph, Bytes);
+    Graph = {static_cast<const char *>(Start), Bytes};
   }
+  if (Traced || Stepped)
+    reply(Reply::Trace, Graph.data(), Graph.size());
 }
 
 void Worker::serve() {

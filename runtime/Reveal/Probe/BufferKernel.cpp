@@ -1,6 +1,7 @@
 #include "fprev/Target/BufferKernel.h"
 
 #include "Abi/Executor.h"
+#include "Trace/X86/MachineTrace.h"
 
 namespace fprev {
 
@@ -22,6 +23,29 @@ std::vector<Bits> BufferKernel::run(const Batch &Calls, const Heartbeat &Beat) {
             Results.push_back(Bits(Output[1]) << 64 | Output[0]);
           });
   return Results;
+}
+
+Kernel::Recording
+BufferKernel::traceMachineCode(const Batch &Calls,
+                               const trace::MachineTraceSettings &Settings,
+                               const Heartbeat &) {
+  std::vector<Step> Steps = Calls.Steps;
+  Recording Traced;
+  Executor Work(Where, X, Y, Out);
+  auto Trace = [&] {
+    auto At = [](void *Start, size_t Offset) {
+      return static_cast<std::byte *>(Start) + Offset;
+    };
+    Traced.second = trace::traceMachineCode(
+        {Settings, At(X, Work.inputOffset(0)),
+         Sig.HasY ? At(Y, Work.inputOffset(1)) : nullptr,
+         At(Out, Work.outputOffset()), &Where,
+         [](void *Self) { static_cast<BufferKernel *>(Self)->Call(); }, this});
+  };
+  Work.run(Steps, Calls.Data, Trace, [&](Executor::Value Output) {
+    Traced.first = Bits(Output[1]) << 64 | Output[0];
+  });
+  return Traced;
 }
 
 } // namespace fprev

@@ -48,4 +48,10 @@ Geometry Signature::rowMajor() const {
           .ResultSpacing = std::bit_ceil(ResultBytes)};
 }
 
+Kernel::Recording Kernel::traceMachineCode(const Batch &,
+                                           const trace::MachineTraceSettings &,
+                                           const Heartbeat &) {
+  throw RunError("this kind of kernel cannot be traced");
+}
+
 } // namespace fprev

@@ -11,6 +11,10 @@
 
 namespace fprev {
 
+namespace trace {
+struct MachineTraceSettings;
+} // namespace trace
+
 struct Signature {
   uint32_t Terms = 0;
   /// Whether there is a second input, as in a dot product.
@@ -48,6 +52,8 @@ struct Progress {
   std::string_view Phase;
   uint64_t CallsDone = 0;
   uint64_t CallsLeft = 0; ///< An estimate.
+  /// CallsDone counts the steps of a machine trace, whose end is not known.
+  bool CountsSteps = false;
 };
 
 /// A black box that reduces its inputs: all that the algorithms
@@ -72,6 +78,15 @@ public:
   /// Makes the next call the first of a new process, and returns true, if that
   /// can be done quickly.
   virtual bool restart() { return false; }
+
+  /// The result of a call, and the graph that a trace of it recorded.
+  using Recording = std::pair<Bits, std::vector<std::byte>>;
+  /// Makes the one call in \p Call, and traces its instructions. \p Beat may be
+  /// told the steps so far. Throws a RunError if they cannot be traced.
+  virtual Recording
+  traceMachineCode(const Batch &Call,
+                   const trace::MachineTraceSettings &Settings,
+                   const Heartbeat &Beat);
 };
 
 } // namespace fprev

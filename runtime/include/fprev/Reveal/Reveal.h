@@ -12,6 +12,13 @@ enum class Algorithm : uint8_t { Auto, FPRev, Refined, Basic, Modified, Naive };
 inline constexpr std::array<std::string_view, 6> AlgorithmNames = {
     "auto", "fprev", "refined", "basic", "modified", "naive"};
 
+/// Whether to step through the kernel's x86-64 instructions, as a second
+/// witness. Auto does so within a budget that costs about a second.
+enum class MachineTrace : uint8_t { Auto, Always, Off };
+
+inline constexpr std::array<std::string_view, 3> MachineTraceNames = {
+    "auto", "always", "off"};
+
 inline constexpr uint32_t MostProvedTerms = 1 << 17;
 
 struct RevealOptions {
@@ -27,13 +34,17 @@ struct RevealOptions {
   /// is used.
   std::function<const Model *()> Guess = {};
   /// The result will only be compared with the guess, and never shown, so a
-  /// quarter of the replays will do for a guess that is sampled.
+  /// quarter of the replays will do for a guess that is sampled. The machine
+  /// code is then traced only if the probes find no tree.
   bool IsControl = false;
   /// Threads for making and evaluating replays. The kernel is called by one.
   unsigned Jobs = 1;
   /// Also call the kernel with NaNs, infinities, and huge or tiny values. Clear
   /// it for a function in this process that would abort on those.
   bool TriesSpecialValues = true;
+  /// For a function in this process, the trace handles SIGTRAP during each
+  /// traced call, and sends that signal to every thread.
+  MachineTrace TracesMachineCode = MachineTrace::Off;
 };
 
 /// Probes \p Target and returns a model that reproduced its bits on every

@@ -22,6 +22,9 @@ public:
 
   Signature signature() const override { return Sig; }
   std::vector<Bits> run(const Batch &Calls, const Heartbeat &Beat) override;
+  Recording traceMachineCode(const Batch &Calls,
+                             const trace::MachineTraceSettings &Settings,
+                             const Heartbeat &Beat) override;
 
 private:
   Signature Sig;
