@@ -36,7 +36,8 @@ void Tracer::crosscheck(Groups &All, const WorkerOptions &Worker) const {
     WorkerOptions One = Worker;
     auto [Row, Column] = One.Output = Probed.From.Output;
     crosscheck(Probed, One);
-    if (Probed.Check.Status == Crosscheck::Mismatch)
+    if (Probed.Check.Status == Crosscheck::Mismatch &&
+        Probed.MachineCheck.Status != Crosscheck::Mismatch)
       All.Mismatches.push_back(Row * All.Size.Column + Column);
   });
 }

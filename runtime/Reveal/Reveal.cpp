@@ -1,6 +1,7 @@
 #include "fprev/Reveal/Reveal.h"
 
 #include "Reveal/Grouping.h"
+#include "Reveal/MachineWitness.h"
 #include "Reveal/Outputs.h"
 #include "Reveal/Replay/Replays.h"
 #include "Reveal/Replay/Variation.h"
@@ -12,9 +13,7 @@
 
 namespace fprev {
 
-static Result revealOutput(Kernel &Whole, Position Output,
-                           const RevealOptions &Options) {
-  OneOutput Target(Whole, Output);
+static Result probeOutput(Kernel &Target, const RevealOptions &Options) {
   uint64_t Calls = 0;
   std::optional<Result> Revealed;
   if (Options.Method == Algorithm::Auto && !Options.Prove)
@@ -26,16 +25,30 @@ static Result revealOutput(Kernel &Whole, Position Output,
     Calls += Probe.calls();
   }
   Revealed->Basis.Calls += Calls;
-  Revealed->From.Size = Whole.signature().Size;
-  Revealed->From.Output = Output;
   return std::move(*Revealed);
+}
+
+static Result revealOutput(Kernel &Whole, Position Output,
+                           const RevealOptions &Options,
+                           MachineWitness &Witness) {
+  OneOutput Target(Whole, Output);
+  Result Revealed = Witness.reveal(
+      Target, [&](Kernel &Counted) { return probeOutput(Counted, Options); });
+  Revealed.From.Size = Whole.signature().Size;
+  Revealed.From.Output = Output;
+  return Revealed;
 }
 
 Result reveal(Kernel &Target, const RevealOptions &Options) {
   Signature Sig = Target.signature();
-  Result Revealed = Sig.outputs() == 1
-                        ? revealSelected(Target, Options)
-                        : revealOutput(Target, Sig.Output, Options);
+  MachineWitness Witness(Options);
+  Result Revealed =
+      Sig.outputs() == 1
+          ? Witness.reveal(Target,
+                           [&](Kernel &Counted) {
+                             return revealSelected(Counted, Options);
+                           })
+          : revealOutput(Target, Sig.Output, Options, Witness);
   Revealed.Basis.Calls += Target.extraCalls();
   return Revealed;
 }
@@ -50,6 +63,7 @@ Groups revealOutputs(Kernel &Target, const RevealOptions &Options) {
   std::vector<unsigned> Replays(ReplayCount);
   std::iota(Replays.begin(), Replays.end(), 0);
   RevealOptions Chosen = Options;
+  MachineWitness Witness(Options);
   for (uint32_t First = 0; First < All.size();) {
     if (Placed[First]) {
       ++First;
@@ -58,7 +72,7 @@ Groups revealOutputs(Kernel &Target, const RevealOptions &Options) {
     Position Output{First / Sig.Size.Column, First % Sig.Size.Column};
     Group Next;
     try {
-      Next.Found = revealOutput(Target, Output, Chosen);
+      Next.Found = revealOutput(Target, Output, Chosen, Witness);
       All.Calls += Next.Found->Basis.Calls;
     } catch (const NoTreeError &Refusal) {
       if (isFailureToRun(Refusal.cause()) ||
@@ -98,6 +112,8 @@ Groups revealOutputs(Kernel &Target, const RevealOptions &Options) {
           keepEqualOutputs(Selected, *Next.Found, Options, Next.Members);
     for (uint32_t Member : Next.Members)
       Placed[Member] = true;
+    if (Next.Found && Next.Found->hasMismatch())
+      All.Mismatches.push_back(First);
     All.add(std::move(Next));
   }
   if (std::ranges::none_of(All.list(),
