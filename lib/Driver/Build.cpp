@@ -154,7 +154,7 @@ Build Build::copyIn(const Twine &Directory) const {
   Build Copy = *this;
   Copy.Space = Space.nested(Directory);
   Copy.Inputs.Output.clear();
-  Copy.ShowsWarnings = false;
+  Copy.ShowsWarnings = Copy.HasLineTables = false;
   return Copy;
 }
 
@@ -349,8 +349,21 @@ static void checkRunsWithout(const Build &Kernel, const Build::Linked &Object) {
   }
 }
 
+/// Flags that add line tables, unless the user has a say on debug information.
+/// They change no instruction, and the object is the same in any workspace.
+static Arguments lineTableFlags(const Build &Kernel) {
+  if (!Kernel.HasLineTables ||
+      any_of(Kernel.Inputs.Flags,
+             [](const Flag &Each) { return Each.Words[0].starts_with("-g"); }))
+    return {};
+  std::string Directory = sys::path::parent_path(Kernel.kernelPath()).str();
+  if (Directory.find('=') != Directory.npos)
+    return {"-g1"};
+  return {"-g1", "-fdebug-prefix-map=" + Directory + "=."};
+}
+
 std::string Build::buildKernel() const {
-  Arguments Objects = compileAll({}, "kernel");
+  Arguments Objects = compileAll(lineTableFlags(*this), "kernel");
   Linked Object = (Using->links() ? *this : withOwnClang(/*ForHost=*/false))
                       .link(Objects, {}, KernelFile);
   if (!Inputs.Output.empty()) {

@@ -87,6 +87,8 @@ struct Build {
   KernelInfo Info = {};
   std::vector<Unit> Units = {};
   bool ShowsWarnings = true;
+  /// The probed object gets them, for the sites of a machine trace.
+  bool HasLineTables = false;
   std::optional<CudaToolkit> Cuda = {};
   /// For symbols that are left undefined on purpose, what to say at a call.
   std::map<std::string, std::string> StopMessages = {};

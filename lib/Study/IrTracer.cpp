@@ -18,7 +18,6 @@ static std::string probeAgain(function_ref<std::string()> Make,
                               RevealOptions Options) try {
   Options.Method = Algorithm::Auto;
   Options.Guess = [&] { return &Wanted; };
-  Options.IsControl = true;
   Options.TriesSpecialValues = false;
   Verdict Trial = Verdict::of(Make(), Worker, Options);
   return Trial.matches({Wanted}) ? ""
@@ -73,7 +72,9 @@ void IrTracer::explainMismatch(Result &Probed, const Model &Traced,
       return std::string();
     // A build that failed is made again, for its error.
     return probeAgain([&] { return Path ? *Path : BuildFree(); }, Binary,
-                      Worker, {.Prove = Options.Prove});
+                      Worker,
+                      {.Prove = Options.Prove,
+                       .TracesMachineCode = Options.TracesMachineCode});
   });
   std::string Fixed =
       probeAgain([&] { return Ir.build(TracedBuild::Variant::Fixed); }, Traced,

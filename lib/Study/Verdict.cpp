@@ -25,7 +25,10 @@ static std::vector<Bits> fingerprintOf(const std::string &Object,
 }
 
 Verdict Verdict::of(const std::string &Object, const WorkerOptions &Worker,
-                    const RevealOptions &Options) try {
+                    RevealOptions Options) try {
+  Options.IsControl = true;
+  if (Options.TracesMachineCode == MachineTrace::Off)
+    Options.TracesMachineCode = MachineTrace::Auto;
   return {withoutFlush(revealObject(Object, Worker, Options).Spec)};
 } catch (const NoTreeError &Refusal) {
   if (isFailureToRun(Refusal.cause()) ||

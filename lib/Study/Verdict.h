@@ -10,7 +10,7 @@ namespace fprev {
 struct Verdict {
   /// Throws only if \p Object cannot be run.
   static Verdict of(const std::string &Object, const WorkerOptions &Worker,
-                    const RevealOptions &Options = {});
+                    RevealOptions Options = {});
 
   /// Whether they have one model. Two refusals match only if the kernels gave
   /// the same bits on every test input, whatever their causes.

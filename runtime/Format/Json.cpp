@@ -138,35 +138,64 @@ static Json siteToJson(const Site &Where) {
   Json Frames = Json::array();
   for (const auto &[File, Line, Function] : Where.Frames)
     Frames.push_back({{"file", File}, {"line", Line}, {"function", Function}});
-  return {{"operation", Where.Operation},
-          {"type", Where.Type},
-          {"frames", std::move(Frames)}};
+  Json Object = {{"operation", Where.Operation},
+                 {"type", Where.Type},
+                 {"frames", std::move(Frames)}};
+  if (!Where.Instruction.empty())
+    Object.update(
+        {{"instruction", Where.Instruction}, {"address", Where.Address}});
+  return Object;
 }
 
 static Site siteFromJson(const Json &Object) {
-  Site Where{{}, Object.at("operation"), Object.at("type")};
+  Site Where{{},
+             Object.at("operation"),
+             Object.at("type"),
+             Object.value("instruction", ""),
+             Object.value("address", "")};
   for (const Json &Frame : Object.at("frames"))
     Where.Frames.push_back(
         {Frame.at("file"), Frame.at("line"), Frame.at("function")});
   return Where;
 }
 
-static Json crosscheckToJson(const Crosscheck &Check) {
-  Json Object = {{"status", StatusNames[Check.Status]}};
-  if (!Check.Reason.empty())
-    Object["reason"] = Check.Reason;
-  if (!Check.Traced.empty())
-    Object["difference"] = {{"traced", Check.Traced},
-                            {"probed", Check.Probed},
-                            {"location", Check.Location}};
+namespace {
+/// The keys in `crosscheck` that are about one trace.
+struct CheckKeys {
+  const char *Status;
+  const char *Reason;
+  const char *Difference;
+};
+} // namespace
+static constexpr CheckKeys IrKeys = {"status", "reason", "difference"};
+static constexpr CheckKeys MachineKeys = {"machine", "machine_reason",
+                                          "machine_difference"};
+
+static Json crosscheckToJson(const Result &Revealed) {
+  Json Object;
+  for (auto [Check, Keys] : {std::pair(&Revealed.Check, IrKeys),
+                             {&Revealed.MachineCheck, MachineKeys}}) {
+    Object[Keys.Status] = StatusNames[Check->Status];
+    if (!Check->Reason.empty())
+      Object[Keys.Reason] = Check->Reason;
+    if (!Check->Traced.empty())
+      Object[Keys.Difference] = {{"traced", Check->Traced},
+                                 {"probed", Check->Probed},
+                                 {"location", Check->Location}};
+    if (!Check->Instructions.empty())
+      Object[Keys.Difference]["instructions"] = Check->Instructions;
+  }
   return Object;
 }
 
-static Crosscheck crosscheckFromJson(const Json &Object) {
-  Json Difference = Object.value("difference", Json::object());
-  return {nameToEnum<Crosscheck::Verdict>(Object.at("status"), StatusNames),
-          Object.value("reason", ""), Difference.value("traced", ""),
-          Difference.value("probed", ""), Difference.value("location", "")};
+static Crosscheck crosscheckFromJson(const Json &Object, CheckKeys Keys) {
+  Json Difference = Object.value(Keys.Difference, Json::object());
+  return {nameToEnum<Crosscheck::Verdict>(Object.at(Keys.Status), StatusNames),
+          Object.value(Keys.Reason, ""),
+          Difference.value("traced", ""),
+          Difference.value("probed", ""),
+          Difference.value("location", ""),
+          Difference.value("instructions", Json::array())};
 }
 
 template <typename Range, typename Fn>
@@ -243,9 +272,11 @@ std::string writeJson(const Result &Revealed) {
                                  })},
       {"conditions_digest", Revealed.ConditionDigest},
       {"calls", Basis.Calls},
-      {"crosscheck", crosscheckToJson(Revealed.Check)},
+      {"crosscheck", crosscheckToJson(Revealed)},
       {"evidence",
-       {{"source", Basis.Probed ? "probes" : "trace"},
+       {{"source", Basis.FromMachineTrace ? "machine"
+                   : Basis.Probed         ? "probes"
+                                          : "trace"},
         {"algorithm", Basis.Algorithm},
         {"shape_probes", Basis.ShapeProbes},
         {"check_probes", Basis.CheckProbes},
@@ -256,7 +287,8 @@ std::string writeJson(const Result &Revealed) {
         {"shared_among", Basis.SharedAmong},
         {"shared_replays", Basis.SharedReplays},
         {"guessed_by_trace", Basis.GuessedByTrace},
-        {"special_inputs", Basis.SpecialInputs}}},
+        {"special_inputs", Basis.SpecialInputs},
+        {"machine_calls", Basis.MachineCalls}}},
       {"origin", originToJson(Revealed.From)},
       {"type", name(M.Input)},
       {"term", TermNames[size_t(M.Term)]},
@@ -324,17 +356,20 @@ static Model modelFromJson(const Json &Object) {
 
 Result resultFromJson(const Json &Object) {
   const Json &Basis = Object.at("evidence");
-  Result Revealed{modelFromJson(Object),
-                  originFromJson(Object.at("origin")),
-                  {Basis.at("source") == "probes", Basis.at("algorithm"),
-                   Object.at("calls"), Basis.at("shape_probes"),
-                   Basis.at("check_probes"), Basis.at("replays"),
-                   Basis.at("node_by_node"), Basis.at("unprobed"),
-                   Basis.at("shared_among"), Basis.at("shared_replays"),
-                   Basis.value("guessed_by_trace", false),
-                   Basis.value("special_inputs", 0U)},
-                  crosscheckFromJson(Object.at("crosscheck")),
-                  {{}, Object.at("node_site")}};
+  Result Revealed{
+      modelFromJson(Object),
+      originFromJson(Object.at("origin")),
+      {Basis.at("source") != "trace", Basis.at("algorithm"), Object.at("calls"),
+       Basis.at("shape_probes"), Basis.at("check_probes"), Basis.at("replays"),
+       Basis.at("node_by_node"), Basis.at("unprobed"), Basis.at("shared_among"),
+       Basis.at("shared_replays"), Basis.value("guessed_by_trace", false),
+       Basis.value("special_inputs", 0U), Basis.value("machine_calls", 0U),
+       Basis.at("source") == "machine"},
+      crosscheckFromJson(Object.at("crosscheck"), IrKeys),
+      {{}, Object.at("node_site")}};
+  if (Object["crosscheck"].contains(MachineKeys.Status))
+    Revealed.MachineCheck =
+        crosscheckFromJson(Object["crosscheck"], MachineKeys);
   for (const Json &Where : Object.at("sites"))
     Revealed.Sources.Sites.push_back(siteFromJson(Where));
   for (int32_t Index : Revealed.Sources.SiteOf)

@@ -30,8 +30,9 @@ void ProgressLine::update(const Progress &Now) {
   if (!isatty(STDERR_FILENO))
     return;
 
-  std::string Line = fmt::format("{}: {} {}", Phase, Now.CallsDone, Unit);
-  if (uint64_t Done = Now.CallsDone - CallsBefore) {
+  std::string Line = fmt::format("{}: {} {}", Phase, Now.CallsDone,
+                                 Now.CountsSteps ? "steps" : Unit);
+  if (uint64_t Done = Now.CallsDone - CallsBefore; Done && !Now.CountsSteps) {
     double Seconds = std::chrono::duration<double>(Time - PhaseStart).count();
     Line +=
         fmt::format(", {}%, about {} left", 100 * Done / (Done + Now.CallsLeft),

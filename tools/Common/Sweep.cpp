@@ -183,7 +183,7 @@ static void revealVariants(std::span<const Variant> All,
         Next.Found = std::get<Result>(std::move(*Revealed));
         Next.Caveats = caveatsFor(*Next.Found);
         Grouped.Calls += Next.Found->Basis.Calls;
-        Mismatches = Next.Found->Check.Status == Crosscheck::Mismatch;
+        Mismatches = Next.Found->hasMismatch();
       }
       Grouped.add(std::move(Next));
     }

@@ -116,6 +116,12 @@ void ProbeSettings::addTo(OptionParser &Parser) {
              [this](const std::string &Value) {
                Reveal.Method = Algorithm(parseChoice(Value, AlgorithmNames));
              });
+  Parser.add("--machine-trace", "WHEN",
+             "step through x86-64 code: auto (about a second), always or off",
+             [this](const std::string &Value) {
+               setMachineTrace(
+                   MachineTrace(parseChoice(Value, MachineTraceNames)));
+             });
   Parser.add("--timeout", "SECONDS", "for one call of the kernel (default 10)",
              [this](const std::string &Value) {
                char *End = nullptr;
@@ -165,8 +171,7 @@ void OutputSettings::checkFor(const ProbeSettings &Probing,
 Outcome OutputSettings::presentChecked(const Report &Reported) const {
   Outcome Done = present(Reported);
   const auto *One = std::get_if<Result>(&Reported);
-  if (One ? One->Check.Status == Crosscheck::Mismatch
-          : !std::get<Groups>(Reported).Mismatches.empty())
+  if (One ? One->hasMismatch() : !std::get<Groups>(Reported).Mismatches.empty())
     Done.Code = ExitCode::Different;
   return Done;
 }
@@ -224,6 +229,11 @@ static Outcome describe(const Result &Revealed, Format As) {
       Check.Status == Crosscheck::Mismatch)
     Done.Warnings.push_back(
         fmt::format("trace mismatch at {}: {}\n  IR      {}\n  binary  {}",
+                    Check.Location, Check.Reason, Check.Traced, Check.Probed));
+  if (const Crosscheck &Check = Revealed.MachineCheck;
+      Check.Status == Crosscheck::Mismatch)
+    Done.Warnings.push_back(
+        fmt::format("trace mismatch at {}: {}\n  traced  {}\n  probed  {}",
                     Check.Location, Check.Reason, Check.Traced, Check.Probed));
   return Done;
 }

@@ -30,7 +30,7 @@ int runTool(const char *Name, int Count, char **Words,
 /// The options that say how to probe.
 struct ProbeSettings {
   WorkerOptions Worker;
-  RevealOptions Reveal;
+  RevealOptions Reveal{.TracesMachineCode = MachineTrace::Auto};
   unsigned Jobs = availableCores();
   /// --output's value.
   std::string Output;
@@ -43,6 +43,10 @@ struct ProbeSettings {
   bool allOutputs() const { return Output == "all"; }
   /// A sweep compares all outputs, unless one is named.
   bool sweepsAllOutputs() const { return Output.empty() || allOutputs(); }
+  void setMachineTrace(MachineTrace When) {
+    Reveal.TracesMachineCode = When;
+    Worker.MayStep = When != MachineTrace::Off;
+  }
   void addTo(OptionParser &Parser);
 };
 

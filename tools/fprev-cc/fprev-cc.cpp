@@ -122,7 +122,10 @@ static Build prepare(const Settings &Chosen, const Variant &Setting,
   Request.Terms = Setting.Worker.Terms;
   Request.Size = Setting.Worker.Size;
   Request.Device = Setting.Worker.Device;
-  return Build::prepare(Inputs, Setting.Compiler, Request, Space);
+  Build Kernel = Build::prepare(Inputs, Setting.Compiler, Request, Space);
+  Kernel.HasLineTables =
+      Setting.Worker.MayStep && !Kernel.runsOnGpu() && !Kernel.isCross();
+  return Kernel;
 }
 
 static Outcome revealOne(const Settings &Chosen, const Build &Kernel) {
@@ -261,6 +264,9 @@ static Outcome compileAndReveal(const Arguments &Words) {
   CompilerArguments Inputs = CompilerArguments::parse(Rest);
   Chosen.Reveal |=
       Chosen.Blames || Chosen.Varying.isAskedFor() || Chosen.Output.Expected;
+  if (Chosen.Using != Method::Both &&
+      Chosen.Probing.Reveal.TracesMachineCode == MachineTrace::Auto)
+    Chosen.Probing.setMachineTrace(MachineTrace::Off);
   checkUsage(Chosen, Inputs);
   std::optional<std::string> Warning = checkOutput(Inputs);
 

@@ -11,6 +11,24 @@
 
 namespace fprev {
 
+static std::string describeVerdicts(const Result &Revealed) {
+  using Words = std::array<std::string_view, 4>;
+  constexpr Words Verdicts = {"no trace", "trace agrees",
+                              "trace differs (codegen)", "TRACE MISMATCH"};
+  Crosscheck::Verdict Ir = Revealed.Check.Status;
+  Crosscheck::Verdict Machine = Revealed.MachineCheck.Status;
+  std::string Text(Verdicts[Ir]);
+  if (Revealed.Basis.GuessedByTrace && Ir == Crosscheck::Agree)
+    Text += " in arithmetic";
+  if (Machine == Crosscheck::Unavailable)
+    return Text;
+  Text = Ir == Crosscheck::Unavailable ? "no IR trace" : "IR " + Text;
+  if (Revealed.Basis.FromMachineTrace)
+    return Text;
+  return Text + (Machine == Crosscheck::Agree ? "; machine trace agrees"
+                                              : "; MACHINE TRACE MISMATCH");
+}
+
 std::string describeEvidence(const Result &Revealed) {
   const Evidence &Basis = Revealed.Basis;
   if (!Basis.Probed && Revealed.From.isSimulated())
@@ -18,18 +36,19 @@ std::string describeEvidence(const Result &Revealed) {
   if (!Basis.Probed)
     return "traced only: this is the tree of the optimised IR, not of the "
            "machine code, which the code generator may have changed";
-  constexpr std::array<std::string_view, 4> Verdicts = {
-      "no trace", "trace agrees", "trace differs (codegen)", "TRACE MISMATCH"};
   size_t Sums = Revealed.Spec.tree().sums().size();
-  std::string Text = fmt::format(
-      "{} of {} nodes probed{}{}; {} of {} replays bit-exact; {}; {}",
-      Sums - Basis.Unprobed, Sums,
-      Basis.Unprobed ? " (sampled, not proved node by node: see --prove)" : "",
-      Basis.NodeByNode ? ", arithmetic node by node" : "", Basis.Replays,
-      Basis.Replays, counted(Basis.Calls, "call"),
-      Basis.GuessedByTrace && Revealed.Check.Status == Crosscheck::Agree
-          ? "trace agrees in arithmetic"
-          : Verdicts[Revealed.Check.Status]);
+  std::string Text =
+      Basis.FromMachineTrace
+          ? "order and arithmetic from the machine trace, as the probes could "
+            "not see them"
+          : fmt::format("{} of {} nodes probed{}{}", Sums - Basis.Unprobed,
+                        Sums,
+                        Basis.Unprobed
+                            ? " (sampled, not proved node by node: see --prove)"
+                            : "",
+                        Basis.NodeByNode ? ", arithmetic node by node" : "");
+  Text += fmt::format("; {0} of {0} replays bit-exact; {1}; {2}", Basis.Replays,
+                      counted(Basis.Calls, "call"), describeVerdicts(Revealed));
   if (Basis.GuessedByTrace)
     Text += "; the order is the trace's guess, which the probes tested";
   if (Basis.SharedAmong)
@@ -39,21 +58,35 @@ std::string describeEvidence(const Result &Revealed) {
   return Text;
 }
 
-static std::string describeCrosscheck(const Result &Revealed) {
-  const Crosscheck &Check = Revealed.Check;
-  if (Check.Status == Crosscheck::Unavailable)
-    return Check.Reason == Crosscheck().Reason || !Revealed.Basis.Probed
-               ? ""
-               : field("trace", "unavailable: " + Check.Reason);
-  if (Check.Status == Crosscheck::Agree)
-    return "";
-  bool IsPtx = Revealed.From.isSimulated();
+static std::string describeDifference(const Crosscheck &Check, bool IsIr) {
   std::string Where =
       Check.Location.empty() ? "" : "at " + Check.Location + ": ";
-  return field(Check.Status == Crosscheck::Codegen ? "codegen" : "mismatch",
-               Where + Check.Reason) +
-         field(IsPtx ? "  traced" : "  IR", Check.Traced) +
-         field(IsPtx ? "  probed" : "  binary", Check.Probed);
+  std::string Text =
+      field(Check.Status == Crosscheck::Codegen ? "codegen" : "mismatch",
+            Where + Check.Reason) +
+      field(IsIr ? "  IR" : "  traced", Check.Traced) +
+      field(IsIr ? "  binary" : "  probed", Check.Probed);
+  for (const std::string &Line : Check.Instructions)
+    Text += field(&Line == Check.Instructions.data() ? "  made by" : "", Line);
+  return Text;
+}
+
+/// What has to be said about either trace, beyond its verdict.
+static std::string describeCrosschecks(const Result &Revealed) {
+  auto Describe = [&](const Crosscheck &Check, const char *Label, bool IsIr) {
+    if (Check.Status == Crosscheck::Unavailable)
+      return Check.Reason == Crosscheck().Reason || !Revealed.Basis.Probed
+                 ? ""
+                 : field(Label, "unavailable: " + Check.Reason);
+    return Check.Status == Crosscheck::Agree ? ""
+                                             : describeDifference(Check, IsIr);
+  };
+  std::string Text =
+      Describe(Revealed.Check, "trace", !Revealed.From.isSimulated());
+  // It goes without saying that a GPU's code is not stepped through.
+  if (Revealed.From.Device.empty())
+    Text += Describe(Revealed.MachineCheck, "machine", false);
+  return Text;
 }
 
 std::string libraryField(const Origin &From) {
@@ -79,12 +112,10 @@ std::string writeText(const Result &Revealed) {
                                "machine code that ptxas makes");
   if (Revealed.Blamed)
     return Text +
-           (Revealed.Check.Status == Crosscheck::Mismatch
-                ? describeCrosscheck(Revealed)
-                : "") +
+           (Revealed.hasMismatch() ? describeCrosschecks(Revealed) : "") +
            '\n' + describeBlame(*Revealed.Blamed) +
            describeUnblamedFlush(Revealed.Spec);
-  Text += describeCrosscheck(Revealed) + '\n';
+  Text += describeCrosschecks(Revealed) + '\n';
 
   constexpr long ScreenRows = 24;
   constexpr long FewestRows = 10;

@@ -19,7 +19,7 @@ std::vector<std::string> caveatsFor(const Result &Revealed) {
     Caveats.emplace_back("probes were shared among outputs: see --prove");
   if (Revealed.From.isSimulated())
     Caveats.emplace_back("simulated: the PTX was run on the CPU, not on a GPU");
-  if (Revealed.Check.Status == Crosscheck::Mismatch)
+  if (Revealed.hasMismatch())
     Caveats.emplace_back("the trace does not match the probes");
   for (const std::string &Warning : warningsFor(Revealed))
     Caveats.push_back("warning: " + Warning);
