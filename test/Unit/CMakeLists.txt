@@ -22,6 +22,12 @@ target_compile_options(fprev-unit-tests PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(fprev-unit-tests PRIVATE
   fprev-gpu-simulator fprev-gpu-ptx fprev-trace-recorder fprev-runtime fmt::fmt
   GTest::gmock GTest::gtest_main rapidcheck)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_sources(fprev-unit-tests PRIVATE X86Forms.cpp X86InstructionTest.cpp)
+  set_source_files_properties(X86Forms.cpp X86InstructionTest.cpp PROPERTIES
+    SKIP_UNITY_BUILD_INCLUSION ON)
+  target_link_libraries(fprev-unit-tests PRIVATE fprev-trace-x86 ${FPREV_ZYDIS})
+endif()
 set_target_properties(fprev-unit-tests PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 

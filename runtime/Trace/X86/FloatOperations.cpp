@@ -21,8 +21,12 @@ public:
     return read(Index, Lane, Means.From);
   }
   Number read(size_t Index, size_t Lane, FloatType Type) const {
-    Number Value = Values.read(Type, Run.input(Index),
-                               Lane * traits(Type).Bytes, Run.Code);
+    return asInput(Values.read(Type, Run.input(Index),
+                               Lane * traits(Type).Bytes, Run.Code),
+                   Type);
+  }
+  bool flushesInputs() const { return FlushesInputs; }
+  Number asInput(const Number &Value, FloatType Type) const {
     return FlushesInputs ? Values.flushed(Value, Type, Run.Code) : Value;
   }
   Number compute(Opcode Op, std::initializer_list<Number> Operands) const {
@@ -120,12 +124,16 @@ void followDotProduct(Execution &Run, Numbers &Values) {
                                                    Unit.read(1, Lane + Term)})
                  : Number();
     };
+    auto Add = [&](const Number &A, const Number &B) {
+      FloatType Type = Run.Code->Means.To;
+      return Unit.compute(Opcode::Add,
+                          {Unit.asInput(A, Type), Unit.asInput(B, Type)});
+    };
     auto Pair = [&](size_t First) {
-      return Unit.compute(Opcode::Add, {Product(First), Product(First + 1)});
+      return Add(Product(First), Product(First + 1));
     };
     if (Lane % Group == 0)
-      Sum =
-          Group == 2 ? Pair(0) : Unit.compute(Opcode::Add, {Pair(0), Pair(2)});
+      Sum = Group == 2 ? Pair(0) : Add(Pair(0), Pair(2));
     if (Chosen >> Lane % Group & 1)
       Unit.write(Lane, Sum);
   });
@@ -146,14 +154,21 @@ void followBfloatDotProduct(Execution &Run, Numbers &Values) {
 
 /// The result is one of the inputs, and the second if they are equal.
 void followExtremum(Execution &Run, Numbers &Values) {
+  FloatUnit Unit(Run, Values);
   size_t Bytes = Run.fromBytes();
   Run.forEachLane([&](size_t Lane) {
     if (!isAnyLaneFollowed(Run, Lane))
       return;
     size_t Offset = Lane * Bytes;
-    bool IsSecond = Run.After[0].integer(Offset, Bytes) ==
-                    Run.input(1).integer(Offset, Bytes);
-    Run.After[0].copyLabels(Offset, Run.input(IsSecond), Offset, Bytes);
+    uint64_t Result = Run.After[0].integer(Offset, Bytes);
+    bool IsSecond = Result == Run.input(1).integer(Offset, Bytes);
+    if (Unit.flushesInputs()) {
+      Number Second = Unit.read(1, Lane);
+      IsSecond |= Result == Second.Value.encode(Run.Code->Means.To);
+      Unit.write(Lane, IsSecond ? Second : Unit.read(0, Lane));
+    } else {
+      Run.After[0].copyLabels(Offset, Run.input(IsSecond), Offset, Bytes);
+    }
     Values.decide(Run.Code, IsSecond);
   });
 }

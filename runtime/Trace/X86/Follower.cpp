@@ -246,8 +246,9 @@ void Follower::follow(const Registers &Cpu) {
     // The third operand is the accumulator, which gets the first if they
     // differ.
     bool Stores = Run.FlagsAfter & ZYDIS_CPUFLAG_ZF;
-    Copy(0, Stores ? 1 : 0);
-    return Copy(2, Stores ? 2 : 0);
+    size_t Unchanged = Stores ? 2 : 0;
+    Run.After[Unchanged].Labels = Run.Before[Unchanged].Labels;
+    return Stores ? Copy(0, 1) : Copy(2, 0);
   }
   case Kind::Gather:
   case Kind::Scatter:
@@ -289,7 +290,8 @@ void Follower::followCompare() {
   const Instruction &Code = *Run.Code;
   const Meaning &Means = Code.Means;
   // Flags decide nothing until they are tested.
-  if (Code.SetsFlags)
+  if (Code.SetsFlags &&
+      std::ranges::none_of(Code.operands(), &Operand::IsWritten))
     return;
   bool Decides = false;
   for (size_t Index = Means.Inputs ? Code.input(0) : 0; Index < Code.Count;
@@ -297,8 +299,12 @@ void Follower::followCompare() {
     Decides |= Means.IsScalar ? Run.Before[Index].isFollowed(0, Means.FromBytes)
                               : Run.isFollowed(Index);
   const Operand &Target = Code.List[0];
-  uint64_t Outcome = hashBytes(
-      std::span(Run.After[0].Bytes).first(Means.IsScalar ? 1 : Target.Bytes));
+  uint64_t Outcome = 0;
+  for (size_t Index = 0; Index < Code.Count; ++Index)
+    if (Code.List[Index].IsWritten)
+      Outcome +=
+          hashBytes(std::span(Run.After[Index].Bytes)
+                        .first(Means.IsScalar ? 1 : Code.List[Index].Bytes));
   if (Code.mnemonic().starts_with('f')) {
     constexpr uint16_t ConditionCodes = 0x4700;
     Outcome = Run.X87StatusAfter & ConditionCodes;

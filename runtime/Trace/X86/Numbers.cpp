@@ -213,6 +213,11 @@ void Numbers::write(Number Value, FloatType Type, Contents &To, size_t Offset,
   if (Value.Node && !Record.node(Value.Node).isLost() &&
       Encodings[Value.Node].Type != Type)
     Value = compute(Opcode::Convert, {Type}, {Value}, Site);
+  // Which NaN an operation makes is up to the CPU.
+  if (Value.Value.isNaN() && Value.Node && !Record.node(Value.Node).isLost() &&
+      decodeBytes(Type, &To.Bytes[Offset]).isNaN())
+    std::memcpy(Encodings[Value.Node].Bytes.data(), &To.Bytes[Offset],
+                traits(Type).Bytes);
   for (int Byte = 0; Byte < traits(Type).Bytes; ++Byte)
     To.Labels[Offset + Byte] = Value.Node ? labelOf(Value.Node, Byte) : 0;
 }
