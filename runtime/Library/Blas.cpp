@@ -18,7 +18,7 @@ namespace {
 using Int = int64_t;
 
 struct Routine {
-  enum Kind : uint8_t { Dot, Asum, Gemv, Gemm };
+  enum Kind : uint8_t { Dot, Asum, Nrm2, Gemv, Gemm };
   enum Interface : uint8_t { Cblas, Fortran, OneDnn };
   Kind Operation = Dot;
   Interface Calling = Cblas;
@@ -76,7 +76,7 @@ void Routine::call(const T *X, const T *Y, T *Out, Int N, Int Rows,
   if (Operation == Dot) {
     *Out = IsFortran ? scalar<T>(&N, X, &One, Y, &One)
                      : scalar<T>(N, X, One, Y, One);
-  } else if (Operation == Asum) {
+  } else if (Operation == Asum || Operation == Nrm2) {
     *Out = IsFortran ? scalar<T>(&N, X, &One) : scalar<T>(N, X, One);
   } else if (Operation == Gemv && IsFortran) {
     with(letter(!XIsNative), &Lda, XIsNative ? &N : &Rows, &Alpha, X, &Lda, Y,
@@ -208,9 +208,10 @@ static std::optional<Symbol> chooseSymbol(const Library &Blas,
   return std::nullopt;
 }
 
-/// Whether sdot or sasum, called as \p Candidate says, counts some ones.
+/// Whether sdot, sasum or snrm2, called as \p Candidate says, counts some ones.
 static bool countsOnes(const Routine &Candidate) {
-  constexpr Int Terms = 32;
+  // A square, so that a norm is a whole number too.
+  constexpr Int Terms = 36;
   // With room to spare, so that the probes are the ones to find an overrun.
   std::vector<float> Ones(8 * Terms, 1);
   float Sum = 0;
@@ -236,8 +237,8 @@ static void chooseConvention(RoutineInfo &Info) {
 }
 
 std::string openAdapter(Settings Asked) {
-  constexpr std::array<std::string_view, 4> Kinds = {"dot", "asum", "gemv",
-                                                     "gemm"};
+  constexpr std::array<std::string_view, 5> Kinds = {"dot", "asum", "nrm2",
+                                                     "gemv", "gemm"};
   std::string Name = Asked["routine"];
   bool OnlyC = Name.starts_with("cblas_");
   bool OnlyFortran = Name.ends_with("_");
@@ -247,8 +248,9 @@ std::string openAdapter(Settings Asked) {
       std::ranges::find(Kinds, Name.empty() ? "" : Name.substr(1));
   if (Kind == Kinds.end() || (Name[0] != 's' && Name[0] != 'd') ||
       Name.size() + (OnlyC ? 6 : OnlyFortran) != Asked["routine"].size())
-    throw RunError("--routine: '" + Asked["routine"] +
-                   "' is not s or d followed by one of dot, asum, gemv, gemm");
+    throw RunError(
+        "--routine: '" + Asked["routine"] +
+        "' is not s or d followed by one of dot, asum, nrm2, gemv, gemm");
   Chosen.Operation = Routine::Kind(Kind - Kinds.begin());
   Chosen.IsDouble = Name[0] == 'd';
   Chosen.Stored = storageOf(Asked);
@@ -271,7 +273,8 @@ std::string openAdapter(Settings Asked) {
   Chosen.Calling = Entry->Calling;
 
   RoutineInfo Info;
-  Info.HasY = Chosen.Operation != Routine::Asum;
+  Info.HasY =
+      Chosen.Operation != Routine::Asum && Chosen.Operation != Routine::Nrm2;
   Info.IsDouble = Chosen.IsDouble;
   Info.Outputs = Chosen.Operation == Routine::Gemm   ? "matrix"
                  : Chosen.Operation == Routine::Gemv ? "vector"

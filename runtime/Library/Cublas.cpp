@@ -15,7 +15,7 @@ namespace {
 struct Routine {
   std::string_view Name;
   const char *Symbol;
-  enum Kind : uint8_t { Dot, Asum, Gemv, Gemm, MixedGemm } Operation;
+  enum Kind : uint8_t { Dot, OfVector, Gemv, Gemm, MixedGemm } Operation;
   FloatType Input;
   FloatType Result = Input;
 };
@@ -44,11 +44,13 @@ private:
 
 } // namespace
 
-static constexpr std::array<Routine, 11> Routines = {{
+static constexpr std::array<Routine, 13> Routines = {{
     {"sdot", "cublasSdot_v2", Routine::Dot, FloatType::F32},
     {"ddot", "cublasDdot_v2", Routine::Dot, FloatType::F64},
-    {"sasum", "cublasSasum_v2", Routine::Asum, FloatType::F32},
-    {"dasum", "cublasDasum_v2", Routine::Asum, FloatType::F64},
+    {"sasum", "cublasSasum_v2", Routine::OfVector, FloatType::F32},
+    {"dasum", "cublasDasum_v2", Routine::OfVector, FloatType::F64},
+    {"snrm2", "cublasSnrm2_v2", Routine::OfVector, FloatType::F32},
+    {"dnrm2", "cublasDnrm2_v2", Routine::OfVector, FloatType::F64},
     {"sgemv", "cublasSgemv_v2", Routine::Gemv, FloatType::F32},
     {"dgemv", "cublasDgemv_v2", Routine::Gemv, FloatType::F64},
     {"sgemm", "cublasSgemm_v2", Routine::Gemm, FloatType::F32},
@@ -106,11 +108,11 @@ void Cublas::operator()(void *X, void *Y, void *Out, long Terms, long Rows,
     must("cublasCreate_v2", &Handle);
     // Whether scalars are in the device's memory, as a dot product's result is.
     must("cublasSetPointerMode_v2", Handle,
-         int(Chosen.Operation <= Routine::Asum));
+         int(Chosen.Operation <= Routine::OfVector));
   }
   if (Chosen.Operation == Routine::Dot)
     must(Chosen.Symbol, Handle, int(Terms), X, 1, Y, 1, Out);
-  else if (Chosen.Operation == Routine::Asum)
+  else if (Chosen.Operation == Routine::OfVector)
     must(Chosen.Symbol, Handle, int(Terms), X, 1, Out);
   else
     multiply(X, Y, Out, int(Terms), int(Rows), int(Columns));
@@ -152,7 +154,7 @@ DeviceKernel openCublas(Settings Asked) {
     Loaded.require(Symbol);
 
   KernelInfo Info;
-  Info.HasY = Chosen->Operation != Routine::Asum;
+  Info.HasY = Chosen->Operation != Routine::OfVector;
   Info.Input = Chosen->Input;
   Info.Result = Chosen->Result;
   Info.Form = Chosen->Operation >= Routine::Gemm   ? KernelInfo::Outputs::Matrix

@@ -62,7 +62,7 @@ void LibraryOptions::addTo(OptionParser &Parser) {
              "a path, or openblas, blis, mkl, reference, cublas",
              [this](Text Value) { Blas = preferLocalFile(Value); });
   Parser.add("--routine", "NAME",
-             "sdot, sasum, sgemv, sgemm, the same with d, or for cuBLAS hgemm",
+             "s or d, and dot, asum, nrm2, gemv or gemm; for cuBLAS also hgemm",
              [this](Text Value) { Routine = Value; });
   Parser.add("--target", "TRIPLE",
              "for a BLAS, its CPU (default: its file's, or --run-with's)",
