@@ -19,8 +19,6 @@ static constexpr auto TermNames = [] {
   return Formulas;
 }();
 static constexpr Names<3> StepNames = {"multiply", "divide", "sqrt"};
-static constexpr Names<4> StatusNames = {"unavailable", "agree", "codegen",
-                                         "mismatch"};
 
 std::string dumpJson(const Json &Value) {
   return Value.dump(-1, ' ', false, Json::error_handler_t::replace);
@@ -175,7 +173,7 @@ static Json crosscheckToJson(const Result &Revealed) {
   Json Object;
   for (auto [Check, Keys] : {std::pair(&Revealed.Check, IrKeys),
                              {&Revealed.MachineCheck, MachineKeys}}) {
-    Object[Keys.Status] = StatusNames[Check->Status];
+    Object[Keys.Status] = VerdictNames[Check->Status];
     if (!Check->Reason.empty())
       Object[Keys.Reason] = Check->Reason;
     if (!Check->Traced.empty())
@@ -190,7 +188,7 @@ static Json crosscheckToJson(const Result &Revealed) {
 
 static Crosscheck crosscheckFromJson(const Json &Object, CheckKeys Keys) {
   Json Difference = Object.value(Keys.Difference, Json::object());
-  return {nameToEnum<Crosscheck::Verdict>(Object.at(Keys.Status), StatusNames),
+  return {nameToEnum<Crosscheck::Verdict>(Object.at(Keys.Status), VerdictNames),
           Object.value(Keys.Reason, ""),
           Difference.value("traced", ""),
           Difference.value("probed", ""),

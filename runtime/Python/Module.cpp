@@ -51,7 +51,7 @@ struct Problem {
   }
   Report run(const nb::callable &Call, const Bytes &X, const Bytes &Y,
              const Bytes &Out, std::optional<Pair> Output,
-             const std::string &Method);
+             const std::string &Method, const std::string &Tracing);
 
   Signature Sig;
   Geometry Where;
@@ -103,7 +103,7 @@ static nb::object callUnlessCancelled(const nb::callable &Call) try {
 /// None.
 Report Problem::run(const nb::callable &Call, const Bytes &X, const Bytes &Y,
                     const Bytes &Out, std::optional<Pair> Output,
-                    const std::string &Method) try {
+                    const std::string &Method, const std::string &Tracing) try {
   if (Output)
     Sig.Output = {Output->first, Output->second};
   if (X.size() < Sig.rowMajor().inputBytes(0) ||
@@ -121,6 +121,7 @@ Report Problem::run(const nb::callable &Call, const Bytes &X, const Bytes &Y,
                           if (PyErr_CheckSignals())
                             throw nb::python_error();
                         }};
+  Options.TracesMachineCode = choose<MachineTrace>(Tracing, MachineTraceNames);
   From.Cpu = hostCpu();
   auto Note = [&](Result &Revealed) {
     From.Size = Revealed.From.Size;
@@ -208,6 +209,12 @@ NB_MODULE(_core, Module) {
       .def_prop_ro("arithmetic",
                    [](const Result &R) { return describeArithmetic(R.Spec); })
       .def_ro("conditions", &Result::Conditions)
+      .def_prop_ro("machine_trace",
+                   [](const Result &R) {
+                     return std::pair(
+                         std::string(VerdictNames[R.MachineCheck.Status]),
+                         R.MachineCheck.Reason);
+                   })
       .def("same_bits", giveSameBits)
       .def("render", renderAs<Result>)
       .def("evaluate", evaluateOn);
@@ -239,7 +246,8 @@ NB_MODULE(_core, Module) {
                        .Core = std::move(Device)};
            })
       .def("run", &Problem::run, "call"_a, "x"_a.noconvert(), "y"_a.noconvert(),
-           "out"_a.noconvert(), "output"_a.none(), "algorithm"_a);
+           "out"_a.noconvert(), "output"_a.none(), "algorithm"_a,
+           "machine_trace"_a);
 
   Module.def("diff",
              [](const Report &A, const Report &B) { return diff(A, B); });

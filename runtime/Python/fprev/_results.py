@@ -75,6 +75,16 @@ class Result(_Report):
         """A sentence for each kind of special value on which the function leaves its tree."""
         return self._found.conditions
 
+    @property
+    def machine(self) -> str:
+        """How the machine trace compares: "agree", "mismatch" or "unavailable"."""
+        return self._found.machine_trace[0]
+
+    @property
+    def machine_reason(self) -> str:
+        """Why it does not agree, or nothing."""
+        return self._found.machine_trace[1]
+
     def evaluate(self, x: ArrayLike, y: ArrayLike = ()) -> float:
         """Return what the function gives for these values, without calling it."""
         first, second = (np.asarray(values, np.float64).ravel().tolist() for values in (x, y))

@@ -112,6 +112,7 @@ def reveal(
     device: object = ...,
     offset: int = ...,
     algorithm: str = ...,
+    machine_trace: bool | str = ...,
 ) -> Result: ...
 @overload
 def reveal(
@@ -127,6 +128,7 @@ def reveal(
     device: object = ...,
     offset: int = ...,
     algorithm: str = ...,
+    machine_trace: bool | str = ...,
 ) -> Groups: ...
 def reveal(
     function: Function,
@@ -141,6 +143,7 @@ def reveal(
     device: object = None,
     offset: int = 0,
     algorithm: str = "auto",
+    machine_trace: bool | str = False,
 ) -> Result | Groups:
     """Probe a function, and return a model that gives its exact bits.
 
@@ -155,6 +158,8 @@ def reveal(
         device: Where the framework puts the inputs. Default its own choice.
         offset: Start the inputs this many elements past a 64-byte boundary.
         algorithm: "auto", or the paper's "fprev", "refined", "basic", "modified" or "naive".
+        machine_trace: Also step through the function's x86-64 instructions, as a second
+            witness. True has no limit, and "auto" stops after about a second.
 
     Raises:
         NoTreeError: The function has no fixed tree. Its own exceptions pass through.
@@ -180,4 +185,6 @@ def reveal(
             offset,
         )
         x, y = kernel.memory[0], kernel.memory[-1]
-        return wrap(chosen.run(kernel.call(), x, y, kernel.out, position, algorithm))
+        if not isinstance(machine_trace, str):
+            machine_trace = "always" if machine_trace else "off"
+        return wrap(chosen.run(kernel.call(), x, y, kernel.out, position, algorithm, machine_trace))

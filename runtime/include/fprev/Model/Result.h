@@ -128,6 +128,9 @@ struct Crosscheck {
   std::vector<std::string> Instructions = {};
 };
 
+inline constexpr std::array<std::string_view, 4> VerdictNames = {
+    "unavailable", "agree", "codegen", "mismatch"};
+
 /// How the compiler got from the source's order to the machine code's.
 struct Blame {
   struct Change {
