@@ -1,6 +1,8 @@
 #include "Reveal/CheckedKernel.h"
 
+#include "Reveal/Probe/SparseInputs.h"
 #include "Reveal/Probe/TermEncoding.h"
+#include "Reveal/Replay/Conditions.h"
 #include "fprev/Target/BufferKernel.h"
 
 #include <cassert>
@@ -8,10 +10,9 @@
 
 namespace fprev {
 
-/// What \p M gives for the encoded x and y in \p Input, or nothing if a term is
-/// special.
-static std::optional<Real> evaluateOrdinary(const Model &M,
-                                            std::span<const std::byte> Input) {
+/// \p Input is x and then y, encoded.
+void CheckedKernel::check(std::span<const std::byte> Input, Bits &Output,
+                          bool IsReplay) {
   size_t Bytes = traits(M.Input).Bytes;
   NodeId Terms = M.tree().leaves();
   auto Element = [&](size_t Index) {
@@ -19,19 +20,33 @@ static std::optional<Real> evaluateOrdinary(const Model &M,
     std::memcpy(&Encoded, &Input[Index * Bytes], Bytes);
     return Encoded ? Real::decode(M.Input, Encoded).toDouble() : 0;
   };
-  auto [Low, High] = ordinaryRange(M);
   SparseInput In;
+  bool HasHuge = false;
+  bool HasTiny = false;
   for (NodeId Leaf = 0; Leaf < Terms; ++Leaf) {
     TermInput Next{Leaf, Element(Leaf), Element(Terms + Leaf)};
     if (Next.X == 0 && Next.Y == 0)
       continue;
-    Real Term = evaluateTerm(M.Term, {}, Next.X, Next.Y);
-    if (!Term.isFinite() ||
-        (!Term.isZero() && (Term.exponent() < Low || Term.exponent() > High)))
-      return std::nullopt;
     In.push_back(Next);
+    Real Term = evaluateTerm(M.Term, {}, Next.X, Next.Y);
+    HasHuge |= !Term.isFinite() || Term.exponent() > LargestOrdinaryExponent;
+    HasTiny |= isTinyForNorm(M, Term);
   }
-  return evaluate(M, In);
+  // Evaluating a sparse input takes time quadratic in its length.
+  constexpr size_t FewTerms = 16;
+  DenseInput Dense;
+  if (In.size() > FewTerms)
+    Dense = toDense(In, Terms, usesY(M.Term));
+  Real Expected = Dense.X.empty() ? evaluate(M, In) : Evaluate(Dense);
+  if (Expected == Real::decode(M.Output.To, Output))
+    return;
+  if (!HasHuge && !HasTiny) {
+    AllMatched = false;
+    return;
+  }
+  Output = Expected.encode(M.Output.To);
+  LeavesForTiny |= !HasHuge;
+  ExcusedReplays += IsReplay;
 }
 
 std::vector<Bits> CheckedKernel::run(const Batch &Calls,
@@ -46,14 +61,9 @@ std::vector<Bits> CheckedKernel::run(const Batch &Calls,
   std::vector<std::byte> Input(2 * Where.inputBytes(0));
   Bits Unused = 0;
   auto Output = Outputs.begin();
+  auto Check = [&] { check(Input, *Output++, !Calls.Data.empty()); };
   BufferKernel(Sig, Where, Input.data(), &Input[Input.size() / 2], &Unused,
-               [&] {
-                 std::optional<Real> Expected =
-                     AllMatched ? evaluateOrdinary(M, Input) : std::nullopt;
-                 AllMatched &= !Expected ||
-                               *Expected == Real::decode(Sig.Result, *Output);
-                 ++Output;
-               })
+               Check)
       .run(Calls, {});
   return Outputs;
 }

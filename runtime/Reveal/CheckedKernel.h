@@ -1,7 +1,7 @@
 #ifndef FPREV_REVEAL_CHECKEDKERNEL_H
 #define FPREV_REVEAL_CHECKEDKERNEL_H
 
-#include "fprev/Model/Model.h"
+#include "Model/FastEvaluator.h"
 #include "fprev/Reveal/Kernel.h"
 
 namespace fprev {
@@ -25,18 +25,30 @@ private:
   uint64_t Count = 0;
 };
 
-/// A kernel whose every result is compared with a model's, unless the input has
-/// a special value. It takes only the batches that probe one output.
+/// A kernel whose every result is compared with a model's. For an input with a
+/// special value, which the kernel may treat apart, it gives the model's
+/// result. It takes only the batches that probe one output.
 class CheckedKernel : public CountedKernel {
 public:
-  CheckedKernel(Kernel &Target, const Model &M) : CountedKernel(Target), M(M) {}
+  CheckedKernel(Kernel &Target, const Model &M)
+      : CountedKernel(Target), M(M), Evaluate(M) {}
   std::vector<Bits> run(const Batch &Calls, const Heartbeat &Beat) override;
 
+  /// On every input without a special value.
   bool allMatched() const { return AllMatched; }
+  /// Whether it differed on an input with a tiny term.
+  bool leavesForTiny() const { return LeavesForTiny; }
+  /// The inputs that were given in full, as replays are, on which it differed.
+  uint64_t excusedReplays() const { return ExcusedReplays; }
 
 private:
+  void check(std::span<const std::byte> Input, Bits &Output, bool IsReplay);
+
   const Model &M;
+  FastEvaluator Evaluate;
   bool AllMatched = true;
+  bool LeavesForTiny = false;
+  uint64_t ExcusedReplays = 0;
 };
 
 } // namespace fprev

@@ -283,10 +283,9 @@ void diagnoseAccuracy(Prober &Probe, const TermEncoding &Encoding,
                !mayTakeLargestFirst(Probe, Encoding, Plan)) {
       throw NoTreeError(
           Cause::Compensated,
-          fmt::format(
-              "the sum is compensated ({} method, or one like it){}: {}",
-              Places == 3 ? "Neumaier's" : "Kahan's",
-              Places == 3 ? " or exact" : "", Observed));
+          fmt::format("the sum is compensated (Kahan's method, or one like "
+                      "it){}: {}",
+                      Places == 3 ? " or exact" : "", Observed));
     }
   }
 }

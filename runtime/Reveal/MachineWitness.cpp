@@ -67,13 +67,16 @@ MachineWitness::tryTracedModel(Kernel &Target,
       }))
     return std::nullopt;
 
-  Prober Probe(Target, Options.OnProgress, Options.Jobs);
-  ModelChecker Checks(Probe);
+  bool MayBranch = !std::ranges::all_of(Calls, isFixed);
+  CheckedKernel Checked(Target, M);
+  Prober CheckedProbe(Checked, Options.OnProgress, Options.Jobs);
+  ModelChecker Checks(CheckedProbe);
   if (!Checks.passes(M, termsOf(M), ReplayCount, /*OnLongPaths=*/false))
     return std::nullopt;
-  CheckedKernel Checked(Target, M);
+  uint64_t Replays =
+      Checks.replays() - std::min(Checks.replays(), Checked.excusedReplays());
   try {
-    if (!std::ranges::all_of(Calls, isFixed))
+    if (MayBranch)
       revealSelected(Checked, {.OnProgress = Options.OnProgress,
                                .TriesSpecialValues = false});
   } catch (const NoTreeError &Refusal) {
@@ -82,18 +85,23 @@ MachineWitness::tryTracedModel(Kernel &Target,
   }
   if (!Checked.allMatched())
     return std::nullopt;
+
+  Prober Probe(Target, Options.OnProgress, Options.Jobs);
   if (Target.signature().outputs() > 1)
     checkIndependence(Probe, M);
-
   measureNegativeZero(Probe, Traced.Spec);
   Traced.Basis = {.Probed = true,
                   .Algorithm = std::string(AlgorithmNames[0]),
-                  .CheckProbes = Checks.otherInputs() + Checked.calls(),
-                  .Replays = Checks.replays(),
+                  .CheckProbes = Checked.calls() - Replays,
+                  .Replays = Replays,
                   .MachineCalls = uint32_t(Calls.size()),
                   .FromMachineTrace = true};
   if (Options.TriesSpecialValues)
     findConditions(Probe, Traced);
+  // An exception is made only where the result states it.
+  if (Checked.leavesForTiny() && !Options.IsControl &&
+      !std::ranges::count(Traced.ConditionKinds, SpecialValue::Tiny))
+    return std::nullopt;
   Traced.Basis.Calls = Probe.calls() + Checked.calls();
   Traced.MachineCheck = {Crosscheck::Agree, ""};
   return Traced;
@@ -183,11 +191,11 @@ Result MachineWitness::confirm(Kernel &Target, Result Probed) {
   return Probed;
 }
 
-/// \p Refusal, with \p More after it.
+/// \p Refusal, with \p More in place of what it could only suggest.
 static DetailedRefusal extended(const NoTreeError &Refusal, std::string More) {
   RefusalParts Parts = RefusalParts::of(Refusal);
   More[0] = char(std::toupper(More[0]));
-  Parts.Advice = More + (Parts.Advice.empty() ? "" : ". " + Parts.Advice);
+  Parts.Advice = std::move(More);
   return {Refusal.cause(), std::move(Parts)};
 }
 
@@ -214,9 +222,15 @@ Result MachineWitness::explain(Kernel &Target, const NoTreeError &Refusal) {
     // What the probes saw stands, unless it was only that nothing fits.
     if (!NamesCause || (Why == Cause::Compensated && Traced->cause() == Why))
       throw DetailedRefusal(*Traced);
-    throw extended(Refusal, Traced->Parts.Observation);
+    const RefusalParts &Parts = Traced->Parts;
+    throw extended(
+        Refusal, RefusalParts{Parts.Observation, "", Parts.Advice}.sentence());
   }
   if (Why == Cause::RepeatedTerm && Calls[0].Why == Why)
+    throw extended(Refusal, Calls[0].Failure.sentence());
+  if (!NamesCause && std::ranges::all_of(Calls, [](const TracedCall &Call) {
+        return Call.Why.has_value();
+      }))
     throw extended(Refusal, Calls[0].Failure.sentence());
   if (Why != Cause::VariesBetweenCalls)
     if (std::optional<Result> Traced = tryTracedModel(Target, Calls)) {

@@ -1,5 +1,6 @@
 #include "Reveal/TracedCauses.h"
 
+#include "Format/Words/Subtree.h"
 #include "Model/Sites.h"
 #include "Trace/Sums/Agreement.h"
 
@@ -65,6 +66,19 @@ static std::string describeSteering(std::span<const TracedCall> Calls,
                             : "");
 }
 
+/// The first sum of \p Own that \p Other does not have, with its line.
+static std::string describeOwnPart(const Result &Own, const Model &Other) {
+  Divergence Difference = findDivergence(Own.Spec, Other);
+  NodeId Node = Difference.First;
+  std::vector<NodeId> Match = matchNodes(Own.Spec.tree(), Other.tree());
+  if (auto Lacked = std::ranges::find(Match, NoNode); Lacked != Match.end())
+    Node = Lacked - Match.begin();
+  const Site *Where = Own.Sources.at(Node);
+  std::string Line = Where ? describeSite(*Where) : "";
+  return describeSide(Own.Spec, Node, Difference) +
+         (Line.empty() ? "" : " at " + Line);
+}
+
 static DetailedRefusal describeDifference(std::span<const TracedCall> Calls,
                                           const TracedCall &Other,
                                           MachineTracer &Tracer) {
@@ -75,19 +89,16 @@ static DetailedRefusal describeDifference(std::span<const TracedCall> Calls,
     std::optional<TracedCall> Again = Tracer.tryTrace(Call.In);
     return Again && Again->Sum && !madeOtherSums(Call, *Again);
   };
-  auto Part = [](const TracedCall &Call, const TracedCall &Unlike) {
-    Crosscheck Place = describeMismatch(*Call.Sum, Unlike.Sum->Spec);
-    return Place.Traced +
-           (Place.Location.empty() ? "" : " at " + Place.Location);
-  };
-  std::string Sums = fmt::format(
-      "{} makes {}, and {} {}", Other.IsFirst ? "the first call" : "one call",
-      Part(Other, Usual), Other.IsFirst ? "a later one" : "another",
-      Part(Usual, Other));
+  std::string Sums = fmt::format("{} makes {}, and {} {}",
+                                 Other.IsFirst ? "the first call" : "one call",
+                                 describeOwnPart(*Other.Sum, Usual.Sum->Spec),
+                                 Other.IsFirst ? "a later one" : "another",
+                                 describeOwnPart(*Usual.Sum, Other.Sum->Spec));
   if (Other.IsFirst || findOtherDecisions(Usual, Other).empty())
     return {Cause::VariesBetweenCalls,
             {fmt::format("the {} varies between calls", Aspect),
-             "in the machine code, " + Sums}};
+             "in the machine code, " + Sums,
+             Usual.Traced.Threaded ? "Several threads take part" : ""}};
   // With threads, one repeat could be chance.
   if (!Usual.Traced.Threaded && Repeats(Other) && Repeats(Usual))
     return {Cause::DependsOnValues,

@@ -3,6 +3,7 @@
 #include "Format/Words/Screen.h"
 #include "Model/Accuracy.h"
 #include "Reveal/Probe/TermEncoding.h"
+#include "Reveal/Replay/Conditions.h"
 
 #include <algorithm>
 #include <cmath>
@@ -19,6 +20,7 @@ std::vector<SpecialValue> findSpecialKinds(const Model &M, const DenseInput &In,
   bool HasNaN = evaluate(M, In).isNaN();
   bool HasInfinity = MayOverflow;
   bool HasHuge = MayOverflow;
+  bool HasTiny = false;
   long double Sizes = 0;
   for (size_t Leaf = 0; Leaf < In.X.size(); ++Leaf) {
     double Y = In.Y.empty() ? 0 : In.Y[Leaf];
@@ -26,15 +28,17 @@ std::vector<SpecialValue> findSpecialKinds(const Model &M, const DenseInput &In,
       HasInfinity |= std::isinf(Value);
       HasHuge |= std::isfinite(Value) && std::abs(Value) >= HugeInput;
     }
-    if (Real Term = evaluateTerm(M.Term, {}, In.X[Leaf], Y); Term.isFinite())
+    Real Term = evaluateTerm(M.Term, {}, In.X[Leaf], Y);
+    if (Term.isFinite())
       Sizes += magnitude(Term);
+    HasTiny |= isTinyForNorm(M, Term);
   }
   std::vector<SpecialValue> Kinds;
   for (auto [Applies, Kind] :
        {std::pair(HasNaN, SpecialValue::NaN),
         {HasInfinity, SpecialValue::Infinity},
         {HasHuge || Sizes >= HugeSum, SpecialValue::Huge},
-        {Sizes > 0 && Sizes < LeastNormal, SpecialValue::Tiny}})
+        {HasTiny || (Sizes > 0 && Sizes < LeastNormal), SpecialValue::Tiny}})
     if (Applies)
       Kinds.emplace_back(Kind);
   return Kinds;

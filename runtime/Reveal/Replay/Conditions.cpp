@@ -88,6 +88,12 @@ std::array<SpecialInputs, 4> makeSpecialInputs(const TermEncoding &Encoding) {
           std::move(Tiny)};
 }
 
+bool isTinyForNorm(const Model &M, const Real &Term) {
+  return isSquare(M.Term) && Term.isFinite() && !Term.isZero() &&
+         Term.exponent() < traits(M.Input).MinExponent + precision(M.Input) &&
+         std::ranges::count(M.Finish, FinalStep::SquareRoot, &FinalStep::Op);
+}
+
 void findConditions(Prober &Probe, Result &Revealed) {
   const Model &M = Revealed.Spec;
   TermEncoding Encoding = termsOf(M);

@@ -18,6 +18,10 @@ struct SpecialInputs {
 /// They depend on the terms alone, so what two kernels give can be compared.
 std::array<SpecialInputs, 4> makeSpecialInputs(const TermEncoding &Encoding);
 
+/// Whether \p M is a norm, and \p Term a square whose last digits underflow. A
+/// careful norm scales such terms, as LAPACK's does.
+bool isTinyForNorm(const Model &M, const Real &Term);
+
 /// Runs them, and notes in \p Revealed where the kernel leaves its model.
 void findConditions(Prober &Probe, Result &Revealed);
 

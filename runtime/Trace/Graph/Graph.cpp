@@ -97,7 +97,10 @@ std::vector<bool> Graph::reachesResult() const {
 
 std::string Graph::at(uint32_t Site) const {
   std::string Text = describeSite(Sites[Site]);
-  return Text.empty() ? "" : " at " + Text;
+  if (Text.empty())
+    return "";
+  const fprev::Site::Frame &Inner = Sites[Site].Frames[0];
+  return (Inner.Line || !Inner.Function.empty() ? " at " : " in ") + Text;
 }
 
 std::string Graph::dump() const {

@@ -103,6 +103,15 @@ Frames SiteLocator::ObjectFile::linesAt(uint64_t Address) const {
   return Stack;
 }
 
+/// "ns::sum<float>" for "ns::sum<float>(float const*, int) const".
+static std::string withoutParameters(std::string Name) {
+  int Depth = 0;
+  for (size_t Index = Name.rfind(')'); Index < Name.size(); --Index)
+    if (Depth += (Name[Index] == ')') - (Name[Index] == '('); Depth == 0)
+      return Name.substr(0, Index);
+  return Name;
+}
+
 Site::Frame SiteLocator::ObjectFile::symbolAt(uint64_t Address) const {
   GElf_Off Offset = 0;
   GElf_Sym Symbol = {};
@@ -118,7 +127,7 @@ Site::Frame SiteLocator::ObjectFile::symbolAt(uint64_t Address) const {
           ? abi::__cxa_demangle(Name, nullptr, nullptr, nullptr)
           : nullptr,
       std::free);
-  return {Path, 0, Readable ? Readable.get() : Name};
+  return {Path, 0, Readable ? withoutParameters(Readable.get()) : Name};
 }
 
 SiteLocator::SiteLocator() = default;

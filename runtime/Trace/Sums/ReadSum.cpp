@@ -88,7 +88,8 @@ private:
   std::optional<TermKind> Kind;
   std::vector<FinalStep> Finish;
   Rounding Output;
-  bool HasBareDifference = false;
+  /// Some term is x or x - y with its sign, and all those are positive.
+  bool HasBareTerm = false;
   bool AllPositive = true;
 };
 
@@ -279,6 +280,11 @@ std::optional<Term> Interpreter::operand(const Core &Value) const {
 
 /// The product of the first two operands of \p Value, rounded by \p First.
 Term Interpreter::product(const Core &Value, Rounding First) const {
+  for (uint32_t Factor : {Value.Operands[0], Value.Operands[1]})
+    if (Facts.size() == Sig.Terms && peel(Factor).Op == Opcode::SquareRoot)
+      noTree(Cause::NotASum,
+             "a square root is multiplied by a scale that depends on the terms",
+             Value.Id);
   std::optional<Term> A = operand(peel(Value.Operands[0]));
   std::optional<Term> B = operand(peel(Value.Operands[1]));
   if (!A || !B || A->Leaf != B->Leaf || A->How.Out != B->How.Out ||
@@ -340,14 +346,20 @@ void Interpreter::addLeaf(Term Next, uint32_t Id, NodeId Parent) {
                       fmt::format("in the {}, term {} is used more than once{}",
                                   Traced.language(), Next.Leaf,
                                   Traced.at(Facts[Parent].second)));
+  // A vector loop may clear signs with a mask, and its remainder by a branch.
+  bool MayBeMagnitude = Next.Kind == TermKind::Value || Next.IsBareDifference;
+  if (Traced.Compared && Kind && Kind != Next.Kind &&
+      std::minmax(*Kind, Next.Kind) ==
+          std::minmax(TermKind::Value, TermKind::Absolute))
+    Kind = Next.Kind = TermKind::Absolute;
   if (Kind.value_or(Next.Kind) != Next.Kind)
     noTree(Cause::NotASum, "the terms are not all of one kind", Id);
   HasLeaf[Next.Leaf] = true;
   Kind = Next.Kind;
-  HasBareDifference |= Next.IsBareDifference;
+  HasBareTerm |= MayBeMagnitude;
   double Signed =
       In.X[Next.Leaf] - (Next.IsBareDifference ? In.Y[Next.Leaf] : 0);
-  AllPositive &= (Signed < 0) == Next.How.Negate;
+  AllPositive &= !MayBeMagnitude || (Signed < 0) == Next.How.Negate;
   Builder.adopt(Parent, Next.Leaf);
   Facts[Next.Leaf] = {intern(Kinds, Next.How), Operations[Id].Site};
 }
@@ -445,10 +457,12 @@ Result Interpreter::run() {
 
   // `x < 0 ? -x : x` leaves no mark but the signs that it chose.
   TermKind Terms = Kind.value_or(TermKind::Value);
-  bool Branches = Traced.Compared && AllPositive &&
-                  (Terms == TermKind::Value || HasBareDifference);
-  if (HasBareDifference && !Branches)
-    noTree(Cause::NotASum, "the terms are differences, x - y", 0);
+  bool Branches = Traced.Compared && HasBareTerm && AllPositive;
+  if (HasBareTerm && !Branches && Terms != TermKind::Value)
+    noTree(Cause::NotASum,
+           isDifference(Terms) ? "the terms are differences, x - y"
+                               : "the terms are not all of one kind",
+           0);
   if (Branches && Terms == TermKind::Value)
     Terms = TermKind::Absolute;
   for (Arithmetic &How : Kinds)
