@@ -12,6 +12,20 @@ set_target_properties(fprev-python PROPERTIES OUTPUT_NAME _core
 
 if(SKBUILD)
   install(TARGETS fprev-python DESTINATION fprev COMPONENT python)
+  # The wheel carries the libraries that a plain system lacks. Unlike a RUNPATH, an RPATH
+  # also serves what those load.
+  set_target_properties(fprev-python PROPERTIES INSTALL_RPATH "$ORIGIN/libraries")
+  target_link_options(fprev-python PRIVATE LINKER:--disable-new-dtags)
+  install(CODE [[
+    file(GET_RUNTIME_DEPENDENCIES MODULES $<TARGET_FILE:fprev-python>
+      RESOLVED_DEPENDENCIES_VAR needed
+      PRE_EXCLUDE_REGEXES "^(ld-linux|lib(c|m|dl|pthread|gcc_s|stdc\\+\\+|z)\\.so)")
+    foreach(library IN LISTS needed)
+      cmake_path(GET library FILENAME name)
+      file(REAL_PATH ${library} real)
+      file(INSTALL ${real} DESTINATION ${CMAKE_INSTALL_PREFIX}/fprev/libraries RENAME ${name})
+    endforeach()
+  ]] COMPONENT python)
 else()
   # With these, PYTHONPATH=build/python finds the package.
   file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} fprev/*.py)

@@ -99,6 +99,17 @@ static nb::object callUnlessCancelled(const nb::callable &Call) try {
   throw Cancellation{std::current_exception()};
 }
 
+/// The CPU converts where it can, which a machine trace follows most easily.
+static void store(double Value, FloatType Type, void *To) {
+  if (auto Single = float(Value); Type == FloatType::F32)
+    std::memcpy(To, &Single, sizeof(Single));
+  else if (Type == FloatType::F64)
+    std::memcpy(To, &Value, sizeof(Value));
+  else
+    std::memcpy(To, std::array{Real(Value).encode(Type)}.data(),
+                traits(Type).Bytes);
+}
+
 /// \p Call returns the one output as a number, or fills \p Out and returns
 /// None.
 Report Problem::run(const nb::callable &Call, const Bytes &X, const Bytes &Y,
@@ -113,8 +124,7 @@ Report Problem::run(const nb::callable &Call, const Bytes &X, const Bytes &Y,
     nb::object Value = callUnlessCancelled(Call);
     if (Value.is_none())
       return;
-    Bits Encoded = Real(nb::cast<double>(Value)).encode(Sig.Result);
-    std::memcpy(Out.data(), &Encoded, Where.ResultBytes);
+    store(nb::cast<double>(Value), Sig.Result, Out.data());
   });
   RevealOptions Options{choose<Algorithm>(Method, AlgorithmNames),
                         [](const Progress &) {
