@@ -16,6 +16,7 @@ public:
     return Target.run(Calls, Beat);
   }
   void suppose(const Model &Likely) override { Target.suppose(Likely); }
+  uint64_t extraCalls() const override { return Target.extraCalls(); }
   bool restart() override { return Target.restart(); }
 
   uint64_t calls() const { return Count; }

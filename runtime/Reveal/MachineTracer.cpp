@@ -17,6 +17,14 @@ OutOfSteps::OutOfSteps()
                            "--machine-trace=always lifts that limit",
                            StepBudget / 1'000'000)) {}
 
+bool mayBeTraced(const Signature &Sig, const RevealOptions &Options) {
+  // Each term is an input and an operation, and an instruction takes 32 at
+  // most.
+  return Options.TracesMachineCode == MachineTrace::Always ||
+         (Options.TracesMachineCode == MachineTrace::Auto &&
+          Sig.Terms * (2 + Sig.outputs() / 32) <= StepBudget);
+}
+
 MachineTracer::MachineTracer(Kernel &Target, const RevealOptions &Options,
                              Rounding Likeliest)
     : Target(Target), Sig(Target.signature()), Options(Options),
@@ -77,9 +85,7 @@ std::optional<TracedCall> MachineTracer::tryTrace(const DenseInput &In) try {
 }
 
 std::vector<TracedCall> MachineTracer::traceCalls(bool WasRefused) {
-  // Each term is an input and an operation, and an instruction takes 32 at
-  // most.
-  if (Sig.Terms * (2 + Sig.outputs() / 32) > StepsLeft)
+  if (!mayBeTraced(Sig, Options))
     throw OutOfSteps();
   DenseInput In = traceInput(Sig, 0);
   // Whatever a library does only once, it does here.

@@ -29,6 +29,9 @@ public:
   OutOfSteps();
 };
 
+/// False if the trace is off, or a call has too many terms for its budget.
+bool mayBeTraced(const Signature &Sig, const RevealOptions &Options);
+
 /// Traces calls of one output of a kernel, within one budget of steps.
 class MachineTracer {
 public:

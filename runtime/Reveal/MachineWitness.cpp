@@ -9,6 +9,7 @@
 #include "Reveal/Revealer.h"
 #include "Reveal/TracedCauses.h"
 #include "Trace/Sums/Agreement.h"
+#include "Trace/Sums/TraceInputs.h"
 #include "Witness/DifferingInput.h"
 
 #include <algorithm>
@@ -53,10 +54,11 @@ static bool isFixed(const TracedCall &Call) {
 /// The model of \p Calls, if the kernel gives its bits wherever it is tried.
 ///
 /// Code that never looks at its values runs the same instructions on them all.
-/// Other code may have left the model on just the probe that failed, so the
-/// probes are made again, and each is compared with the model.
+/// Other code is traced on terms of all sizes too. And it may have left the
+/// model on just the probe that failed, so the probes are made again, and each
+/// is compared with the model.
 std::optional<Result>
-MachineWitness::tryTracedModel(Kernel &Target,
+MachineWitness::tryTracedModel(Kernel &Target, MachineTracer &Tracer,
                                std::span<const TracedCall> Calls) const {
   if (findUnread(Calls) || Options.Method != Algorithm::Auto)
     return std::nullopt;
@@ -68,6 +70,16 @@ MachineWitness::tryTracedModel(Kernel &Target,
     return std::nullopt;
 
   bool MayBranch = !std::ranges::all_of(Calls, isFixed);
+  size_t Traces = Calls.size();
+  for (const DenseInput &In : MayBranch
+                                  ? makeScaledTraceInputs(M, Target.signature())
+                                  : std::vector<DenseInput>()) {
+    std::optional<TracedCall> Call = Tracer.tryTrace(In);
+    if (!Call || !Call->Sum || Call->Sum->Spec.tree() != M.tree() ||
+        evaluate(M, In) != Call->Output)
+      return std::nullopt;
+    ++Traces;
+  }
   CheckedKernel Checked(Target, M);
   Prober CheckedProbe(Checked, Options.OnProgress, Options.Jobs);
   ModelChecker Checks(CheckedProbe);
@@ -94,7 +106,7 @@ MachineWitness::tryTracedModel(Kernel &Target,
                   .Algorithm = std::string(AlgorithmNames[0]),
                   .CheckProbes = Checked.calls() - Replays,
                   .Replays = Replays,
-                  .MachineCalls = uint32_t(Calls.size()),
+                  .MachineCalls = uint32_t(Traces),
                   .FromMachineTrace = true};
   if (Options.TriesSpecialValues)
     findConditions(Probe, Traced);
@@ -166,25 +178,26 @@ Result MachineWitness::confirm(Kernel &Target, Result Probed) {
   }
   if (std::optional<DetailedRefusal> Veto = findTracedCause(Calls, Tracer)) {
     Veto->Parts.Advice =
-        "The probes did not meet this, and --machine-trace=off "
-        "shows the tree that they saw";
+        "The probes did not meet this. With no trace (--method=probe, or "
+        "--machine-trace=off) they show the tree that they saw";
     throw DetailedRefusal(Veto->cause(), Veto->Parts);
   }
 
   Prober Probe(Target, Options.OnProgress);
   std::optional<Miss> Missed = findMiss(Probe, Probed.Spec, Calls);
-  Probed.Basis.Calls += Tracer.calls() + Probe.calls();
+  Probed.Basis.Calls += Probe.calls();
   if (Missed) {
-    std::optional<Result> Traced = tryTracedModel(Target, Calls);
+    std::optional<Result> Traced = tryTracedModel(Target, Tracer, Calls);
     if (!Traced)
       throw NoTreeError(Cause::Unexplained,
                         "no tree of additions was found that reproduces the "
                         "kernel: " +
                             explainMiss(Probe, Probed.Spec, *Missed));
-    Traced->Basis.Calls += Probed.Basis.Calls;
+    Traced->Basis.Calls += Probed.Basis.Calls + Tracer.calls();
     return std::move(*Traced);
   }
   Probed.MachineCheck = compare(Probed.Spec, Calls);
+  Probed.Basis.Calls += Tracer.calls();
   Probed.Basis.MachineCalls = Calls.size();
   if (Calls[0].Sum)
     takeSites(Probed, *Calls[0].Sum);
@@ -203,8 +216,7 @@ static DetailedRefusal extended(const NoTreeError &Refusal, std::string More) {
 Result MachineWitness::explain(Kernel &Target, const NoTreeError &Refusal) {
   Cause Why = Refusal.cause();
   bool NamesCause = Why != Cause::Unexplained && Why != Cause::TooWide;
-  Signature Sig = Target.signature();
-  MachineTracer Tracer(Target, Options, {std::min(Sig.Input, Sig.Result)});
+  MachineTracer Tracer(Target, Options, {Target.signature().Result});
   std::vector<TracedCall> Calls;
   try {
     Calls = traceCalls(Tracer, /*WasRefused=*/true);
@@ -233,7 +245,7 @@ Result MachineWitness::explain(Kernel &Target, const NoTreeError &Refusal) {
       }))
     throw extended(Refusal, Calls[0].Failure.sentence());
   if (Why != Cause::VariesBetweenCalls)
-    if (std::optional<Result> Traced = tryTracedModel(Target, Calls)) {
+    if (std::optional<Result> Traced = tryTracedModel(Target, Tracer, Calls)) {
       Traced->Basis.Calls += Tracer.calls();
       return std::move(*Traced);
     }

@@ -30,7 +30,7 @@ private:
   std::vector<TracedCall> traceCalls(MachineTracer &Tracer, bool WasRefused);
   Result confirm(Kernel &Target, Result Probed);
   Result explain(Kernel &Target, const NoTreeError &Refusal);
-  std::optional<Result> tryTracedModel(Kernel &Target,
+  std::optional<Result> tryTracedModel(Kernel &Target, MachineTracer &Tracer,
                                        std::span<const TracedCall> Calls) const;
 
   const RevealOptions &Options;

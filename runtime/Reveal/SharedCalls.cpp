@@ -1,6 +1,7 @@
 #include "Reveal/SharedCalls.h"
 
 #include "Model/FastEvaluator.h"
+#include "Reveal/MachineTracer.h"
 #include "Reveal/Outputs.h"
 #include "Reveal/Replay/ChooseReplays.h"
 #include "Reveal/Revealer.h"
@@ -254,7 +255,7 @@ static std::optional<Result> speculate(Prober &Probe,
 }
 
 static std::optional<Result> share(Prober &Probe, uint64_t CallsBefore,
-                                   bool TriesSpecialValues) {
+                                   const RevealOptions &Options) {
   // With fewer, guessing answers and starting again costs more time than the
   // calls that it saves.
   constexpr size_t FewestLanes = 32;
@@ -282,14 +283,18 @@ static std::optional<Result> share(Prober &Probe, uint64_t CallsBefore,
   Probe.expect("shared probes", Budget);
   std::optional<Result> Revealed;
   // Unshared probes find out whether a special value made the kernel fail.
-  Probe.survives(
-      [&] { Revealed = speculate(Probe, Lanes, SharesY, TriesSpecialValues); });
+  Probe.survives([&] {
+    Revealed = speculate(Probe, Lanes, SharesY, Options.TriesSpecialValues);
+  });
   if (!Revealed || (Sig.HasY && !isProduct(Revealed->Spec.Term)))
     return std::nullopt;
   uint64_t Spent = CallsBefore + Probe.calls();
+  // A machine trace shows the wanted output itself. It takes a call to warm up,
+  // one to trace, and the first of a new process.
+  uint64_t ForTrace = mayBeTraced(Sig, Options) ? 3 : 0;
   std::vector<unsigned> Confirming = chooseReplays(
       Revealed->Spec,
-      Spent + FewestConfirming <= Budget ? Budget - Spent : Budget);
+      Spent + FewestConfirming <= Budget ? Budget - Spent - ForTrace : Budget);
   Fingerprints Prints = fingerprint(Probe, Revealed->Spec, Confirming);
   auto HashAt = [&](Position At) {
     return Prints.Hashes[size_t(At.Row) * Sig.Size.Column + At.Column];
@@ -306,8 +311,7 @@ static std::optional<Result> share(Prober &Probe, uint64_t CallsBefore,
 std::optional<Result>
 revealBySharing(Kernel &Target, const RevealOptions &Options, uint64_t &Calls) {
   Prober Probe(Target, Options.OnProgress, Options.Jobs);
-  std::optional<Result> Revealed =
-      share(Probe, Target.extraCalls(), Options.TriesSpecialValues);
+  std::optional<Result> Revealed = share(Probe, Target.extraCalls(), Options);
   Calls += Probe.calls();
   return Revealed;
 }

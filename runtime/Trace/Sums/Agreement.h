@@ -3,8 +3,7 @@
 #ifndef FPREV_TRACE_SUMS_AGREEMENT_H
 #define FPREV_TRACE_SUMS_AGREEMENT_H
 
-#include "Target/WorkerKernel.h"
-#include "fprev/Support/Error.h"
+#include "fprev/Model/Result.h"
 
 namespace fprev {
 

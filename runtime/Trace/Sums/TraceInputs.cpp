@@ -3,6 +3,10 @@
 #include "Reveal/Probe/Prober.h"
 #include "Support/Random.h"
 
+#include "Reveal/Probe/TermEncoding.h"
+#include <bit>
+#include <cmath>
+
 namespace fprev {
 
 DenseInput traceInput(const Signature &Sig, unsigned Run) {
@@ -21,6 +25,37 @@ DenseInput traceInput(const Signature &Sig, unsigned Run) {
       In.Y.push_back(Pick(Rng.chance(0.5) ? 0.25 : 1));
   }
   return In;
+}
+
+std::vector<DenseInput> makeScaledTraceInputs(const Model &M,
+                                              const Signature &Sig) {
+  auto [Low, High] = ordinaryRange(M);
+  Low = std::max(
+      {Low, traits(M.Input).MinExponent, traits(M.Output.To).MinExponent});
+  for (const Arithmetic &How : M.kinds())
+    Low = std::max(Low, traits(How.Out.To).MinExponent);
+  // A term of traceInput() is from 2^-8 to 2. A norm may scale its last digits.
+  Low += isSquare(M.Term) ? precision(M.Input) + 8 : 3;
+  High = std::min(High, traits(M.Output.To).MaxExponent -
+                            int(std::bit_width(Sig.Terms))) -
+         1;
+  Low = std::min(Low, 0);
+  High = std::max(High, 0);
+
+  std::vector<DenseInput> Inputs;
+  int Degree = isSquare(M.Term) ? 2 : 1;
+  Random Rng(Sig.Terms);
+  for (auto [Least, Most] : {std::pair(Low, Low), {High, High}, {Low, High}})
+    for (unsigned Run : {0, 1}) {
+      DenseInput &In = Inputs.emplace_back(traceInput(Sig, Run));
+      for (size_t Leaf = 0; Leaf < In.X.size(); ++Leaf) {
+        int Exponent = Rng.between(Least, Most) / Degree;
+        In.X[Leaf] = std::ldexp(In.X[Leaf], Exponent);
+        if (isDifference(M.Term))
+          In.Y[Leaf] = std::ldexp(In.Y[Leaf], Exponent);
+      }
+    }
+  return Inputs;
 }
 
 Batch callOn(Kernel &Target, const DenseInput &In) {

@@ -12,6 +12,11 @@ namespace fprev {
 /// and 2k + 1 have opposite signs throughout.
 DenseInput traceInput(const Signature &Sig, unsigned Run);
 
+/// Inputs like those, whose terms are all small, all large, or of any size.
+/// They stay normal in every type of \p M, and no sum of them overflows.
+std::vector<DenseInput> makeScaledTraceInputs(const Model &M,
+                                              const Signature &Sig);
+
 /// One call of \p Target, for its selected output.
 Batch callOn(Kernel &Target, const DenseInput &In);
 
