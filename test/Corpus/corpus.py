@@ -26,13 +26,15 @@ def run_case(options, number):
     command = [*options.tool, str(path), rng.choice(LEVELS), *rng.choice(MATH)]
     command += [f"-march={rng.choice(CPUS)}", *kernel.needs, f"-I{options.eigen}"]
     command += ["-n", str(rng.choice(SIZES)), "--reveal"]
+    command += [f"--cc={options.cc}"] if options.cc else []
     done = subprocess.run([*command, "--format=json"], capture_output=True, text=True, check=False)
-    check = {"status": "failed"}
+    check = {"status": "failed", "machine": "failed"}
     if done.stdout and done.returncode < 2:
         check = json.loads(done.stdout)["crosscheck"]
-    if check["status"] not in ("agree", "codegen"):
+    has_ir = check["status"] in ("agree", "codegen") or options.cc
+    if not has_ir or check["machine"] != "agree":
         print(shlex.join(command), check, done.stderr, sep="\n")
-    return kernel.family, check["status"]
+    return kernel.family, check["status"], check["machine"]
 
 
 def main():
@@ -42,18 +44,22 @@ def main():
     parser.add_argument("--cases", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--eigen", default="/usr/include/eigen3")
+    parser.add_argument("--cc", help="a compiler that makes no IR, such as gcc")
     options = parser.parse_args()
     options.directory.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         results = list(pool.map(lambda number: run_case(options, number), range(options.cases)))
 
-    for family, count in sorted(Counter(family for family, _ in results).items()):
+    for family, count in sorted(Counter(family for family, _, _ in results).items()):
         print(f"{count:4} {family}")
-    statuses = Counter(status for _, status in results)
+    statuses = Counter(status for _, status, _ in results)
+    agreed = sum(machine == "agree" for _, _, machine in results)
     print(", ".join(f"{statuses[name]} {name}" for name in ("agree", "codegen", "unavailable")))
     print(f"{statuses['mismatch']} mismatch, {statuses['failed']} failed")
+    print(f"the machine trace agrees on {agreed} of {options.cases}")
     assert statuses["mismatch"] == statuses["failed"] == 0
-    assert statuses["agree"] + statuses["codegen"] >= 0.95 * options.cases
+    assert agreed == options.cases
+    assert options.cc or statuses["agree"] + statuses["codegen"] >= 0.95 * options.cases
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ struct Claim {
 constexpr Claim Wordings[] = {
     {"compensated or sorted, or too wide",
      Compensated | OrderDependsOnValues | TooWide},
-    {"compensated (Neumaier's method, or one like it) or exact",
+    {"compensated (Kahan's method, or one like it) or exact",
      Compensated | Exact},
     {"compensated", Compensated},
     {"sorted", OrderDependsOnValues},

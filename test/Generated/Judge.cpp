@@ -40,12 +40,14 @@ static Encoding callOnMemory(const Case &Test, const KernelFunction &Run,
       Run({Read(XBytes), Read(readsY(Test.Form) ? YBytes : nullptr)}));
 }
 
+fprev::MachineTrace Tracing = fprev::MachineTrace::Off;
+
 static fprev::Result revealOne(const Case &Test, const KernelFunction &Run) {
   fprev::FunctionKernel Kernel(signatureOf(Test),
                                [&](const void *XBytes, const void *YBytes) {
                                  return callOnMemory(Test, Run, XBytes, YBytes);
                                });
-  return fprev::reveal(Kernel);
+  return fprev::reveal(Kernel, {.TracesMachineCode = Tracing});
 }
 
 static fprev::Groups revealRows(const Case &Test) {

@@ -5,6 +5,8 @@
 
 #include "Case.h"
 
+#include <fprev/Reveal/Reveal.h>
+
 namespace generated {
 
 struct Verdict {
@@ -16,6 +18,9 @@ struct Verdict {
   /// What the product answered, in full.
   std::string Answer = {};
 };
+
+/// Whether each kernel is stepped through as well.
+extern fprev::MachineTrace Tracing;
 
 Verdict judge(const Case &Test, Random &Rng);
 

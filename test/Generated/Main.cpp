@@ -20,6 +20,7 @@ constexpr const char *Usage = R"(usage: fprev-generated [OPTION]...
   --shard=I/N              only part I of N, from 1
   --kind=NAME              only the cases of one family
   --most-plain-refusals=N  fail if more plain kernels are refused
+  --machine-trace          also step through each kernel
   --verbose                print every case as --only does
 )";
 
@@ -62,6 +63,10 @@ bool parseOption(std::string_view Text, Options &Chosen) {
   }
   if (Consume("--kind=")) {
     Chosen.Kind = Text;
+    return true;
+  }
+  if (Text == "--machine-trace") {
+    Tracing = fprev::MachineTrace::Auto;
     return true;
   }
   Chosen.Verbose = true;

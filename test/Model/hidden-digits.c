@@ -5,7 +5,7 @@
 
 // Float lanes that are joined in double. The terms cannot cancel and the result
 // is a float, so no probe shows the order of the last three sums. None is made up.
-// DEFINE: %{unseen} = %exits 3 fprev-cc %s -O1 -n 16 --reveal
+// DEFINE: %{unseen} = %exits 3 fprev-cc %s -O1 -n 16 --reveal --method=probe
 // RUN: %{unseen} --cc=gcc --function=joined_in_pairs | FileCheck %s --check-prefix=UNSEEN
 // RUN: %{unseen} --function=joined_in_pairs | FileCheck %s --check-prefix=UNSEEN
 // RUN: %{unseen} --cc=gcc --function=joined_in_turn | FileCheck %s --check-prefix=UNSEEN

@@ -14,7 +14,9 @@
 // PLAIN: order       sequential;
 
 // RUN: %{refuse} --function=neumaier | FileCheck %s --check-prefix=NEUMAIER
-// NEUMAIER: the sum is compensated (Neumaier's method, or one like it) or exact
+// RUN: %{refuse} --function=neumaier --method=probe | FileCheck %s --check-prefix=OR-EXACT
+// OR-EXACT: the sum is compensated (Kahan's method, or one like it) or exact
+// NEUMAIER: the sum is compensated {{.*}} is recovered at refusals.cpp:
 double neumaier(const double *x, int n) {
   double s = 0, c = 0;
   EACH {

@@ -57,5 +57,7 @@ template <int Fraction, int Bias> float sum8(const unsigned char *x, int n) {
 // E5M2: Order: sequential, backward;
 // E5M2: f32 adds, round to nearest; e5m2 inputs
 
-// RUN: %exits 3 fprev-cc %s -O2 --call='sum8<3, 7>(x, n)' --type=e4m3 --reveal | FileCheck %s --check-prefix=WIDE
+// RUN: %exits 3 fprev-cc %s -O2 --call='sum8<3, 7>(x, n)' --type=e4m3 --reveal --method=probe | FileCheck %s --check-prefix=WIDE
+// RUN: %replica %t %s -O2 --call='sum8<3, 7>(x, n)' --type=e4m3 | FileCheck %s --check-prefix=TRACED
+// TRACED: Order: sequential, backward;
 // WIDE: no order can be seen with e4m3 inputs: the accumulator is wider than the 18 bits that they span

@@ -49,7 +49,8 @@ def test_every_type(library, dtype):
 )
 def test_a_model_gives_the_librarys_bits(library, name, options, inputs, output):
     function = getattr(library, name)
-    result = fprev.reveal(function, output=output, **options)
+    result = fprev.reveal(function, output=output, machine_trace=True, **options)
+    assert result.machine == "agree"
     assert json.loads(result.to_json())["origin"]["library"].startswith(("PyTorch", "JAX"))
     rng = np.random.default_rng(1)
     for _ in range(20):
@@ -63,13 +64,15 @@ def test_a_model_gives_the_librarys_bits(library, name, options, inputs, output)
             assert result.evaluate(*lines) == function(*placed)[output]
 
 
-@pytest.mark.parametrize("routine", ["sdot", "dasum", "sgemv_", "dgemm"])
+@pytest.mark.parametrize("routine", ["sdot", "dasum", "dnrm2", "sgemv_", "dgemm"])
 def test_mkl(routine):
     found = sorted(Path(sys.prefix, "lib").glob("libmkl_rt.so*"))
     if not found:
         pytest.skip("MKL is large; run utils/test-frameworks")
     command = ["fprev", "reveal", f"--blas={found[0]}", f"--routine={routine}", "--format=json"]
-    origin = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["origin"]
+    result = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    assert result["crosscheck"]["machine"] == "agree"
+    origin = result["origin"]
     assert origin["library"].startswith("MKL 20")
     assert origin["core"]
     assert origin["threads"] >= 1

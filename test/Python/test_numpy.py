@@ -185,3 +185,21 @@ def test_results_are_the_tools(tmp_path):
 def test_calls_counts_every_call():
     calls = []
     assert fprev.reveal(lambda x: (calls.append(0), x.sum())[1]).calls == len(calls)
+
+
+@pytest.mark.parametrize("dtype", ["float64", "float32", "float16", "bfloat16"])
+@pytest.mark.parametrize(("function", "op"), [(np.sum, "sum"), (np.matmul, "gemm")])
+def test_the_machine_trace_agrees(function, op, dtype):
+    result = fprev.reveal(function, 20, dtype, op, machine_trace=True)
+    assert (result.machine, result.machine_reason) == ("agree", "")
+    assert json.loads(result.to_json())["sites"][0]["instruction"]
+    assert fprev.reveal(function, 20, dtype, op).machine == "unavailable"
+
+
+def test_the_machine_trace_sees_a_wide_accumulator():
+    def backward(x):
+        return float(x[3]) + float(x[2]) + float(x[1]) + float(x[0])
+
+    with pytest.raises(fprev.NoTreeError):
+        fprev.reveal(backward, 4, "float16")
+    assert fprev.reveal(backward, 4, "float16", machine_trace="auto").expr == "(0+(1+(2+3)))"

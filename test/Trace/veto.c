@@ -5,10 +5,12 @@
 // The order changes only if every term is between 1/2 and 3/4 in size, and the
 // first is negative. No probe or replay is like that, and some traces are.
 // RUN: fprev-cc %s -O1 --function=narrow_path --reveal --method=probe | FileCheck %s --check-prefix=PLAIN
-// RUN: %exits 3 fprev-cc %s -O1 --function=narrow_path --reveal | FileCheck %s --check-prefix=VETO
+// RUN: %exits 3 fprev-cc %s -O1 --function=narrow_path --reveal --machine-trace=off | FileCheck %s --check-prefix=VETO
+// RUN: %exits 3 fprev-cc %s -O1 --function=narrow_path --reveal | FileCheck %s --check-prefix=MACHINE
 // RUN: fprev-cc %s --function=narrow_path --sweep=-O0 --sweep=-O2 | FileCheck %s --check-prefixes=ROW
 // PLAIN: order       sequential;
 // VETO:  no tree: in the IR, the order depends on the values{{.*}}--method=probe
+// MACHINE: no tree: the order depends on the values: in the machine code, {{.*}}veto.c:{{.*}}--method=probe
 // ROW:   refused     -O0 | -O2
 float narrow_path(const float *x, int n) {
   int backward = x[0] < 0;

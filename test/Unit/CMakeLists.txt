@@ -23,8 +23,8 @@ target_link_libraries(fprev-unit-tests PRIVATE
   fprev-gpu-simulator fprev-gpu-ptx fprev-trace-recorder fprev-runtime fmt::fmt
   GTest::gmock GTest::gtest_main rapidcheck)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  target_sources(fprev-unit-tests PRIVATE X86Forms.cpp X86InstructionTest.cpp)
-  set_source_files_properties(X86Forms.cpp X86InstructionTest.cpp PROPERTIES
+  target_sources(fprev-unit-tests PRIVATE MachineTraceTest.cpp X86Forms.cpp X86InstructionTest.cpp)
+  set_source_files_properties(MachineTraceTest.cpp X86Forms.cpp X86InstructionTest.cpp PROPERTIES
     SKIP_UNITY_BUILD_INCLUSION ON)
   target_link_libraries(fprev-unit-tests PRIVATE fprev-trace-x86 ${FPREV_ZYDIS})
 endif()
