@@ -120,6 +120,9 @@ static std::string findFault(const Case &Test, const Row &Truth,
   Expr.pop_back();
   if (!IsImpostor && Expr != Truth.Expr)
     return "the tree is " + Truth.Expr + ", not " + Expr;
+  if (const fprev::Crosscheck &Check = Result.MachineCheck;
+      Result.hasMismatch())
+    return "the machine trace has " + Check.Traced + ", not " + Check.Probed;
 
   std::string Difference =
       findDifference(Test, Truth.Run, Result.Spec,

@@ -30,6 +30,13 @@ float flushed(const float *x, const float *y, int n) {
   return s;
 }
 
+// RUN: %{run} -mdaz-ftz --function=distance | %{check},FLUSHED
+double distance(const double *x, const double *y, int n) {
+  double s = 0;
+  EACH s += __builtin_fabs(x[i] - y[i]);
+  return s;
+}
+
 // The x87 can be told to round to 53 bits.
 // RUN: %{run} --cc=gcc --function=x87_as_double | %{check},X87
 // X87: f64 adds, round to nearest

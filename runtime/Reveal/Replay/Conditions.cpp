@@ -90,7 +90,7 @@ std::array<SpecialInputs, 4> makeSpecialInputs(const TermEncoding &Encoding) {
 
 bool isTinyForNorm(const Model &M, const Real &Term) {
   return isSquare(M.Term) && Term.isFinite() && !Term.isZero() &&
-         Term.exponent() < traits(M.Input).MinExponent + precision(M.Input) &&
+         Term.exponent() < leastOrdinarySquare(M.Input) &&
          std::ranges::count(M.Finish, FinalStep::SquareRoot, &FinalStep::Op);
 }
 

@@ -18,8 +18,15 @@ struct SpecialInputs {
 /// They depend on the terms alone, so what two kernels give can be compared.
 std::array<SpecialInputs, 4> makeSpecialInputs(const TermEncoding &Encoding);
 
-/// Whether \p M is a norm, and \p Term a square whose last digits underflow. A
-/// careful norm scales such terms, as LAPACK's does.
+/// A careful norm scales squares that come near to underflow: LAPACK's below
+/// 2^-1022, and MKL's below 2^-928. This is the exponent of the least square of
+/// a \p Type that counts as ordinary all the same.
+constexpr int leastOrdinarySquare(FloatType Type) {
+  int Least = traits(Type).MinExponent;
+  return Least > traits(FloatType::F32).MinExponent ? Least : Least * 4 / 5;
+}
+
+/// Whether \p M is a norm, and \p Term a square below that.
 bool isTinyForNorm(const Model &M, const Real &Term);
 
 /// Runs them, and notes in \p Revealed where the kernel leaves its model.

@@ -35,6 +35,8 @@ struct Term {
   Arithmetic How = {};
   /// x - y without an absolute value, which only a branch could stand for.
   bool IsBareDifference = false;
+  /// x and y are flushed before they are subtracted.
+  bool FlushesInputs = false;
 };
 
 class Interpreter {
@@ -143,6 +145,7 @@ Core Interpreter::simplifyFusedSum(uint32_t Id) const {
 ///
 ///   a + 0, a - 0, a * 1   copy a        fma(a, b, 0)   a * b
 ///   0 - a, a * -1         negate a      fma(a, 0, c)   convert c
+///                                       fma(a, 1, c)   a + c
 Core Interpreter::simplify(uint32_t Id) const {
   Core Value = Operations[Id].Op == Opcode::FusedSum
                    ? simplifyFusedSum(Id)
@@ -157,6 +160,8 @@ Core Interpreter::simplify(uint32_t Id) const {
     return {Id, Opcode::Convert, {C}};
   if (Op == Opcode::Fma && constant(C) == 0)
     Op = Opcode::Multiply;
+  if (Op == Opcode::Fma && (constant(B) == 1 || constant(B) == -1))
+    return {Id, constant(B) == 1 ? Opcode::Add : Opcode::Subtract, {C, A}};
   if (Op == Opcode::Multiply && (constant(B) == 1 || constant(B) == -1))
     return {Id, constant(B) == 1 ? Opcode::Copy : Opcode::Negate, {A}};
   if (Op == Opcode::Subtract && constant(A) == 0)
@@ -261,20 +266,23 @@ std::optional<Term> Interpreter::operand(const Core &Value) const {
     Input.How.Negate = Value.Negated;
     return Input;
   }
-  if (Value.Op != Opcode::Subtract)
+  if (Value.Op != Opcode::Subtract && Value.Op != Opcode::Add)
     return std::nullopt;
   Core Left = peel(Value.Operands[0]);
   Core Right = peel(Value.Operands[1]);
+  Right.Negated ^= Value.Op == Opcode::Subtract;
   auto IsNarrowed = [&](const Core &Input) {
     return !holds(roundings(Input, {}).Out.To, Sig.Input);
   };
   if (Left.Op != Opcode::Input || Right.Op != Opcode::Input ||
       std::max(Left.Id, Right.Id) - std::min(Left.Id, Right.Id) != Sig.Terms ||
-      Left.Negated || Right.Negated || IsNarrowed(Left) || IsNarrowed(Right))
+      Left.Negated == Right.Negated || IsNarrowed(Left) || IsNarrowed(Right))
     return std::nullopt;
   Term Difference{std::min(Left.Id, Right.Id) - 1, TermKind::AbsoluteDifference,
-                  roundings(Value, own(Value.Id)), true};
-  Difference.How.Negate = Value.Negated != (Left.Id > Right.Id);
+                  roundings(Value, own(Value.Id)), true,
+                  roundings(Left, {}).Out.Flush};
+  Difference.How.Negate =
+      Value.Negated != (Left.Id < Right.Id ? Left : Right).Negated;
   return Difference;
 }
 
@@ -290,8 +298,8 @@ Term Interpreter::product(const Core &Value, Rounding First) const {
   if (!A || !B || A->Leaf != B->Leaf || A->How.Out != B->How.Out ||
       A->IsBareDifference != B->IsBareDifference ||
       (A->Kind == B->Kind && A->Kind == TermKind::Product))
-    noTree(Cause::NotASum, "a product is neither x[i]*y[i] nor a square",
-           Value.Id);
+    noTree(Cause::NotASum,
+           "a product cannot be read as x[i]*y[i] or as a square", Value.Id);
   Term Product{A->Leaf,
                A->Kind != B->Kind    ? TermKind::Product
                : A->IsBareDifference ? TermKind::SquaredDifference
@@ -321,13 +329,18 @@ Term Interpreter::term(const Core &Value) const {
   std::optional<Term> Plain = operand(Inner);
   if (!Plain || Plain->Kind == TermKind::Product)
     noTree(Cause::NotASum,
-           "a term is neither x, x*y, a square nor an absolute value",
+           "a term cannot be read as x, x*y, a square or an absolute value",
            Value.Id);
   if (Value.Op == Opcode::Absolute) {
     Plain->Kind = std::exchange(Plain->IsBareDifference, false)
                       ? TermKind::AbsoluteDifference
                       : TermKind::Absolute;
     Plain->How.Negate = Value.Negated;
+  }
+  if (Arithmetic &How = Plain->How; Plain->FlushesInputs) {
+    How.Operands = How.Via.isExact() ? std::exchange(How.Out, {How.Out.To})
+                                     : std::exchange(How.Via, {});
+    How.Operands.Flush = true;
   }
   return *Plain;
 }
@@ -353,7 +366,7 @@ void Interpreter::addLeaf(Term Next, uint32_t Id, NodeId Parent) {
           std::minmax(TermKind::Value, TermKind::Absolute))
     Kind = Next.Kind = TermKind::Absolute;
   if (Kind.value_or(Next.Kind) != Next.Kind)
-    noTree(Cause::NotASum, "the terms are not all of one kind", Id);
+    noTree(Cause::NotASum, "the terms cannot be read as all of one kind", Id);
   HasLeaf[Next.Leaf] = true;
   Kind = Next.Kind;
   HasBareTerm |= MayBeMagnitude;
@@ -380,8 +393,9 @@ void Interpreter::addFused(const Core &Value, NodeId Sum) {
 
 void Interpreter::addNode(const Core &Value, NodeId Parent) {
   bool IsFused = Value.Op == Opcode::FusedSum;
-  bool IsSum = Value.Op == Opcode::Add || Value.Op == Opcode::Fma || IsFused ||
-               (Value.Op == Opcode::Subtract && !operand(Value));
+  bool IsSum = Value.Op == Opcode::Fma || IsFused ||
+               ((Value.Op == Opcode::Add || Value.Op == Opcode::Subtract) &&
+                (!Sig.HasY || !operand(Value)));
   if (!IsSum)
     return addLeaf(term(Value), Value.Id, Parent);
   // That is a scale of 2, which this reader knows only as a multiplication.
@@ -416,10 +430,7 @@ void Interpreter::addNode(const Core &Value, NodeId Parent) {
     return;
   }
   Stack.push_back({C, Sum, Value.Negated});
-  if (double Factor = constant(B).value_or(0); std::abs(Factor) == 1)
-    Stack.push_back({A, Sum, Value.Negated != (Factor < 0)});
-  else
-    addLeaf(product(Value, {}), Value.Id, Sum);
+  addLeaf(product(Value, {}), Value.Id, Sum);
 }
 
 void Interpreter::checkComplete() const {
@@ -461,7 +472,7 @@ Result Interpreter::run() {
   if (HasBareTerm && !Branches && Terms != TermKind::Value)
     noTree(Cause::NotASum,
            isDifference(Terms) ? "the terms are differences, x - y"
-                               : "the terms are not all of one kind",
+                               : "the terms cannot be read as all of one kind",
            0);
   if (Branches && Terms == TermKind::Value)
     Terms = TermKind::Absolute;

@@ -4,6 +4,7 @@
 #include "Support/Random.h"
 
 #include "Reveal/Probe/TermEncoding.h"
+#include "Reveal/Replay/Conditions.h"
 #include <bit>
 #include <cmath>
 
@@ -34,8 +35,9 @@ std::vector<DenseInput> makeScaledTraceInputs(const Model &M,
       {Low, traits(M.Input).MinExponent, traits(M.Output.To).MinExponent});
   for (const Arithmetic &How : M.kinds())
     Low = std::max(Low, traits(How.Out.To).MinExponent);
-  // A term of traceInput() is from 2^-8 to 2. A norm may scale its last digits.
-  Low += isSquare(M.Term) ? precision(M.Input) + 8 : 3;
+  // A term of traceInput() is at least 2^-3, or a square 2^-8.
+  Low = isSquare(M.Term) ? std::max(Low, leastOrdinarySquare(M.Input)) + 8
+                         : Low + 3;
   High = std::min(High, traits(M.Output.To).MaxExponent -
                             int(std::bit_width(Sig.Terms))) -
          1;
