@@ -9,6 +9,7 @@
 #include "Target/WorkerKernel.h"
 #include "fprev/Support/Error.h"
 
+#include "Driver/LinkerCommand.h"
 #include "llvm/Support/Path.h"
 #include "llvm/TargetParser/Host.h"
 #include "llvm/TargetParser/Triple.h"
@@ -286,7 +287,11 @@ Build::Linked Build::link(const Arguments &Objects, const Arguments &Extra,
   Arguments Flags = Extra;
   while (true) {
     try {
-      make(Space, linkCommand(Objects, Flags), Output, Failure, &Object.Log);
+      Arguments Command = linkCommand(Objects, Flags);
+      append_values(Command, "-o", Object.Path);
+      Object.Log =
+          Space.run(Command, Failure,
+                    Using->isOwn() ? findLinkerCommand(Command) : std::nullopt);
       return Object;
     } catch (const CommandFailed &) {
       size_t Known = Object.Missing.size();

@@ -4,6 +4,7 @@
 #include "Kernel/Harness.h"
 #include "Support/Attempt.h"
 
+#include "Driver/LinkerCommand.h"
 #include "llvm/DebugInfo/DWARF/DWARFContext.h"
 
 using namespace llvm;
@@ -121,6 +122,10 @@ bool onlyProgramsFlush(const Build &Kernel) {
     return false;
   auto Flushes = [&](bool IsProgram) {
     std::optional<std::string> Commands = attempt([&] {
+      if (Kernel.Using->isOwn())
+        if (auto Linker = findLinkerCommand(
+                Kernel.linkCommand({"/dev/null"}, {}, IsProgram)))
+          return quoteCommand(*Linker);
       return Kernel.Space.run(
           Kernel.linkCommand({"/dev/null"}, {"-###"}, IsProgram), "");
     });

@@ -37,13 +37,14 @@ Workspace Workspace::nested(const Twine &Name) const {
   return Inner;
 }
 
-std::string Workspace::run(const Arguments &Command,
-                           const Twine &Failure) const {
+std::string Workspace::run(const Arguments &Command, const Twine &Failure,
+                           const std::optional<Arguments> &Shortcut) const {
   if (Verbose)
     std::fputs((quoteCommand(Command) + '\n').c_str(), stderr);
   // The compiler's own temporary files then go when ours do, and the linker
   // names undefined symbols in English.
-  Process Child(Command, {"TMPDIR=" + Temporary->path().string(), "LANGUAGE=C"},
+  Process Child(Shortcut.value_or(Command),
+                {"TMPDIR=" + Temporary->path().string(), "LANGUAGE=C"},
                 /*LogLimit=*/1 << 29);
   std::string Log;
   int Status = Child.wait(&Log);

@@ -9,6 +9,7 @@
 #include "llvm/ADT/Twine.h"
 
 #include <memory>
+#include <optional>
 
 namespace fprev {
 
@@ -38,7 +39,9 @@ public:
 
   /// Runs \p Command and returns all that it printed. If it fails, throws a
   /// CommandFailed with \p Failure for its summary.
-  std::string run(const Arguments &Command, const llvm::Twine &Failure) const;
+  /// A \p Shortcut does the same as the command, and is run in its place.
+  std::string run(const Arguments &Command, const llvm::Twine &Failure,
+                  const std::optional<Arguments> &Shortcut = {}) const;
 
 private:
   std::shared_ptr<TempDirectory> Temporary;
