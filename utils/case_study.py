@@ -36,13 +36,17 @@ def numpy_sum(files: dict[str, str]) -> list[str]:
 
 
 def operations(module: Any) -> list[str]:
-    rows = ["| Operation | n | Outputs | Order | Arithmetic |", "|---|---|---|---|---|"]
+    rows = ["| Operation | n | Outputs | Order | Arithmetic | Machine trace |"]
+    rows.append("|---|---|---|---|---|---|")
     for op, name in OPERATIONS.items():
         for n in (8, 100):
-            found = fprev.reveal(getattr(module, name), n, op=op, output="all")
+            found = fprev.reveal(getattr(module, name), n, op=op, output="all", machine_trace=True)
             for group in found.groups:
                 result = group.result
-                words = f"{result.order} | {result.arithmetic}" if result else f"{group.refusal} |"
+                words = f"{group.refusal} | |"
+                if result:
+                    verdict = f"{result.machine} {result.machine_reason}".rstrip()
+                    words = f"{result.order} | {result.arithmetic} | {verdict}"
                 rows.append(f"| {op} | {n} | {len(group.members)} | {words} |")
     origin = json.loads(found.to_json())["groups"][0]["result"]["origin"]
     return [f"## {origin['library']}", "\n".join(rows)]

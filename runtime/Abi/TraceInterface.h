@@ -19,10 +19,14 @@ inline constexpr const char *EndSymbol = "fprev_trace_end";
 using EndFn = const void *(*)(const void *Out, size_t ResultBytes,
                               size_t *Bytes);
 
+/// An instruction is one step. An input or a recorded operation costs as much
+/// as this many.
+inline constexpr uint64_t StepsPerNode = 2;
+
 /// How to trace the machine code of one call.
 struct MachineTraceSettings {
-  /// Each instruction, input and recorded operation is a step. Past this many,
-  /// the rest of the call runs freely, and the graph has no result.
+  /// Past this many, the rest of the call runs freely, and the graph has no
+  /// result.
   uint64_t MostSteps = UINT64_MAX;
   /// Decides when threads take turns.
   uint64_t Seed = 0;

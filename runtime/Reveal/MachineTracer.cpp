@@ -10,7 +10,7 @@
 namespace fprev {
 
 /// About a second's worth; see docs/performance.md.
-static constexpr uint64_t StepBudget = 2'000'000;
+static constexpr uint64_t StepBudget = 4'000'000;
 
 OutOfSteps::OutOfSteps()
     : RunError(fmt::format("a call takes more than {} million steps. "
@@ -22,7 +22,8 @@ bool mayBeTraced(const Signature &Sig, const RevealOptions &Options) {
   // most.
   return Options.TracesMachineCode == MachineTrace::Always ||
          (Options.TracesMachineCode == MachineTrace::Auto &&
-          Sig.Terms * (2 + Sig.outputs() / 32) <= StepBudget);
+          Sig.Terms * (2 * trace::StepsPerNode + Sig.outputs() / 32) <
+              StepBudget);
 }
 
 MachineTracer::MachineTracer(Kernel &Target, const RevealOptions &Options,

@@ -131,10 +131,10 @@ TEST(MachineTrace, LetsACallFinishOnceItsStepsAreSpent) {
   std::vector<float> X(1000, 1);
   float Out = 0;
   trace::Graph Traced =
-      traceCall({.MostSteps = 1500}, X, Out, [&] { Out = addForward(X); });
+      traceCall({.MostSteps = 2500}, X, Out, [&] { Out = addForward(X); });
   EXPECT_EQ(Out, 1000);
-  EXPECT_GT(Traced.Steps, 1500U);
-  EXPECT_LT(Traced.Steps, 2000U);
+  EXPECT_GT(Traced.Steps, 2500U);
+  EXPECT_LT(Traced.Steps, 3000U);
   EXPECT_EQ(Traced.Root, 0U);
 }
 

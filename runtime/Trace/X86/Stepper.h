@@ -45,7 +45,9 @@ public:
   /// It then has the trap flag set.
   void advance(SteppedThread &Thread);
 
-  uint64_t steps() { return Instructions + Shared.Values.recorder().size(); }
+  uint64_t steps() {
+    return Instructions + StepsPerNode * Shared.Values.recorder().size();
+  }
 
   std::pmr::monotonic_buffer_resource Heap;
   SharedState Shared;
