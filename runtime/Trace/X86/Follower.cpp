@@ -322,6 +322,13 @@ void Follower::followString(const Registers &Cpu) {
   int64_t Stride =
       Cpu.flags() & DirectionFlag ? -int64_t(Bytes) : int64_t(Bytes);
   uint64_t From = Places[1];
+  // Most fill or copy a large block that has nothing to do with the terms.
+  if (size_t Total = Cpu.general(Rdi) - Places[0];
+      Stride > 0 && !Record.memory().isLabelled(memoryAt(Places[0]), Total) &&
+      !(Run.Code->Means.Does == Kind::CopyString
+            ? Record.memory().isLabelled(memoryAt(From), Total)
+            : Run.isFollowed(1)))
+    return;
   for (uint64_t To = Places[0]; To != Cpu.general(Rdi);
        To += Stride, From += Stride) {
     std::array<Label, 8> Element = {};

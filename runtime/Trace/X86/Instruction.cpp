@@ -225,10 +225,10 @@ static void refineMeaning(Instruction &Code, const Decoded &Details) {
 }
 
 Instruction::Instruction(uint64_t Address) : Address(Address) {
-  readIfMapped(Address, Code.data(), Code.size());
+  size_t Readable = readIfMapped(Address, Code.data(), Code.size());
   Decoded Details;
   std::array<ZydisDecodedOperand, ZYDIS_MAX_OPERAND_COUNT> Storage;
-  if (!decode(Details, Storage.data()))
+  if (!decode(Details, Storage.data()) || Details.length > Readable)
     return;
   std::span Operands(Storage.data(), Details.operand_count);
   Length = Details.length;
@@ -289,7 +289,7 @@ std::string_view Instruction::mnemonic() const {
 std::string Instruction::text() const {
   Decoded Details;
   std::array<ZydisDecodedOperand, ZYDIS_MAX_OPERAND_COUNT> Operands;
-  if (!decode(Details, Operands.data())) {
+  if (!Length || !decode(Details, Operands.data())) {
     std::string Text = "bytes";
     for (uint8_t Byte : std::span(Code).first(6))
       Text +=

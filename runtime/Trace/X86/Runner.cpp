@@ -129,11 +129,4 @@ bool runWithoutTrap(const Instruction &Code, Registers &Cpu, CodeSpace &Space) {
   return false;
 }
 
-bool hasShadowStack() {
-  // rdsspq rax, which does nothing unless there is one.
-  uint64_t Pointer = 0;
-  asm volatile(".byte 0xf3, 0x48, 0x0f, 0x1e, 0xc8" : "+a"(Pointer));
-  return Pointer;
-}
-
 } // namespace fprev::trace::x86

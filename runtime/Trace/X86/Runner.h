@@ -36,10 +36,6 @@ private:
 /// instruction. Returns false, with nothing done, if it has to run in place.
 bool runWithoutTrap(const Instruction &Code, Registers &Cpu, CodeSpace &Space);
 
-/// Whether the program keeps a second stack of return addresses, which a call
-/// that is not run in place would miss.
-bool hasShadowStack();
-
 } // namespace fprev::trace::x86
 
 #endif // FPREV_TRACE_X86_RUNNER_H

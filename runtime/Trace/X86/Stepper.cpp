@@ -26,7 +26,7 @@ Stepper::Stepper(const MachineTraceSettings &Settings,
                  const StepListener &Listener)
     : Heap(size_t(1) << 20, pageResource()), Shared(&Heap, Settings.Likeliest),
       Settings(Settings), Listener(Listener),
-      MayRunWithoutTrap(!Settings.TrapsEachStep && !hasShadowStack()),
+
       TurnLengths(Settings.Seed), LastReport(monotonicMilliseconds()) {}
 
 const Instruction &Stepper::decode(uint64_t Address) {
@@ -166,7 +166,7 @@ void Stepper::run(SteppedThread &Thread) {
       return giveUpTurn(Thread);
     }
     Thread.Labels.before(*Next, Cpu);
-    if (!MayRunWithoutTrap || Step >= MostStepsWithoutTrap ||
+    if (Settings.TrapsEachStep || Step >= MostStepsWithoutTrap ||
         !runWithoutTrap(*Next, Cpu, Shared.Space)) {
       Thread.Pending = Next;
       return;

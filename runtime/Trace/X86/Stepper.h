@@ -68,7 +68,6 @@ private:
 
   MachineTraceSettings Settings;
   StepListener Listener;
-  bool MayRunWithoutTrap;
   Random TurnLengths;
   uint64_t Instructions = 0;
   int64_t LastReport;

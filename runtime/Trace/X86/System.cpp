@@ -35,17 +35,20 @@ static bool isReadable(uint64_t Address) {
                        Address - Address % PageBytes, 0, 8) != -EFAULT;
 }
 
-void readIfMapped(uint64_t Address, uint8_t *To, size_t Bytes) {
+size_t readIfMapped(uint64_t Address, uint8_t *To, size_t Bytes) {
+  size_t Read = 0;
   while (Bytes) {
     size_t Count = std::min(Bytes, PageBytes - Address % PageBytes);
-    if (isReadable(Address))
+    std::memset(To, 0, Count);
+    if (isReadable(Address)) {
       std::memcpy(To, memoryAt(Address), Count);
-    else
-      std::memset(To, 0, Count);
+      Read += Count;
+    }
     Address += Count;
     To += Count;
     Bytes -= Count;
   }
+  return Read;
 }
 
 void *mapPages(size_t Bytes, bool Executable) {

@@ -21,7 +21,8 @@ int64_t monotonicMilliseconds();
 inline constexpr uint64_t PageBytes = 4096;
 
 /// Copies the bytes at \p Address that can be read, and zeros for the others.
-void readIfMapped(uint64_t Address, uint8_t *To, size_t Bytes);
+/// Returns how many it could read.
+size_t readIfMapped(uint64_t Address, uint8_t *To, size_t Bytes);
 
 /// Zeroed pages, or null.
 void *mapPages(size_t Bytes, bool Executable = false);

@@ -205,8 +205,19 @@ static bool trapsArrive() {
   return TrapArrived;
 }
 
+/// A second stack of return addresses, which would not survive a change of
+/// stacks in the handler.
+static bool hasShadowStack() {
+  // rdsspq rax, which does nothing unless there is one.
+  uint64_t Pointer = 0;
+  asm volatile(".byte 0xf3, 0x48, 0x0f, 0x1e, 0xc8" : "+a"(Pointer));
+  return Pointer;
+}
+
 const char *stepThroughCall(std::unique_ptr<Stepper> &Steps,
                             const std::function<void()> &Call) {
+  if (hasShadowStack())
+    return "this process has a shadow stack";
   static std::atomic<bool> IsBusy;
   if (IsBusy.exchange(true))
     return "another machine trace is running in this process";
