@@ -362,9 +362,11 @@ static Arguments lineTableFlags(const Build &Kernel) {
              [](const Flag &Each) { return Each.Words[0].starts_with("-g"); }))
     return {};
   std::string Directory = sys::path::parent_path(Kernel.kernelPath()).str();
-  if (Directory.find('=') != Directory.npos)
-    return {"-g1"};
-  return {"-g1", "-fdebug-prefix-map=" + Directory + "=."};
+  // Older tools, such as Valgrind 3.19, give up on Clang's DWARF 5.
+  Arguments Flags{"-gdwarf-4", "-g1"};
+  if (Directory.find('=') == Directory.npos)
+    Flags.push_back("-fdebug-prefix-map=" + Directory + "=.");
+  return Flags;
 }
 
 std::string Build::buildKernel() const {

@@ -128,7 +128,8 @@ void Differ::compare(const Result &First, const Result &Second) {
   if (A.tree() != B.tree())
     showPair("order", describeOrder(A.tree()), describeOrder(B.tree()));
   if (describeArithmetic(A) != describeArithmetic(B))
-    showPair("arithmetic", describeArithmetic(A), describeArithmetic(B));
+    showPair("arithmetic", describeArithmetic(First),
+             describeArithmetic(Second));
   if (!areComparable(A, B))
     return;
   showSubtrees(First, Second);

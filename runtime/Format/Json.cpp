@@ -261,7 +261,7 @@ std::string writeJson(const Result &Revealed) {
       {"version", FormatVersion},
       {"n", Revealed.n()},
       {"order", describeOrder(M.tree())},
-      {"summary", describeArithmetic(M)},
+      {"summary", describeArithmetic(Revealed)},
       {"hash", M.hash()},
       {"conditions", Revealed.Conditions},
       {"condition_kinds", listOf(Revealed.ConditionKinds,

@@ -217,7 +217,7 @@ NB_MODULE(_core, Module) {
       .def_prop_ro("order",
                    [](const Result &R) { return describeOrder(R.Spec.tree()); })
       .def_prop_ro("arithmetic",
-                   [](const Result &R) { return describeArithmetic(R.Spec); })
+                   [](const Result &R) { return describeArithmetic(R); })
       .def_ro("conditions", &Result::Conditions)
       .def_prop_ro("machine_trace",
                    [](const Result &R) {

@@ -178,7 +178,7 @@ std::string writeReplica(const Result &Revealed) {
       "   It returns the {}'s bits at this n. Build it without fast-math. "
       "*/\n\n",
       commented(fmt::format("{}", fmt::join(describeOrigin(Revealed), ", "))),
-      describeOrder(M.tree()), describeArithmetic(M),
+      describeOrder(M.tree()), describeArithmetic(Revealed),
       Revealed.Basis.Probed && !Revealed.From.isSimulated()
           ? "kernel"
           : Revealed.From.tracedCode());

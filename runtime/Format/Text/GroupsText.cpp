@@ -104,7 +104,7 @@ static std::string describeGroup(const Groups &Grouped, size_t Index) {
   std::string Text =
       listMembers("result " + groupName(Index), Grouped, Each.Members) +
       field("  order", describeOrder(M.tree())) +
-      field("  using", describeArithmetic(M));
+      field("  using", describeArithmetic(*Each.Found));
   if (Grouped.Over != Groups::Kind::Settings)
     Text += field("  evidence", describeEvidence(*Each.Found) +
                                     (Each.Members.size() > 1

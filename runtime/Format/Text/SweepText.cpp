@@ -92,7 +92,7 @@ static std::string describeFirstDifference(const Groups &Sweep,
         return "";
       auto Describe = [](const Group &Each) {
         return Each.Found ? describeOrder(Each.Found->Spec.tree()) + "; " +
-                                describeArithmetic(Each.Found->Spec)
+                                describeArithmetic(*Each.Found)
                           : "no tree: " + Each.Refusal;
       };
       std::string Text =

@@ -100,7 +100,7 @@ std::string libraryField(const Origin &From) {
 std::string writeText(const Result &Revealed) {
   std::string Text = heading(describeOrigin(Revealed));
   Text += field("order", describeOrder(Revealed.Spec.tree()));
-  Text += field("arithmetic", describeArithmetic(Revealed.Spec));
+  Text += field("arithmetic", describeArithmetic(Revealed));
   for (const std::string &Condition : Revealed.Conditions)
     Text += field("condition", Condition);
   for (const std::string &Warning : warningsFor(Revealed))

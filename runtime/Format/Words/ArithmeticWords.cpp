@@ -32,7 +32,8 @@ static std::string describeAlignment(Alignment Align) {
 }
 
 /// What becomes of a leaf's value before it is added; nothing if it is x.
-static std::string describeLeaf(const Model &M, NodeId Leaf) {
+static std::string describeLeaf(const Model &M, NodeId Leaf,
+                                bool MayUseFma = true) {
   const Arithmetic &Kind = M.at(Leaf);
   std::string Words;
   if (Kind.Out.To < M.Input || (!isElement(M.Term) && !Kind.Out.isExact()))
@@ -40,7 +41,7 @@ static std::string describeLeaf(const Model &M, NodeId Leaf) {
   if (!multiplies(M.Term))
     return Words;
   if (Words.empty())
-    Words = isFused(M, Leaf) ? "fused (FMA)" : "exact";
+    Words = MayUseFma && isFused(M, Leaf) ? "fused (FMA)" : "exact";
   if (!Kind.Operands.isExact() && Kind.Operands.To != M.Input)
     Words += " from factors in " + describe(Kind.Operands);
   return Words;
@@ -114,9 +115,10 @@ static std::string describeSums(const Model &M) {
   return fmt::format("{}", fmt::join(Phrases, ", "));
 }
 
-static std::string describeTerms(const Model &M) {
-  Tally Leaves = tally(M, 0, M.tree().leaves(),
-                       [&](NodeId Leaf) { return describeLeaf(M, Leaf); });
+static std::string describeTerms(const Model &M, bool MayUseFma) {
+  Tally Leaves = tally(M, 0, M.tree().leaves(), [&](NodeId Leaf) {
+    return describeLeaf(M, Leaf, MayUseFma);
+  });
   std::string_view Noun = traits(M.Term).Plural;
   if (Leaves.Items.size() == 1) {
     const std::string &All = Leaves.Items[0].first;
@@ -137,8 +139,9 @@ static std::string describeTerms(const Model &M) {
   return fmt::format("{}", fmt::join(Phrases, ", "));
 }
 
-std::string describeArithmetic(const Model &M) {
-  std::vector<std::string> Phrases{describeSums(M), describeTerms(M)};
+std::string describeArithmetic(const Model &M, bool MayUseFma) {
+  std::vector<std::string> Phrases{describeSums(M),
+                                   describeTerms(M, MayUseFma)};
   auto Leaves = std::views::iota(0U, M.tree().leaves());
   if (size_t Count = std::ranges::count_if(
           Leaves, [&](NodeId Leaf) { return M.at(Leaf).Negate; }))
@@ -166,6 +169,19 @@ std::string describeArithmetic(const Model &M) {
     Phrases.push_back(describe(M.Output) + " result");
   std::erase(Phrases, "");
   return fmt::format("{}", fmt::join(Phrases, "; "));
+}
+
+std::string describeArithmetic(const Result &Revealed) {
+  const Model &M = Revealed.Spec;
+  bool MayUseFma = Revealed.MachineCheck.Status != Crosscheck::Agree;
+  for (NodeId Leaf = 0; Leaf < Revealed.n() && !MayUseFma; ++Leaf) {
+    const Site *Where = Revealed.Sources.at(Leaf);
+    // As in vfmadd231ps, vfnmsub132sd and vdpbf16ps.
+    MayUseFma =
+        isFused(M, Leaf) && (!Where || Where->Instruction.starts_with("vf") ||
+                             Where->Instruction.starts_with("vdpbf"));
+  }
+  return describeArithmetic(M, MayUseFma);
 }
 
 } // namespace fprev
