@@ -87,6 +87,16 @@ uint16_t brain(const uint16_t *x, int n) {
   return s;
 }
 
+// The same for every operation on an f128.
+// RUN: %{run} --function=quad | %{check},QUAD
+// RUN: %{run} --cc=gcc --function=quad | %{check},QUAD
+// QUAD: f128 adds, round to nearest
+double quad(const double *x, const double *y, int n) {
+  __float128 s = 0;
+  EACH s += (__float128)x[i] * y[i];
+  return s;
+}
+
 // A table, as ggml has for f16.
 // RUN: %{run} --cc=gcc --function=looked_up --type=bf16 | %{check},TABLE
 // TABLE: f32 adds, round to nearest

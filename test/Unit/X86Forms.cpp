@@ -87,7 +87,7 @@ void FormFinder::tryOpcodes(const std::vector<uint8_t> &Prefix) {
     // x87, so may the last be.
     bool IsX87 = IsLegacy && Opcode / 8 == 0xd8 / 8;
     bool IsGroup = IsLegacy || (Opcode >= 0x71 && Opcode <= 0x73);
-    for (uint8_t Middle = !IsGroup; Middle < (IsGroup ? 8 : 2); ++Middle) {
+    for (int Middle = !IsGroup; Middle < (IsGroup ? 8 : 2); ++Middle) {
       for (uint8_t Last : {3, 0, 1, 2, 4, 5, 6, 7}) {
         Code.back() = Registers | Middle << 3 | Last;
         if (IsX87 || Last == 3)

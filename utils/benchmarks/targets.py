@@ -155,10 +155,28 @@ class Bench:
         )
         for name, *words in [
             ("fprev-cc --reveal, 32", "fprev-cc", source, "-O3", "--reveal"),
-            ("OpenBLAS sgemm, 128", "fprev", "reveal", "--blas=openblas", "--routine=sgemm", "-n128"),
-            ("OpenBLAS sgemm, 384", "fprev", "reveal", "--blas=openblas", "--routine=sgemm", "-n384"),
+            (
+                "OpenBLAS sgemm, 128",
+                "fprev",
+                "reveal",
+                "--blas=openblas",
+                "--routine=sgemm",
+                "-n128",
+            ),
+            (
+                "OpenBLAS sgemm, 384",
+                "fprev",
+                "reveal",
+                "--blas=openblas",
+                "--routine=sgemm",
+                "-n384",
+            ),
         ]:
-            row(f"{name} : no machine trace", command(*words, "--machine-trace=off"), command(*words))
+            row(
+                f"{name} : no machine trace",
+                command(*words, "--machine-trace=off"),
+                command(*words),
+            )
         loop = ["fprev", "reveal", self.build("forward"), "-n32768"]
         row("forward loop, 32768 : one worker", command(*loop, "-j1"), command(*loop))
 

@@ -183,6 +183,9 @@ void Follower::after(const Registers &Cpu) {
   const Instruction &Code = *Run.Code;
   if (Code.SetsFlags)
     noteFlags();
+  if ((Code.Runs == Flow::Call || Code.Runs == Flow::Return) &&
+      (isFollowed(FirstVector) || isFollowed(FirstVector + 1)))
+    followCall(Cpu);
   if (!IsFollowing)
     return;
   if (Code.Means.Does == Kind::CopyString ||
@@ -197,6 +200,22 @@ void Follower::after(const Registers &Cpu) {
   for (size_t Index = 0; Index < Code.Count; ++Index)
     if (Code.List[Index].IsWritten)
       writeResult(Index);
+}
+
+/// A call or a return, which has run already.
+void Follower::followCall(const Registers &Cpu) {
+  auto Read = [&](Slot Register) {
+    Contents Held{.Labels = Labels[Register]};
+    Cpu.read(Register, Held.Bytes.data());
+    return Held;
+  };
+  Contents First = Read(FirstVector);
+  if (Run.Code->Runs == Flow::Call)
+    return Quads.enter(Cpu.general(Rsp), First, Read(FirstVector + 1),
+                       Run.Code);
+  if (Quads.leave(Cpu.general(Rsp) - sizeof(uint64_t),
+                  X86Directions[Cpu.mxcsr() >> 13 & 3], First, Values))
+    setLabels(FirstVector, 0, First.Labels);
 }
 
 void Follower::noteFlags() {

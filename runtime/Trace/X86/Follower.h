@@ -1,6 +1,7 @@
 #ifndef FPREV_TRACE_X86_FOLLOWER_H
 #define FPREV_TRACE_X86_FOLLOWER_H
 
+#include "Trace/X86/QuadCalls.h"
 #include "Trace/X86/ShuffleLearner.h"
 
 #include <unordered_map>
@@ -53,6 +54,7 @@ private:
   void followString(const Registers &Cpu);
   void followGather(const Registers &Cpu);
   void followState();
+  void followCall(const Registers &Cpu);
   void noteFlags();
 
   SharedState &Shared;
@@ -64,6 +66,8 @@ private:
   uint64_t Followed = 0;
   /// The instruction that set the flags, if it did so from a followed value.
   const Instruction *FlagsSetter = nullptr;
+
+  QuadCalls Quads;
 
   Execution Run;
   bool IsFollowing = false;

@@ -183,7 +183,7 @@ static void refineMeaning(Instruction &Code, const Decoded &Details) {
              : Name.starts_with("lods") ? Kind::Unknown
                                         : Kind::Compare};
   if (Means.Selector == LastOperand)
-    Means.Selector = int8_t(Code.Count - 1);
+    Means.Selector = Code.Count - 1;
   if (Means.Inputs == 3 && Means.Does == Kind::Bitwise)
     Means.TruthTable = Code.Immediate;
   if (Code.Mnemonic == ZYDIS_MNEMONIC_VCVTPS2PH && !(Code.Immediate & 4))

@@ -76,7 +76,7 @@ static constexpr Meaning shift(ShiftKind Way, bool HasCountPerLane = false) {
           .Shifts = Way,
           .HasCountPerLane = HasCountPerLane};
 }
-static constexpr Meaning shuffle(int8_t Selector) {
+static constexpr Meaning shuffle(int Selector) {
   return {.Does = Kind::Shuffle, .Selector = Selector};
 }
 static constexpr Meaning cancelling(Kind Does) {

@@ -87,13 +87,13 @@ struct Meaning {
   ShiftKind Shifts = ShiftKind::Left;
   bool HasCountPerLane = false;
   /// For a shuffle, the operand that says what goes where, or -1.
-  int8_t Selector = -1;
+  int Selector = -1;
   /// Its result does not depend on a register that is both of its inputs.
   bool CancelsItself = false;
 };
 
 /// A Selector that decoding replaces by that operand's index.
-inline constexpr int8_t LastOperand = INT8_MAX;
+inline constexpr int LastOperand = INT8_MAX;
 
 inline constexpr uint8_t AndTable = 0b1000'1000;
 inline constexpr uint8_t AndNotTable = 0b0010'0010;
