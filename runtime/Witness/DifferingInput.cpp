@@ -47,6 +47,15 @@ trialsAt(const Model &M, const TermEncoding &Encoding, NodeId Node) {
                   .value());
     }
   }
+  // A product of bf16 values loses digits in an f32 only as it underflows. Half
+  // the least f32 is then lost, but if it is fused it rounds a tie.
+  const Tree &Shape = M.tree();
+  double Least = std::ldexp(1, traits(FloatType::F32).tiniestExponent());
+  if (Shape.isLeaf(Node) && Node != Shape.root() && isProduct(M.Term) &&
+      M.Input == FloatType::BF16)
+    Inputs.push_back(
+        {Encoding.make(Node, Least / 2),
+         Encoding.make(nearLeaf(Shape, Shape.sibling(Node)), Least)});
   return Inputs;
 }
 
