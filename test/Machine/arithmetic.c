@@ -111,6 +111,22 @@ float looked_up(const uint16_t *x, int n) {
   return s;
 }
 
+// Two tables in registers, for the two halves of a byte.
+// RUN: %if f16c %{ %{run} --cc=gcc -mf16c --function=shuffled --type=e5m2 | %{check},TABLE %}
+#ifdef __F16C__
+#include <immintrin.h>
+float shuffled(const uint8_t *x, int n) {
+  __m128i low = _mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  float s = 0;
+  EACH {
+    __m128i byte = _mm_shuffle_epi8(low, _mm_set1_epi8(x[i] & 15)) |
+                   _mm_shuffle_epi8(_mm_slli_epi16(low, 4), _mm_set1_epi8(x[i] >> 4));
+    s += _mm_cvtph_ps(_mm_slli_epi16(byte, 8))[0];
+  }
+  return s;
+}
+#endif
+
 // A vector loop clears signs with a mask, and its remainder with a branch.
 // RUN: %{run} --cc=gcc --function=magnitudes | %{check},MAGNITUDES
 // MAGNITUDES: terms are absolute values

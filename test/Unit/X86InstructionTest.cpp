@@ -223,7 +223,7 @@ std::string Trial::checkByte(size_t Row, size_t Byte, Label Given) const {
     return "is not what was worked out";
   if (Record.node(Id).Op == Opcode::Lost)
     return (Does >= Kind::Bitwise && Does <= Kind::Integer) ||
-                   Does == Kind::Opaque
+                   Does == Kind::Opaque || Code.Means.Selector >= 0
                ? ""
                : "is lost";
   // The other input may have been decided otherwise.

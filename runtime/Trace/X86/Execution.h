@@ -68,6 +68,11 @@ struct Execution {
   }
 };
 
+/// What a table holds at a followed index comes from that index.
+inline void labelAsLookedUp(std::span<Label> Loaded, Label FromIndex) {
+  std::ranges::replace(Loaded, Label(0), FromIndex);
+}
+
 // In FloatOperations.cpp.
 void followArithmetic(Execution &Run, Numbers &Values);
 void followHorizontal(Execution &Run, Numbers &Values);

@@ -97,11 +97,6 @@ Contents Follower::load(uint64_t Address, size_t Bytes) {
   return Loaded;
 }
 
-/// What a table holds at a followed index comes from that index.
-static void labelAsLookedUp(std::span<Label> Loaded, Label FromIndex) {
-  std::ranges::replace(Loaded, Label(0), FromIndex);
-}
-
 void Follower::followAddress(size_t Index) {
   const Operand &Memory = Run.Code->List[Index];
   Numbers::Mixture Parts;

@@ -288,6 +288,10 @@ Meaning meaningOf(std::string_view Name, bool HasImmediate) {
   Meaning Means = findRow(WholeMeanings, Name);
   if (HasImmediate)
     Means.Selector = -1;
+  else if (isAmong(Name, "perm* pshufb") && Means.Does == Kind::Shuffle)
+    Means.ToBytes = Name.ends_with("ps")   ? 4
+                    : Name.ends_with("pd") ? 8
+                                           : integerBytes(Name.back());
   if (Means.Does != Kind::Unknown || Name.size() < 3)
     return Means;
   if (Name.starts_with("cvt"))

@@ -86,7 +86,8 @@ struct Meaning {
   uint8_t TruthTable = 0;
   ShiftKind Shifts = ShiftKind::Left;
   bool HasCountPerLane = false;
-  /// For a shuffle, the operand that says what goes where, or -1.
+  /// For a shuffle, the operand that says what goes where, or -1. If it holds
+  /// an index for each lane, ToBytes is set.
   int Selector = -1;
   /// Its result does not depend on a register that is both of its inputs.
   bool CancelsItself = false;

@@ -111,8 +111,18 @@ bool ShuffleLearner::follow(Execution &Run, Numbers &Values) {
       Result.Labels[Byte] =
           From < 0 ? 0 : Run.Before[Index].Labels[From % WidestValue];
   }
-  if (Selector >= 0 && Run.isFollowed(Selector))
-    Values.decide(&Code, hashBytes(*Map));
+  if (Selector < 0 || !Run.isFollowed(Selector))
+    return true;
+  Values.decide(&Code, hashBytes(*Map));
+  // A register may be a table, as for the 8-bit types.
+  size_t Bytes = Code.Means.ToBytes;
+  for (size_t Offset = 0; Bytes && Offset < Code.VectorBytes; Offset += Bytes) {
+    Numbers::Mixture Index;
+    Values.mix(Index, Run.Before[Selector].labels(Offset, Bytes));
+    if (Run.isActive(Offset / Bytes))
+      labelAsLookedUp(std::span(Result.Labels).subspan(Offset, Bytes),
+                      Values.lose(Index, &Code));
+  }
   return true;
 }
 
