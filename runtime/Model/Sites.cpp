@@ -23,6 +23,12 @@ std::string describeSite(const Site &Where) {
   return fmt::format("{} from {}", Name(Inner), Name(*Caller));
 }
 
+std::string describePlace(const Site &Where) {
+  bool IsBare = Where.Frames.empty() ||
+                (!Where.Frames[0].Line && Where.Frames[0].Function.empty());
+  return IsBare ? Where.Address : describeSite(Where);
+}
+
 std::string describeInstruction(const Site &Where) {
   return fmt::format("`{}` ({})", Where.Instruction, Where.Address);
 }

@@ -9,6 +9,9 @@ namespace fprev {
 /// into if that is in another file. Directories are left out.
 std::string describeSite(const Site &Where);
 
+/// The same, but in code that has neither lines nor symbols, its address.
+std::string describePlace(const Site &Where);
+
 /// For a site of a machine trace, as in "`addss xmm0, [rdi]` (k.so+0x1130)".
 std::string describeInstruction(const Site &Where);
 

@@ -22,7 +22,7 @@ void CheckedKernel::check(std::span<const std::byte> Input, Bits &Output,
   };
   SparseInput In;
   bool HasHuge = false;
-  bool HasTiny = false;
+  std::optional<SpecialValue> Scaled;
   for (NodeId Leaf = 0; Leaf < Terms; ++Leaf) {
     TermInput Next{Leaf, Element(Leaf), Element(Terms + Leaf)};
     if (Next.X == 0 && Next.Y == 0)
@@ -30,7 +30,8 @@ void CheckedKernel::check(std::span<const std::byte> Input, Bits &Output,
     In.push_back(Next);
     Real Term = evaluateTerm(M.Term, {}, Next.X, Next.Y);
     HasHuge |= !Term.isFinite() || Term.exponent() > LargestOrdinaryExponent;
-    HasTiny |= isTinyForNorm(M, Term);
+    if (!Scaled)
+      Scaled = findScaledKind(M, Term);
   }
   // Evaluating a sparse input takes time quadratic in its length.
   constexpr size_t FewTerms = 16;
@@ -40,12 +41,13 @@ void CheckedKernel::check(std::span<const std::byte> Input, Bits &Output,
   Real Expected = Dense.X.empty() ? evaluate(M, In) : Evaluate(Dense);
   if (Expected == Real::decode(M.Output.To, Output))
     return;
-  if (!HasHuge && !HasTiny) {
+  if (!HasHuge && !Scaled) {
     AllMatched = false;
     return;
   }
   Output = Expected.encode(M.Output.To);
-  LeavesForTiny |= !HasHuge;
+  if (!HasHuge)
+    ScaledKinds.insert(*Scaled);
   ExcusedReplays += IsReplay;
 }
 

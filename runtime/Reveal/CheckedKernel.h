@@ -2,7 +2,10 @@
 #define FPREV_REVEAL_CHECKEDKERNEL_H
 
 #include "Model/FastEvaluator.h"
+#include "fprev/Model/Result.h"
 #include "fprev/Reveal/Kernel.h"
+
+#include <set>
 
 namespace fprev {
 
@@ -37,8 +40,8 @@ public:
 
   /// On every input without a special value.
   bool allMatched() const { return AllMatched; }
-  /// Whether it differed on an input with a tiny term.
-  bool leavesForTiny() const { return LeavesForTiny; }
+  /// The kinds of square on which a norm differed; see findScaledKind.
+  const std::set<SpecialValue> &scaledKinds() const { return ScaledKinds; }
   /// The inputs that were given in full, as replays are, on which it differed.
   uint64_t excusedReplays() const { return ExcusedReplays; }
 
@@ -48,7 +51,7 @@ private:
   const Model &M;
   FastEvaluator Evaluate;
   bool AllMatched = true;
-  bool LeavesForTiny = false;
+  std::set<SpecialValue> ScaledKinds;
   uint64_t ExcusedReplays = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include "Abi/TraceInterface.h"
 #include "Support/DebugLog.h"
+#include "Trace/Sums/FoldZeros.h"
 #include "Trace/Sums/ReadSum.h"
 #include "Trace/Sums/TraceInputs.h"
 
@@ -35,6 +36,7 @@ MachineTracer::MachineTracer(Kernel &Target, const RevealOptions &Options,
                     : StepBudget) {}
 
 static void readSum(TracedCall &Call, const Signature &Sig) try {
+  trace::foldZeros(Call.Traced);
   Result Read = trace::interpret(Call.Traced, Sig, Call.In);
   if (evaluate(Read.Spec, Call.In) != Call.Output)
     throw RunError("the sum that was read from the trace does not give the "

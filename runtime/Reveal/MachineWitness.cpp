@@ -111,9 +111,9 @@ MachineWitness::tryTracedModel(Kernel &Target, MachineTracer &Tracer,
   if (Options.TriesSpecialValues)
     findConditions(Probe, Traced);
   // An exception is made only where the result states it.
-  if (Checked.leavesForTiny() && !Options.IsControl &&
-      !std::ranges::count(Traced.ConditionKinds, SpecialValue::Tiny))
-    return std::nullopt;
+  for (SpecialValue Kind : Checked.scaledKinds())
+    if (!Options.IsControl && !std::ranges::count(Traced.ConditionKinds, Kind))
+      return std::nullopt;
   Traced.Basis.Calls = Probe.calls() + Checked.calls();
   Traced.MachineCheck = {Crosscheck::Agree, ""};
   return Traced;
@@ -240,16 +240,19 @@ Result MachineWitness::explain(Kernel &Target, const NoTreeError &Refusal) {
   }
   if (Why == Cause::RepeatedTerm && Calls[0].Why == Why)
     throw extended(Refusal, Calls[0].Failure.sentence());
-  if (!NamesCause && std::ranges::all_of(Calls, [](const TracedCall &Call) {
-        return Call.Why.has_value();
-      }))
-    throw extended(Refusal, Calls[0].Failure.sentence());
   if (Why != Cause::VariesBetweenCalls)
     if (std::optional<Result> Traced = tryTracedModel(Target, Tracer, Calls)) {
       Traced->Basis.Calls += Tracer.calls();
       return std::move(*Traced);
     }
-  throw;
+  if (NamesCause || Options.Method != Algorithm::Auto)
+    throw;
+  const TracedCall *Unread = findUnread(Calls);
+  throw extended(Refusal, !Unread ? "the machine trace saw a tree, which could "
+                                    "not be confirmed for all ordinary inputs"
+                          : Unread->Why ? Unread->Failure.sentence()
+                                        : "in the machine code, " +
+                                              Unread->Failure.sentence());
 }
 
 Result MachineWitness::reveal(Kernel &Target,

@@ -29,9 +29,7 @@ static std::set<std::string> findOtherDecisions(const TracedCall &A,
   for (const TracedCall *Call : {&A, &B})
     for (auto [Index, Outcomes] : Call->Traced.Decisions) {
       const Site &Where = Call->Traced.Sites[Index];
-      std::string Line = describeSite(Where);
-      Differences[{Line.empty() ? Where.Address : Line, Where.Address}] ^=
-          Outcomes;
+      Differences[{describePlace(Where), Where.Address}] ^= Outcomes;
     }
   std::set<std::string> Lines;
   for (const auto &[Place, Difference] : Differences)
@@ -74,7 +72,7 @@ static std::string describeOwnPart(const Result &Own, const Model &Other) {
   if (auto Lacked = std::ranges::find(Match, NoNode); Lacked != Match.end())
     Node = Lacked - Match.begin();
   const Site *Where = Own.Sources.at(Node);
-  std::string Line = Where ? describeSite(*Where) : "";
+  std::string Line = Where ? describePlace(*Where) : "";
   return describeSide(Own.Spec, Node, Difference) +
          (Line.empty() ? "" : " at " + Line);
 }

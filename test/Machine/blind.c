@@ -52,8 +52,40 @@ float careful_norm(const float *x, int n) {
   return small ? hypotf(sqrtf(s), sqrtf(small) * 0x1p-60f) : sqrtf(s);
 }
 
+// As in MINPACK, the total for small terms takes part even when it is zero. As
+// in Eigen, the terms that count as large depend on n.
+// RUN: %{run} --function=two_thresholds -n 100 | FileCheck %s --check-prefixes=NORM,EVIDENCE
+float two_thresholds(const float *x, int n) {
+  volatile float s = 0, small = 0, large = 0;
+  EACH {
+    if (fabsf(x[i]) > 0x1p52f / n)
+      large += (x[i] * 0x1p-70f) * (x[i] * 0x1p-70f);
+    else if (fabsf(x[i]) < 0x1p-63f)
+      small += (x[i] * 0x1p60f) * (x[i] * 0x1p60f);
+    else
+      s += x[i] * x[i];
+  }
+  if (large)
+    return sqrtf(large + s * 0x1p-70f * 0x1p-70f) * 0x1p70f;
+  return s ? sqrtf(s * (1 + small / s * 0x1p-120f)) : sqrtf(small) * 0x1p-60f;
+}
+
+// Each product is exact, but for underflow. The first eight are rounded, and the
+// probes take the other three to be like them.
+// RUN: %if fma %{ fprev-cc %s -O1 -mfma -n 11 --reveal --function=underflow \
+// RUN:   | FileCheck %s --check-prefix=UNDERFLOW %}
+// UNDERFLOW: 8 of 11 products rounded to f32
+#ifdef __clang__
+float underflow(const __bf16 *x, const __bf16 *y, int n) {
+  float s[8] = {0};
+  EACH s[i % 8] = fmaf(x[i], y[i], s[i % 8]);
+  return ((s[0] + s[1]) + (s[2] + s[3])) + ((s[4] + s[5]) + (s[6] + s[7]));
+}
+#endif
+
 // The traced calls of these are plain sums, and other calls are not.
-// RUN: %exits 3 %{run} --function=clamped
+// RUN: %exits 3 %{run} --function=clamped | FileCheck %s --check-prefix=UNCONFIRMED
+// UNCONFIRMED: The machine trace saw a tree, which could not be confirmed
 // RUN: %exits 3 %{run} --function=wide_but_for_some
 float clamped(const float *x, int n) { float s = 0; EACH s += x[i] > 10 ? 10 : x[i]; return s; }
 double wide_but_for_some(const _Float16 *x, int n) {

@@ -31,7 +31,8 @@ std::vector<SpecialValue> findSpecialKinds(const Model &M, const DenseInput &In,
     Real Term = evaluateTerm(M.Term, {}, In.X[Leaf], Y);
     if (Term.isFinite())
       Sizes += magnitude(Term);
-    HasTiny |= isTinyForNorm(M, Term);
+    HasTiny |= findScaledKind(M, Term) == SpecialValue::Tiny;
+    HasHuge |= findScaledKind(M, Term) == SpecialValue::Huge;
   }
   std::vector<SpecialValue> Kinds;
   for (auto [Applies, Kind] :

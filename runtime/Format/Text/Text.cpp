@@ -39,8 +39,8 @@ std::string describeEvidence(const Result &Revealed) {
   size_t Sums = Revealed.Spec.tree().sums().size();
   std::string Text =
       Basis.FromMachineTrace
-          ? "order and arithmetic from the machine trace, as the probes alone "
-            "found no tree"
+          ? "order and arithmetic from the machine trace, which probes alone "
+            "did not find"
           : fmt::format("{} of {} nodes probed{}{}", Sums - Basis.Unprobed,
                         Sums,
                         Basis.Unprobed

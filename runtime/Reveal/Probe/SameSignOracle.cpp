@@ -160,9 +160,9 @@ SameSignOracle::SameSignOracle(Prober &Probe, const TermEncoding &Encoding)
   if (Accumulator == FloatType::Exact)
     throw NoTreeError(
         Cause::Unexplained,
-        fmt::format("no order can be seen: the terms cannot cancel, and among "
-                    "{} {} inputs, small terms beside a large one were never "
-                    "lost as rounding to nearest loses them",
+        fmt::format("no order can be seen: the terms cannot cancel, and with "
+                    "{} {} inputs, no accumulator that rounds to nearest "
+                    "explains what becomes of small terms beside a large one",
                     Probe.terms(), name(Encoding.Sig.Input)));
 }
 

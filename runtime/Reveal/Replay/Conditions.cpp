@@ -4,6 +4,7 @@
 #include "Support/Files.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <fmt/core.h>
 #include <set>
@@ -88,10 +89,22 @@ std::array<SpecialInputs, 4> makeSpecialInputs(const TermEncoding &Encoding) {
           std::move(Tiny)};
 }
 
-bool isTinyForNorm(const Model &M, const Real &Term) {
-  return isSquare(M.Term) && Term.isFinite() && !Term.isZero() &&
-         Term.exponent() < leastOrdinarySquare(M.Input) &&
-         std::ranges::count(M.Finish, FinalStep::SquareRoot, &FinalStep::Op);
+int largestOrdinarySquare(uint32_t Terms) {
+  // Eigen's blueNorm scales a float from 2^52 / n.
+  constexpr int ForOneTerm = 103;
+  return std::min(LargestOrdinaryExponent,
+                  ForOneTerm - 2 * int(std::bit_width(Terms)));
+}
+
+std::optional<SpecialValue> findScaledKind(const Model &M, const Real &Term) {
+  if (!isSquare(M.Term) || !Term.isFinite() || Term.isZero() ||
+      !std::ranges::count(M.Finish, FinalStep::SquareRoot, &FinalStep::Op))
+    return std::nullopt;
+  if (Term.exponent() < leastOrdinarySquare(M.Input))
+    return SpecialValue::Tiny;
+  if (Term.exponent() > largestOrdinarySquare(M.tree().leaves()))
+    return SpecialValue::Huge;
+  return std::nullopt;
 }
 
 void findConditions(Prober &Probe, Result &Revealed) {

@@ -26,8 +26,11 @@ constexpr int leastOrdinarySquare(FloatType Type) {
   return Least > traits(FloatType::F32).MinExponent ? Least : Least * 4 / 5;
 }
 
-/// Whether \p M is a norm, and \p Term a square below that.
-bool isTinyForNorm(const Model &M, const Real &Term);
+/// The same for the largest of that many squares.
+int largestOrdinarySquare(uint32_t Terms);
+
+/// Tiny or Huge, if \p M is a norm and \p Term a square beyond those.
+std::optional<SpecialValue> findScaledKind(const Model &M, const Real &Term);
 
 /// Runs them, and notes in \p Revealed where the kernel leaves its model.
 void findConditions(Prober &Probe, Result &Revealed);

@@ -96,11 +96,8 @@ std::vector<bool> Graph::reachesResult() const {
 }
 
 std::string Graph::at(uint32_t Site) const {
-  std::string Text = describeSite(Sites[Site]);
-  if (Text.empty())
-    return "";
-  const fprev::Site::Frame &Inner = Sites[Site].Frames[0];
-  return (Inner.Line || !Inner.Function.empty() ? " at " : " in ") + Text;
+  std::string Text = describePlace(Sites[Site]);
+  return Text.empty() ? "" : " at " + Text;
 }
 
 std::string Graph::dump() const {

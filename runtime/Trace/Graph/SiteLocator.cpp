@@ -40,6 +40,24 @@ SiteLocator::ObjectFile::ObjectFile(std::string File) : Path(std::move(File)) {
   dwfl_report_end(Session, nullptr, nullptr);
 }
 
+/// "ns::sum<float>" for "ns::sum<float>(float const*, int) const".
+static std::string withoutParameters(std::string Name) {
+  int Depth = 0;
+  for (size_t Index = Name.rfind(')'); Index < Name.size(); --Index)
+    if (Depth += (Name[Index] == ')') - (Name[Index] == '('); Depth == 0)
+      return Name.substr(0, Index);
+  return Name;
+}
+
+static std::string readableName(const std::string &Name) {
+  std::unique_ptr<char, decltype(&std::free)> Readable(
+      Name.starts_with("_Z")
+          ? abi::__cxa_demangle(Name.c_str(), nullptr, nullptr, nullptr)
+          : nullptr,
+      std::free);
+  return Readable ? withoutParameters(Readable.get()) : Name;
+}
+
 static uint32_t numberIn(Dwarf_Die &Entry, unsigned Attribute) {
   Dwarf_Attribute Storage;
   Dwarf_Word Number = 0;
@@ -92,7 +110,7 @@ Frames SiteLocator::ObjectFile::linesAt(uint64_t Address) const {
     return {{Next.File, Next.Line, symbolAt(Address).Function}};
   Frames Stack;
   for (Dwarf_Die &Function : std::views::reverse(Chain)) {
-    Next.Function = Text(dwarf_diename(&Function));
+    Next.Function = readableName(Text(dwarf_diename(&Function)));
     // Line 0 marks code that the optimiser merged from several lines.
     if (Next.Line || (Stack.empty() && &Function == Chain.data()))
       Stack.push_back(Next);
@@ -101,15 +119,6 @@ Frames SiteLocator::ObjectFile::linesAt(uint64_t Address) const {
             numberIn(Function, DW_AT_call_line)};
   }
   return Stack;
-}
-
-/// "ns::sum<float>" for "ns::sum<float>(float const*, int) const".
-static std::string withoutParameters(std::string Name) {
-  int Depth = 0;
-  for (size_t Index = Name.rfind(')'); Index < Name.size(); --Index)
-    if (Depth += (Name[Index] == ')') - (Name[Index] == '('); Depth == 0)
-      return Name.substr(0, Index);
-  return Name;
 }
 
 Site::Frame SiteLocator::ObjectFile::symbolAt(uint64_t Address) const {
@@ -122,12 +131,7 @@ Site::Frame SiteLocator::ObjectFile::symbolAt(uint64_t Address) const {
   // A symbol without a size may have ended long before.
   if (!Name || Offset >= Symbol.st_size)
     return {Path};
-  std::unique_ptr<char, decltype(&std::free)> Readable(
-      std::string_view(Name).starts_with("_Z")
-          ? abi::__cxa_demangle(Name, nullptr, nullptr, nullptr)
-          : nullptr,
-      std::free);
-  return {Path, 0, Readable ? withoutParameters(Readable.get()) : Name};
+  return {Path, 0, readableName(Name)};
 }
 
 SiteLocator::SiteLocator() = default;

@@ -41,6 +41,8 @@ std::vector<DenseInput> makeScaledTraceInputs(const Model &M,
   High = std::min(High, traits(M.Output.To).MaxExponent -
                             int(std::bit_width(Sig.Terms))) -
          1;
+  if (isSquare(M.Term))
+    High = std::min(High, largestOrdinarySquare(Sig.Terms) - 1);
   Low = std::min(Low, 0);
   High = std::max(High, 0);
 
