@@ -109,8 +109,11 @@ std::vector<TracedCall> MachineTracer::traceCalls(bool WasRefused) {
   for (unsigned Run = 1; Run < Runs; ++Run)
     if (std::optional<TracedCall> Next = tryTrace(traceInput(Sig, Run)))
       Traces.push_back(std::move(*Next));
-  // A thread that is still starting may be missed, so this need not be read.
-  if (StepsEach <= StepsLeft && Target.restart())
+  // Probes that found a tree have tried first calls too, so a long one is left
+  // to them. A thread that is still starting may be missed, so it may not read.
+  constexpr uint64_t LongCall = 50'000;
+  if ((WasRefused || StepsEach < LongCall) && StepsEach <= StepsLeft &&
+      Target.restart())
     if (std::optional<TracedCall> First = tryTrace(In); First && First->Sum) {
       First->IsFirst = true;
       Traces.push_back(std::move(*First));
