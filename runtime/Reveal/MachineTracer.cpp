@@ -2,6 +2,7 @@
 
 #include "Abi/TraceInterface.h"
 #include "Support/DebugLog.h"
+#include "Support/Interrupt.h"
 #include "Trace/Sums/FoldZeros.h"
 #include "Trace/Sums/ReadSum.h"
 #include "Trace/Sums/TraceInputs.h"
@@ -83,7 +84,11 @@ std::optional<TracedCall> MachineTracer::tryTrace(const DenseInput &In) try {
   // A library may take millions of steps to start, which is not worth tracing.
   constexpr uint64_t SpareSteps = 200'000;
   return trace(In, std::min(StepsLeft, 4 * StepsEach + SpareSteps));
-} catch (const OutOfSteps &) {
+} catch (const RunError &) {
+  checkInterrupt();
+  return std::nullopt;
+} catch (const NoTreeError &) {
+  // A crash under the trace says nothing about the kernel.
   return std::nullopt;
 }
 

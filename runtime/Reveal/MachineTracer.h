@@ -42,7 +42,7 @@ public:
   /// Traces one call, and as many others as might go another way and as there
   /// are steps for. Throws a RunError if not even one can be traced.
   std::vector<TracedCall> traceCalls(bool WasRefused);
-  /// Nothing if it would take more steps than are left.
+  /// Nothing if it fails, or would take more steps than are left.
   std::optional<TracedCall> tryTrace(const DenseInput &In);
 
   /// All calls that it has made, traced to their end or not.

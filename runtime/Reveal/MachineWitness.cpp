@@ -8,6 +8,7 @@
 #include "Reveal/Replay/ModelChecker.h"
 #include "Reveal/Revealer.h"
 #include "Reveal/TracedCauses.h"
+#include "Support/Interrupt.h"
 #include "Trace/Sums/Agreement.h"
 #include "Trace/Sums/TraceInputs.h"
 #include "Witness/DifferingInput.h"
@@ -172,6 +173,7 @@ Result MachineWitness::confirm(Kernel &Target, Result Probed) {
   try {
     Calls = traceCalls(Tracer, /*WasRefused=*/false);
   } catch (const RunError &Failure) {
+    checkInterrupt();
     Probed.MachineCheck = {Crosscheck::Unavailable, Failure.what()};
     Probed.Basis.Calls += Tracer.calls();
     return Probed;
@@ -225,7 +227,7 @@ Result MachineWitness::explain(Kernel &Target, const NoTreeError &Refusal) {
       throw extended(Refusal, "the call is too long for the machine trace, "
                               "which --machine-trace=always would let try");
   } catch (const RunError &) {
-    Calls.clear();
+    checkInterrupt();
   }
   if (Calls.empty())
     throw;
