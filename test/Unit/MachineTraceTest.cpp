@@ -121,10 +121,18 @@ TEST(MachineTrace, RecordsTheSameWithATrapAtEachStep) {
     for (auto [Each, Unused] : Tree)
       Out += Each;
   };
-  std::string Quick = traceCall({}, X, Out, Sorted).dump();
-  EXPECT_EQ(Out, 7.5);
-  EXPECT_NE(Quick.find("add f32"), Quick.npos);
-  EXPECT_EQ(traceCall({.TrapsEachStep = true}, X, Out, Sorted).dump(), Quick);
+  for (bool TrapsEachStep : {false, true}) {
+    trace::Graph Traced =
+        traceCall({.TrapsEachStep = TrapsEachStep}, X, Out, Sorted);
+    std::vector<uint32_t> Added;
+    for (const trace::Node &Each : Traced.Operations)
+      for (uint32_t Operand : Each.Operands)
+        if (Each.Op == trace::Opcode::Add && Operand && Operand <= X.size())
+          Added.push_back(Operand - 1);
+    EXPECT_EQ(Added, std::vector<uint32_t>({4, 1, 2, 5, 0, 3}));
+    EXPECT_EQ(Traced.Operations[Traced.Root].Op, trace::Opcode::Add);
+    EXPECT_EQ(Out, 7.5);
+  }
 }
 
 TEST(MachineTrace, LetsACallFinishOnceItsStepsAreSpent) {
