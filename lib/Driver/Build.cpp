@@ -363,7 +363,8 @@ static Arguments lineTableFlags(const Build &Kernel) {
     return {};
   std::string Directory = sys::path::parent_path(Kernel.kernelPath()).str();
   // Older tools, such as Valgrind 3.19, give up on Clang's DWARF 5.
-  Arguments Flags{"-gdwarf-4", "-g1"};
+  // GCC reads a header's text if it was precompiled without them.
+  Arguments Flags{"-gdwarf-4", "-g1", "-Wno-invalid-pch"};
   if (Directory.find('=') == Directory.npos)
     Flags.push_back("-fdebug-prefix-map=" + Directory + "=.");
   return Flags;
