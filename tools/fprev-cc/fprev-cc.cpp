@@ -10,6 +10,7 @@
 #include "Support/Attempt.h"
 #include "fprev/Support/Error.h"
 
+#include "Driver/CompileCommands.h"
 #include "llvm/ADT/STLExtras.h"
 
 #include <mutex>
@@ -32,6 +33,7 @@ struct Settings {
   bool Blames = false;
   bool Verbose = false;
   std::string CompilerName;
+  std::string BuildDirectory;
   std::string KeepIn;
   KernelRequest Request;
   ProbeSettings Probing;
@@ -76,6 +78,9 @@ void Settings::addTo(OptionParser &Parser) {
   Probing.addTo(Parser);
   Parser.add("--cc", "COMPILER", "another Clang, GCC or nvcc",
              [this](Text Value) { CompilerName = Value; });
+  Parser.add("-p", "BUILD_DIR",
+             "take the compiler and flags from compile_commands.json",
+             [this](Text Value) { BuildDirectory = Value; });
   Varying.addTo(Parser, /*Compiles=*/true);
   Parser.addFlag("--blame", "name the passes that changed the result", Blames);
   Output.addTo(Parser);
@@ -251,6 +256,20 @@ static void warnOfBareSweep(const Arguments &Words, Outcome &Done) {
   }
 }
 
+/// Puts the project's flags before the user's \p Words, which so overrule them,
+/// and chooses its compiler unless the user has. Returns any warnings.
+static std::vector<std::string> addProjectFlags(Settings &Chosen,
+                                                Arguments &Words) {
+  std::vector<Source> Sources = CompilerArguments::parse(Words).Sources;
+  if (Sources.empty())
+    return {};
+  ProjectCommand Command = findProjectCommand(Chosen.BuildDirectory, Sources);
+  Words.insert(Words.begin(), Command.Flags.begin(), Command.Flags.end());
+  if (Chosen.CompilerName.empty())
+    Chosen.CompilerName = Command.Compiler;
+  return Command.Warnings;
+}
+
 static Outcome compileAndReveal(const Arguments &Words) {
   OptionParser Parser;
   Settings Chosen;
@@ -261,6 +280,9 @@ static Outcome compileAndReveal(const Arguments &Words) {
           About.answer(Usage, "fprev-cc " FPREV_VERSION " (" +
                                   Compiler::own()->Version + ")"))
     return *Answer;
+  std::vector<std::string> Warnings;
+  if (!Chosen.BuildDirectory.empty())
+    Warnings = addProjectFlags(Chosen, Rest);
   CompilerArguments Inputs = CompilerArguments::parse(Rest);
   Chosen.Reveal |=
       Chosen.Blames || Chosen.Varying.isAskedFor() || Chosen.Output.Expected;
@@ -268,12 +290,14 @@ static Outcome compileAndReveal(const Arguments &Words) {
       Chosen.Probing.Reveal.TracesMachineCode == MachineTrace::Auto)
     Chosen.Probing.setMachineTrace(MachineTrace::Off);
   checkUsage(Chosen, Inputs);
-  std::optional<std::string> Warning = checkOutput(Inputs);
+  if (std::optional<std::string> Warning = checkOutput(Inputs))
+    Warnings.push_back(*Warning);
 
   Workspace Space(Chosen.KeepIn, Chosen.Verbose);
   if (Chosen.Varying.isAskedFor()) {
     Outcome Done = revealMany(Chosen, Rest, Inputs, Space);
     warnOfBareSweep(Words, Done);
+    llvm::append_range(Done.Warnings, Warnings);
     return Done;
   }
   Build Kernel = prepare(
@@ -285,8 +309,7 @@ static Outcome compileAndReveal(const Arguments &Words) {
     Kernel.buildKernel();
     Done.Warnings = Kernel.Info.From.Warnings;
   }
-  if (Warning)
-    Done.Warnings.push_back(*Warning);
+  llvm::append_range(Done.Warnings, Warnings);
   return Done;
 }
 
