@@ -14,6 +14,8 @@
 #include "llvm/Target/TargetMachine.h"
 #include "llvm/Transforms/Utils/LoopUtils.h"
 
+#include <numeric>
+
 using namespace llvm;
 
 namespace fprev {
@@ -41,21 +43,43 @@ static unsigned lanes(const Value *Vector) {
   return cast<FixedVectorType>(Vector->getType())->getNumElements();
 }
 
+static Value *addHalves(IRBuilder<> &Builder, Value *Vector) {
+  unsigned Half = lanes(Vector) / 2;
+  Value *Low =
+      Builder.CreateShuffleVector(Vector, createSequentialMask(0, Half, 0));
+  return Builder.CreateFAdd(
+      Low,
+      Builder.CreateShuffleVector(Vector, createSequentialMask(Half, Half, 0)));
+}
+
 /// AArch64 adds the halves of a vector until it fits a register, and then
 /// neighbours, with faddp.
 static Value *reduceAsNeon(IRBuilder<> &Builder, Value *Vector) {
-  while (unsigned Half = lanes(Vector) / 2) {
-    if (Vector->getType()->getPrimitiveSizeInBits() <= 128) {
-      Vector = addPairs(Builder, Vector, Vector, Half);
-      continue;
-    }
-    Value *Low =
-        Builder.CreateShuffleVector(Vector, createSequentialMask(0, Half, 0));
-    Vector = Builder.CreateFAdd(
-        Low, Builder.CreateShuffleVector(Vector,
-                                         createSequentialMask(Half, Half, 0)));
-  }
+  while (unsigned Half = lanes(Vector) / 2)
+    Vector = Vector->getType()->getPrimitiveSizeInBits() <= 128
+                 ? addPairs(Builder, Vector, Vector, Half)
+                 : addHalves(Builder, Vector);
   return Builder.CreateExtractElement(Vector, uint64_t(0));
+}
+
+/// What SelectionDAG does where the lanes are no power of two. It pads them,
+/// adds halves until they fit the narrowest register, and adds those in
+/// sequence.
+static Value *reduceAsLegalizer(IRBuilder<> &Builder, Value *Vector,
+                                bool IsNeon) {
+  constexpr unsigned NarrowestRegister = 128;
+  SmallVector<int> Padded(PowerOf2Ceil(lanes(Vector)), int(lanes(Vector)));
+  std::iota(Padded.begin(), Padded.begin() + lanes(Vector), 0);
+  Vector = Builder.CreateShuffleVector(
+      Vector, ConstantFP::getNegativeZero(Vector->getType()), Padded);
+  if (IsNeon)
+    return reduceAsNeon(Builder, Vector);
+  while (Vector->getType()->getPrimitiveSizeInBits() > NarrowestRegister)
+    Vector = addHalves(Builder, Vector);
+  Value *Sum = Builder.CreateExtractElement(Vector, uint64_t(0));
+  for (unsigned Lane = 1; Lane < lanes(Vector); ++Lane)
+    Sum = Builder.CreateFAdd(Sum, Builder.CreateExtractElement(Vector, Lane));
+  return Sum;
 }
 
 /// What ExpandReductions does for a target with no instruction of its own.
@@ -67,9 +91,13 @@ static Value *expandReduction(IntrinsicInst &Call,
   auto *Type = dyn_cast<FixedVectorType>(Vector->getType());
   if (!Type)
     return nullptr;
-  if (!Call.hasAllowReassoc() || !isPowerOf2_32(Type->getNumElements()))
+  if (!Call.hasAllowReassoc())
     return getOrderedReduction(Builder, Start, Vector, Instruction::FAdd);
-  if (Call.getModule()->getTargetTriple().isAArch64())
+  bool IsNeon = Call.getModule()->getTargetTriple().isAArch64();
+  if (!isPowerOf2_32(Type->getNumElements()))
+    return Builder.CreateFAdd(Start,
+                              reduceAsLegalizer(Builder, Vector, IsNeon));
+  if (IsNeon)
     return Builder.CreateFAdd(Start, reduceAsNeon(Builder, Vector));
   auto Shuffle = TargetTransformInfo::ReductionShuffle::SplitHalf;
   if (Machine)
@@ -109,6 +137,7 @@ static Value *expandMultiplyAdd(IntrinsicInst &Call,
 
 static void fixChoices(Function &F, const TargetMachine *Machine,
                        bool MayFuse) {
+  lowerVectorIntrinsics(F);
   for (Instruction &I : make_early_inc_range(instructions(F))) {
     auto *Call = dyn_cast<IntrinsicInst>(&I);
     Value *Expanded = nullptr;

@@ -23,6 +23,10 @@ struct TracePass : llvm::PassInfoMixin<TracePass> {
   static bool isRequired() { return true; }
 };
 
+/// Rewrites predicated operations, partial reductions and the intrinsics that
+/// only move lanes as ordinary IR, unless their vectors are scalable.
+void lowerVectorIntrinsics(llvm::Function &F);
+
 /// Rewrites the x86 intrinsics that reductions use as ordinary IR, which can be
 /// traced, and run on a CPU that lacks them.
 void lowerX86Intrinsics(llvm::Function &F);
