@@ -107,6 +107,13 @@ Value *Instrumenter::visitIntrinsicInst(IntrinsicInst &I) {
 /// Follows the functions of the C library whose meaning is known.
 std::optional<Value *> Instrumenter::visitLibraryCall(CallBase &I) {
   const Function *Callee = I.getCalledFunction();
+  // LLVM's table of library functions has no fma.
+  if (Callee && Callee->isDeclaration() && I.getType()->isFloatingPointTy() &&
+      is_contained({"fma", "fmaf", "fmal"}, Callee->getName()) &&
+      I.arg_size() == 3 && all_of(I.args(), [&](const Value *Arg) {
+        return Arg->getType() == I.getType();
+      }))
+    return compute(I, Opcode::Fma, "fma", to_vector_of<Value *>(I.args()));
   LibFunc Known = NotLibFunc;
   if (!Callee || !Callee->isDeclaration() ||
       !Library.getLibFunc(*Callee, Known))

@@ -36,6 +36,9 @@ private:
   Value *dotProduct();
   Value *gather();
   Value *permute(unsigned Group, unsigned Shift);
+  Value *convert(Value *Source, Type *To);
+  Value *masked(Value *Computed, unsigned Otherwise);
+  bool roundsAsUsual(unsigned Operand) const;
   Value *toHalves();
 
   IntrinsicInst &Call;
@@ -122,16 +125,33 @@ Value *Lowering::permute(unsigned Group, unsigned Shift) {
   return Result;
 }
 
-Value *Lowering::toHalves() {
-  // Bit 2 asks for the current rounding mode, and 0 is to nearest.
-  if (uint64_t Mode = cast<ConstantInt>(arg(1))->getZExtValue();
-      Mode % 4 && !(Mode & 4))
+/// \p Source with lanes of \p To, and zeros after them, as the result's type.
+Value *Lowering::convert(Value *Source, Type *To) {
+  Value *Converted =
+      Builder.CreateFPCast(Source, Source->getType()->getWithNewType(To));
+  Converted = pick(Converted, Constant::getNullValue(Converted->getType()),
+                   [](unsigned Lane) { return Lane; });
+  return Builder.CreateBitCast(Converted, Call.getType());
+}
+
+/// Operand \p Otherwise has the lanes that the mask after it leaves out.
+Value *Lowering::masked(Value *Computed, unsigned Otherwise) {
+  if (!Computed)
     return nullptr;
-  Value *Halves = Builder.CreateFPTrunc(
-      arg(0), arg(0)->getType()->getWithNewType(Builder.getHalfTy()));
-  Halves = pick(Halves, Constant::getNullValue(Halves->getType()),
-                [](unsigned Lane) { return Lane; });
-  return Builder.CreateBitCast(Halves, Call.getType());
+  Value *Mask = Builder.CreateBitCast(
+      arg(Otherwise + 1),
+      FixedVectorType::get(Builder.getInt1Ty(), lanes(&Call)));
+  return Builder.CreateSelect(Mask, Computed, arg(Otherwise));
+}
+
+/// Bit 2 asks for the current rounding mode, and 0 is to nearest.
+bool Lowering::roundsAsUsual(unsigned Operand) const {
+  uint64_t Mode = cast<ConstantInt>(arg(Operand))->getZExtValue();
+  return Mode % 4 == 0 || Mode & 4;
+}
+
+Value *Lowering::toHalves() {
+  return roundsAsUsual(1) ? convert(arg(0), Builder.getHalfTy()) : nullptr;
 }
 
 Value *Lowering::lower() {
@@ -218,6 +238,28 @@ Value *Lowering::lower() {
   case x86_vcvtps2ph_128:
   case x86_vcvtps2ph_256:
     return toHalves();
+  case x86_avx512_mask_vcvtps2ph_512:
+    return masked(toHalves(), 2);
+  case x86_avx512_mask_vcvtph2ps_512:
+    return masked(
+        convert(Builder.CreateBitCast(arg(0), arg(0)->getType()->getWithNewType(
+                                                  Builder.getHalfTy())),
+                Builder.getFloatTy()),
+        1);
+  case x86_sse2_cvtpd2ps:
+  case x86_avx_cvt_pd2_ps_256:
+    return convert(arg(0), Builder.getFloatTy());
+  case x86_avx512_mask_cvtpd2ps_512:
+  case x86_avx512_mask_cvtps2pd_512:
+    return roundsAsUsual(3)
+               ? masked(convert(arg(0), Call.getType()->getScalarType()), 1)
+               : nullptr;
+  case x86_sse2_cvtsd2ss:
+    return Builder.CreateInsertElement(
+        arg(0),
+        Builder.CreateFPTrunc(Builder.CreateExtractElement(arg(1), uint64_t(0)),
+                              Builder.getFloatTy()),
+        uint64_t(0));
   default:
     return nullptr;
   }
