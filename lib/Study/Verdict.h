@@ -1,6 +1,7 @@
 #ifndef FPREV_LIB_STUDY_VERDICT_H
 #define FPREV_LIB_STUDY_VERDICT_H
 
+#include "Target/WorkerKernel.h"
 #include "Trace/Sums/Agreement.h"
 #include "fprev/Support/Error.h"
 
