@@ -1,5 +1,6 @@
 #include "Driver/CompileCommands.h"
 
+#include "Driver/CompilerArguments.h"
 #include "fprev/Support/Error.h"
 
 #include "clang/Options/Options.h"
@@ -71,9 +72,8 @@ static ProjectCommand commandOf(const Entry &Listed) {
   if (Words[0].find('/') != std::string::npos)
     Command.Compiler = std::filesystem::path(Listed.Directory) / Words[0];
 
-  std::vector<const char *> Pointers;
-  for (const std::string &Word : llvm::drop_begin(Words))
-    Pointers.push_back(Word.c_str());
+  llvm::SmallVector<const char *> Pointers =
+      pointersTo(llvm::ArrayRef(Words).drop_front());
   unsigned MissingIndex = 0;
   unsigned MissingCount = 0;
   llvm::opt::InputArgList List = clang::getDriverOptTable().ParseArgs(

@@ -16,7 +16,7 @@ namespace types = clang::driver::types;
 
 namespace fprev {
 
-static SmallVector<const char *> pointersTo(const Arguments &Words) {
+SmallVector<const char *> pointersTo(ArrayRef<std::string> Words) {
   SmallVector<const char *> Pointers;
   for (const std::string &Word : Words)
     Pointers.push_back(Word.c_str());

@@ -3,6 +3,8 @@
 
 #include "Kernel/Entry.h"
 
+#include "llvm/ADT/ArrayRef.h"
+#include "llvm/ADT/SmallVector.h"
 #include "llvm/ADT/StringRef.h"
 
 namespace fprev {
@@ -50,6 +52,9 @@ struct CompilerArguments {
 
 /// Whether \p Path is named like a source or a header, in any language.
 bool hasSourceSuffix(llvm::StringRef Path);
+
+/// \p Words as Clang takes a command line. They must outlive the pointers.
+llvm::SmallVector<const char *> pointersTo(llvm::ArrayRef<std::string> Words);
 
 /// \p Words with each @file replaced by the words in that file.
 Arguments expandResponseFiles(const Arguments &Words);

@@ -1,5 +1,7 @@
 #include "Driver/LinkerCommand.h"
 
+#include "Driver/CompilerArguments.h"
+
 #include "clang/Basic/Diagnostic.h"
 #include "clang/Basic/DiagnosticOptions.h"
 #include "clang/Driver/Compilation.h"
@@ -24,9 +26,7 @@ std::optional<Arguments> findLinkerCommand(const Arguments &Link) {
   if (std::getenv("CCC_OVERRIDE_OPTIONS") ||
       llvm::any_of(Link, isAnsweredAtOnce))
     return std::nullopt;
-  std::vector<const char *> Words;
-  for (const std::string &Word : Link)
-    Words.push_back(Word.c_str());
+  llvm::SmallVector<const char *> Words = pointersTo(Link);
   clang::DiagnosticOptions Options;
   // It only counts them.
   clang::DiagnosticConsumer Messages;
