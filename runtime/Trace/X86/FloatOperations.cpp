@@ -52,8 +52,7 @@ private:
 /// MXCSR's flush modes do not apply to f16. bf16 has modes of its own.
 FloatUnit::FloatUnit(Execution &Run, Numbers &Values)
     : Run(Run), Values(Values), Means(Run.Code->Means),
-      Out{Means.To,
-          Run.Code->Rounds.value_or(X86Directions[Run.Mxcsr >> 13 & 3]),
+      Out{Means.To, Run.Code->Rounds.value_or(directionIn(Run.Mxcsr)),
           Run.Mxcsr & FlushToZero && Means.To != FloatType::F16},
       FlushesInputs(Run.Mxcsr & SubnormalsAreZero &&
                     Means.From != FloatType::F16) {

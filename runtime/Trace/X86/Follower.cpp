@@ -8,11 +8,9 @@
 namespace fprev::trace::x86 {
 
 static Slot slotOf(const Operand &Register, const Registers &Cpu) {
-  constexpr std::array Firsts = {FirstGeneral, FirstVector, FirstMask,
-                                 FirstX87};
   return Register.Where == Operand::X87
              ? Cpu.x87Slot(Register.Number)
-             : Firsts[Register.Where] + Register.Number;
+             : FirstSlots[Register.Where] + Register.Number;
 }
 
 /// The bytes that change when \p Target is written. A 32-bit result clears the
@@ -208,8 +206,8 @@ void Follower::followCall(const Registers &Cpu) {
   if (Run.Code->Runs == Flow::Call)
     return Quads.enter(Cpu.general(Rsp), First, Read(FirstVector + 1),
                        Run.Code);
-  if (Quads.leave(Cpu.general(Rsp) - sizeof(uint64_t),
-                  X86Directions[Cpu.mxcsr() >> 13 & 3], First, Values))
+  if (Quads.leave(Cpu.general(Rsp) - sizeof(uint64_t), directionIn(Cpu.mxcsr()),
+                  First, Values))
     setLabels(FirstVector, 0, First.Labels);
 }
 

@@ -36,6 +36,10 @@ struct Operand {
   bool isRegister() const { return Where < Memory; }
 };
 
+/// The slot of register 0 for each Operand::Place, up to Mmx.
+inline constexpr std::array FirstSlots = {FirstGeneral, FirstVector, FirstMask,
+                                          FirstX87};
+
 /// How an instruction can be run.
 enum class Flow : uint8_t {
   /// It does the same at any address, but for an operand that counts from
@@ -121,6 +125,10 @@ struct Instruction {
 inline constexpr std::array X86Directions = {
     Direction::NearestEven, Direction::Downward, Direction::Upward,
     Direction::TowardZero};
+
+inline Direction directionIn(uint32_t Mxcsr) {
+  return X86Directions[Mxcsr >> 13 & 3];
+}
 
 } // namespace fprev::trace::x86
 

@@ -18,8 +18,6 @@ enum GeneralRegister : uint8_t {
   Rbp,
   Rsi,
   Rdi,
-  R10 = 10,
-  R11 = 11,
 };
 
 /// Numbers every register that can hold a value. MMX registers are the x87's,

@@ -18,12 +18,10 @@ static uint8_t renamed(const Instruction &Code, size_t Index) {
 }
 
 static Slot renamedSlot(const Instruction &Code, size_t Index) {
-  constexpr std::array Firsts = {FirstGeneral, FirstVector, FirstMask,
-                                 FirstX87};
   assert(Code.List[Index].Where < Operand::X87 && "no shuffle uses the x87");
   // Among general registers, number 4 would be the stack pointer.
   assert(Index < 3 || Code.List[Index].Where == Operand::Vector);
-  return Firsts[Code.List[Index].Where] + renamed(Code, Index);
+  return FirstSlots[Code.List[Index].Where] + renamed(Code, Index);
 }
 
 static const void *makeRenamedCopy(const Instruction &Code, CodeSpace &Space) {
